@@ -1,0 +1,144 @@
+"""The console's commands. docs/protocol.md defines them."""
+
+from binascii import a2b_base64, b2a_base64, crc32
+from time import ticks_diff, ticks_ms
+
+from . import VERSION, config, diagnostics, journal, sequences, status
+from .errors import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .app import App
+
+PROTOCOL = 1
+_MAX_READ = 1536
+
+# Name: fewest and most arguments, and the line that `help` shows.
+_USAGE = {
+    "help": (0, 0, "help: this list"),
+    "hello": (0, 0, "hello: versions and identity"),
+    "status": (0, 0, "status: signals, running factors and problems"),
+    "log": (0, 0, "log: the newest diagnostic messages"),
+    "clock": (0, 2, "clock [2026-06-21T12:00:00Z]: show or set the time"),
+    "start": (0, 0, "start: begin or go on with the campaign"),
+    "stop": (0, 0, "stop: pause the campaign"),
+    "zero": (0, 0, "zero: measure capped instruments for a minute"),
+    "put": (2, 2, "put OFFSET BASE64: upload part of a configuration"),
+    "configure": (1, 1, "configure CRC: adopt the uploaded configuration"),
+    "segments": (0, 0, "segments: list the journal's files"),
+    "read": (3, 3, "read SEGMENT OFFSET COUNT: journal bytes"),
+    "confirm": (2, 2, "confirm JOURNAL NUMBER: a host holds the records up to this one"),
+}
+
+
+def whole(text: str, low: int = 0, high: int = 0xFFFFFFFF) -> int:
+    try:
+        if low <= int(text) <= high:
+            return int(text)
+    except ValueError:
+        pass
+    raise Refused("expected a whole number from %d to %d" % (low, high))
+
+
+def decode(text: str) -> bytes:
+    try:
+        return a2b_base64(text)
+    except ValueError:
+        raise Refused("expected base64")
+
+
+class Commands:
+    """One method per command. Each returns something that JSON can carry."""
+
+    def __init__(self, app: "App") -> None:
+        self._app = app
+        self._upload = b""
+
+    async def execute(self, words: list[str]) -> "Any":
+        name = words[0].lower() if words else "help"
+        if name not in _USAGE:
+            raise Refused("unknown command; try help")
+        fewest, most, usage = _USAGE[name]
+        if not fewest <= len(words) - 1 <= most:
+            raise Refused("usage: " + usage)
+        stored = self._app.journal.next
+        reply = await getattr(self, "_" + name)(*words[1:])
+        if self._app.journal.next != stored:
+            self._app.journal.flush()
+        return reply
+
+    async def _help(self) -> list[str]:
+        return sorted([entry[2] for entry in _USAGE.values()])
+
+    async def _hello(self) -> "dict[str, Any]":
+        return {
+            "protocol": PROTOCOL,
+            "firmware": VERSION,
+            "board": self._app.board.name,
+            "station": self._app.board.identity(),
+            "journal": self._app.journal.identity,
+            "journal_format": journal.FORMAT,
+            "commands": sorted(_USAGE),
+            "methods": sorted(sequences.METHODS),
+        }
+
+    async def _status(self) -> "dict[str, Any]":
+        return status.report(self._app)
+
+    async def _log(self) -> list[str]:
+        return diagnostics.recent
+
+    async def _clock(self, time: str = "", at: str = "") -> "dict[str, Any]":
+        app, clock = self._app, self._app.clock
+        if time:
+            if at:
+                millis, tick = whole(time, 0, 1 << 43), whole(at, 0, (1 << 30) - 1)
+                if not 0 <= ticks_diff(ticks_ms(), tick) < 3600000:
+                    raise Refused("those ticks are not recent; the station may have rebooted")
+            else:
+                millis, tick = diagnostics.parse_time(time) * 1000, ticks_ms()
+            await app.gate.wait(1500)
+            known = clock.known
+            ahead = await clock.set(millis, tick)
+            app.event("clock-set", "it was not set" if ahead is None else "it was %d ms ahead" % ahead)
+            if not known or abs(ahead or 0) > 1000:  # a smaller step need not cost a series
+                app.restart()
+        tick = ticks_ms()
+        millis = clock.millis_at(tick)
+        return {"time": millis // 1000 if clock.known else None, "ms": millis % 1000, "ticks": tick}
+
+    async def _start(self) -> None:
+        self._app.start()
+
+    async def _stop(self) -> None:
+        self._app.stop()
+
+    async def _zero(self) -> None:
+        self._app.take_zero()
+
+    async def _put(self, offset: str, data: str) -> None:
+        upload = self._upload[: whole(offset, 0, len(self._upload))] + decode(data)
+        if len(upload) > config.MAX_BYTES:
+            raise Refused("a configuration holds %d bytes at most" % config.MAX_BYTES)
+        self._upload = upload
+
+    async def _configure(self, check: str) -> dict[str, int]:
+        upload, self._upload = self._upload, b""
+        if not upload or "%08x" % crc32(upload) != check or max(upload) > 127:
+            raise Refused("the uploaded configuration is incomplete; send it again")
+        self._app.configure(upload.decode())
+        return {"setup": self._app.settings["setup"]}
+
+    async def _segments(self) -> "dict[str, Any]":
+        book = self._app.journal
+        book.flush()
+        return {"journal": book.identity, "segments": book.segments(), "stored": book.stored}
+
+    async def _read(self, base: str, offset: str, count: str) -> str:
+        data = self._app.journal.read(whole(base), whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ))
+        return b2a_base64(data).decode().strip()
+
+    async def _confirm(self, identity: str, number: str) -> None:
+        self._app.journal.confirm(identity, whole(number))

@@ -1,0 +1,173 @@
+"""Texas Instruments ADS1263 (data sheet SBAS661), on SPI mode 1.
+
+ADC1 runs at gain 32 with chop, the FIR filter at 20 SPS and the internal 2.5 V reference. The
+START pin must be low. No ready or reset pin is needed: the status byte and opcodes do their work.
+"""
+
+import asyncio
+
+from micropython import const
+
+from .. import flags
+from ..errors import DeviceError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import SPI, Pin
+
+# A chopped result takes 104.4 ms, or 2 % more on a slow internal oscillator.
+CONVERSION_MS = const(108)
+
+_RESET = const(0x06)
+_START1 = const(0x08)
+_STOP1 = const(0x0A)
+_START2 = const(0x0C)
+_STOP2 = const(0x0E)
+_RDATA1 = const(0x12)
+_RDATA2 = const(0x14)
+_RREG = const(0x20)
+_WREG = const(0x40)
+
+_ID = const(0x00)
+_POWER = const(0x01)
+_INPMUX = const(0x06)
+_ADC2CFG = const(0x15)
+
+_NEW2 = const(0x80)
+_NEW1 = const(0x40)
+_CHECKSUM_OFFSET = const(0x9B)
+_TRIES = const(3)
+
+# POWER to REFMUX: bias and reference on, status and checksum, chop, FIR, gain 32 at 20 SPS, inputs
+# parked on AINCOM, no offset or gain calibration, no excitation, internal reference.
+_SETTINGS = b"\x03\x05\x10\x80\x54\xaa\x00\x00\x00\x00\x00\x40\xbb\x00\x00"
+_PARKED = const(0xAA)
+_READ_FRAME = bytes((_RDATA1, 0, 0, 0, 0, 0, 0))
+
+
+def input_mux(position: int, differential: bool) -> int:
+    """INPMUX for a chip's channel, counted from 0: a pair of pins, or one pin against AINCOM."""
+    return position * 0x22 + 1 if differential else position << 4 | 0x0A
+
+
+class Ads1263:
+    """Several may share a bus. No method awaits with the chip selected."""
+
+    def __init__(self, spi: "SPI", select: "Pin") -> None:
+        self._spi = spi
+        self._select = select
+        self._frame = bytearray(7)
+        self._switch = bytearray((_STOP1, _WREG | _INPMUX, 0, 0, _RREG | _INPMUX, 0, 0, _START1))
+        self._echo = bytearray(8)
+        self._wrong_input = False
+        self.code = 0  # the top 28 bits of the last result, which stay a small integer
+        self.ready = False
+        self.problem = ""
+
+    def _transfer(self, out: bytes | bytearray, back: bytearray) -> bytearray:
+        self._select(0)
+        self._spi.write_readinto(out, back)
+        self._select(1)
+        return back
+
+    def command(self, *out: int) -> bytearray:
+        return self._transfer(bytes(out), bytearray(len(out)))
+
+    def registers(self, first: int, count: int) -> bytes:
+        out = bytes((_RREG | first, count - 1)) + bytes(count)
+        return bytes(self._transfer(out, bytearray(count + 2))[2:])
+
+    def write(self, first: int, values: bytes) -> None:
+        """Write registers and read them back, as register traffic carries no check byte."""
+        self.command(_WREG | first, len(values) - 1, *values)
+        for offset, found in enumerate(self.registers(first, len(values))):
+            if found != values[offset]:
+                raise DeviceError(
+                    "register %02Xh should hold %02Xh but reads %02Xh; check DIN, DOUT and SCLK"
+                    % (first + offset, values[offset], found)
+                )
+
+    async def configure(self) -> None:
+        """Reset the chip, check that it is an ADS1263, and set it up."""
+        self.ready = False
+        try:
+            self.command(_RESET)
+            await asyncio.sleep_ms(1)
+            identity, power = self.registers(_ID, 2)
+            if power != 0x11:
+                raise DeviceError("no ADS1263 answers; check its select line, DOUT, and 5 V on AVDD")
+            if identity >> 5 != 1:
+                raise DeviceError("device ID %d is not an ADS1263's 1 (0 is an ADS1262)" % (identity >> 5))
+            self.write(_POWER, _SETTINGS)
+        except DeviceError as error:
+            self.problem = str(error)
+            raise
+        await asyncio.sleep_ms(60)  # the reference settles
+        self.ready = True
+        self.problem = ""
+
+    def _fail(self, problem: str) -> None:
+        if self.ready:
+            self.ready = False
+            self.problem = problem
+
+    def convert(self, mux: int) -> None:
+        """Begin converting an input. `collect` has its result `CONVERSION_MS` later."""
+        self._switch[3] = mux
+        self._wrong_input = self._transfer(self._switch, self._echo)[6] != mux
+
+    def collect(self) -> int:
+        """Fetch the result into `code`, and return its flags. NO_DATA alone may mean "not yet"."""
+        self.code = 0
+        if not self.ready:
+            return flags.NO_DATA
+        frame = self._transfer(_READ_FRAME, self._frame)
+        status = frame[1]
+        if status & 1:
+            self._fail("it reset itself; check its supply")
+            return flags.RESET
+        if not status & _NEW1:  # before the checksum, which reads 0 until there is a result
+            return flags.NO_DATA
+        tries = _TRIES
+        while (frame[2] + frame[3] + frame[4] + frame[5] + _CHECKSUM_OFFSET) & 0xFF != frame[6]:
+            tries -= 1
+            if not tries:
+                return flags.CHECKSUM
+            self._transfer(_READ_FRAME, frame)  # the chip still holds the result
+            status |= frame[1]
+        code = frame[2] << 20 | frame[3] << 12 | frame[4] << 4 | frame[5] >> 4
+        self.code = code - 0x10000000 if frame[2] & 0x80 else code
+        fault = flags.REGISTERS if self._wrong_input else 0
+        if status & 0x1E:
+            fault |= flags.REFERENCE if status & 0x10 else 0
+            fault |= flags.RANGE if status & 0x0C else 0
+            fault |= flags.OVERLOAD if status & 0x02 else 0
+        if code == 0x7FFFFFF or code == 0x8000000:  # clipping begins before the chip's alarm
+            fault |= flags.OVERLOAD
+        return fault
+
+    def finish(self) -> bool:
+        """Stop, and say whether the settings held throughout.
+
+        Parking the inputs also makes the next `convert` a change of input, which erases any
+        result that the chip still holds.
+        """
+        self.command(_STOP1, _WREG | _INPMUX, 0, _PARKED)
+        if self.registers(_POWER, len(_SETTINGS)) != _SETTINGS:
+            self._fail("its registers changed; check the supply and the SPI wires")
+        return self.ready
+
+    async def read_auxiliary(self, mux: int, supply_reference: bool) -> float:
+        """One ADC2 result at gain 1, as a fraction of the supply or of the 2.5 V reference."""
+        if not self.ready:
+            await self.configure()
+        self.write(_ADC2CFG, bytes((0x20 if supply_reference else 0x00, mux)))
+        self.command(_STOP2, _RDATA2, 0, 0, 0, 0, 0, 0, _START2)  # reading drops an old result
+        await asyncio.sleep_ms(130)
+        frame = self.command(_RDATA2, 0, 0, 0, 0, 0, 0, _STOP2)
+        if frame[1] & 1:
+            self._fail("it reset itself; check its supply")
+        if frame[1] & (_NEW2 | 1) != _NEW2 or (sum(frame[2:5]) + _CHECKSUM_OFFSET) & 0xFF != frame[6]:
+            raise DeviceError("ADC2 gave no good result")
+        code = frame[2] << 16 | frame[3] << 8 | frame[4]
+        return (code - 0x1000000 if frame[2] & 0x80 else code) / 0x800000

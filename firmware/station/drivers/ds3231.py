@@ -1,0 +1,74 @@
+"""Maxim DS3231 real-time clock on I²C, kept in UTC.
+
+The calendar is worked out here, because `time.mktime` counts from 1970 on one port and from
+2000 on the other.
+"""
+
+from micropython import const
+
+from ..errors import DeviceError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import I2C
+
+_ADDRESS = const(0x68)
+_CONTROL = const(0x0E)
+_STATUS = const(0x0F)
+_STOPPED = const(0x80)
+_YEAR_2000 = 946684800
+_ABSENT = "the DS3231 clock does not answer; check SDA, SCL and its supply"
+
+
+def _month_lengths(year: int) -> tuple[int, ...]:
+    return (31, 28 if year % 4 else 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+
+def _from_bcd(byte: int) -> int:
+    return (byte >> 4) * 10 + (byte & 15) if byte & 15 < 10 else 100
+
+
+class Ds3231:
+    def __init__(self, i2c: "I2C") -> None:
+        self._i2c = i2c
+
+    def read(self) -> int:
+        """Unix seconds. One transfer gives a consistent time and its stop flag."""
+        try:
+            raw = self._i2c.readfrom_mem(_ADDRESS, 0, 16)
+        except OSError:
+            raise DeviceError(_ABSENT)
+        if raw[_STATUS] & _STOPPED:
+            raise DeviceError("the clock was never set, or stopped; check its coin cell")
+        second, minute, day, year = _from_bcd(raw[0]), _from_bcd(raw[1]), _from_bcd(raw[4]), _from_bcd(raw[6])
+        month = _from_bcd(raw[5] & 0x1F)
+        hour = _from_bcd(raw[2] & 0x3F)
+        if raw[2] & 0x40:  # other software left it in 12-hour mode
+            hour = _from_bcd(raw[2] & 0x1F) % 12 + (12 if raw[2] & 0x20 else 0)
+        lengths = _month_lengths(year)
+        timely = second < 60 and minute < 60 and hour < 24 and year < 100
+        if not (timely and 1 <= month <= 12 and 1 <= day <= lengths[month - 1]):
+            raise DeviceError("the clock holds an impossible date")
+        days = year * 365 + (year + 3) // 4 + sum(lengths[: month - 1]) + day - 1
+        return _YEAR_2000 + days * 86400 + hour * 3600 + minute * 60 + second
+
+    def write(self, seconds: int) -> None:
+        """Set the time, let the oscillator run on the cell, and clear the stop flag."""
+        days, rest = divmod(seconds - _YEAR_2000, 86400)
+        weekday = (days + 5) % 7 + 1
+        year = days * 4 // 1461
+        days -= year * 365 + (year + 3) // 4
+        month = 1
+        for length in _month_lengths(year):
+            if days < length:
+                break
+            days -= length
+            month += 1
+        fields = (rest % 60, rest // 60 % 60, rest // 3600, weekday, days + 1, month, year)
+        try:
+            self._i2c.writeto_mem(_ADDRESS, 0, bytes([value // 10 << 4 | value % 10 for value in fields]))
+            self._i2c.writeto_mem(_ADDRESS, _CONTROL, b"\x1c\x00")
+        except OSError:
+            raise DeviceError(_ABSENT)
+        if not 0 <= self.read() - seconds <= 1:
+            raise DeviceError("the clock did not take the new time")

@@ -1,0 +1,50 @@
+"""The payloads of journal records. docs/formats.md defines them."""
+
+import struct
+
+from micropython import const
+
+SETUP = const(1)
+EVENT = const(2)
+READING = const(3)
+SERIES = const(4)
+ZERO = const(5)
+
+_NO_TEMPERATURE = const(-32768)
+
+
+def _with_codes(head: bytes, codes: list[int]) -> bytearray:
+    payload = bytearray(head)
+    for code in codes:
+        payload.append(code & 0xFF)
+        payload.append(code >> 8 & 0xFF)
+        payload.append(code >> 16 & 0xFF)
+    return payload
+
+
+def reading(setup: int, state: int, air: int | None, codes: list[int], faults: list[int]) -> bytearray:
+    """`air` is in hundredths of a degree Celsius."""
+    head = struct.pack("<BHh", setup & 0xFF, state, _NO_TEMPERATURE if air is None else air)
+    payload = _with_codes(head, codes)
+    if any(faults):
+        payload.extend(bytes(faults))
+    return payload
+
+
+def zero(setup: int, dark: bool, codes: list[int]) -> bytearray:
+    return _with_codes(struct.pack("<BB", setup & 0xFF, dark), codes)
+
+
+def series(setup: int, first: int, taken: int, results: list[tuple[float, float, bytes]]) -> bytes:
+    """`first` numbers the first reading. A result is F(j) or 0, its deviation, and a mask."""
+    payload = struct.pack("<BIHB", setup & 0xFF, first, taken, len(results))
+    for factor, deviation, rejected in results:
+        payload += struct.pack("<fH", factor, min(0xFFFF, int(deviation * 100000 + 0.5))) + rejected
+    return payload
+
+
+def series_factors(payload: bytes) -> list[float]:
+    """F(j) of each test instrument in a series record."""
+    count = payload[7]
+    size = (len(payload) - 8) // count
+    return [struct.unpack_from("<f", payload, 8 + size * index)[0] for index in range(count)]

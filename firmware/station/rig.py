@@ -1,0 +1,137 @@
+"""What a sequence works with: the configured instruments, read on time and recorded."""
+
+import asyncio
+import gc
+import json
+from time import ticks_add, ticks_diff, ticks_ms
+
+from . import VERSION, flags, records
+from .air import Air
+from .progress import Progress
+from .sampling import MICROVOLTS, Scanner
+from .sun import Sun
+from .zero import Zero
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .app import App
+
+_LEAD_MS = 300  # time to set a chip up again before a scan
+
+
+class Rig:
+    """Lives as long as one set-up. Instruments are addressed by their index in the configuration."""
+
+    def __init__(self, app: "App", config: "dict[str, Any]") -> None:
+        self._app = app
+        self.config = config
+        self.clock = app.clock
+        self.event = app.event
+        self.setup: int = app.settings["setup"]
+        self.interval: int = config["interval"]
+        self.instruments: list[dict[str, Any]] = config["instruments"]
+        self.tests = self.with_role("test")
+        self.sun = Sun(config["latitude"], config["longitude"], config["altitude"])
+        channels = [instrument["channel"] for instrument in self.instruments]
+        self.scanner = Scanner(app.chips, channels, config["wiring"] == "differential", app.event)
+        self.codes, self.faults = self.scanner.codes, self.scanner.faults
+        # Microvolts per count, with each chip's gain correction.
+        self.scales = [MICROVOLTS * app.gain(chip) for chip in self.scanner.chip_of]
+        self.air = Air(app, config)
+        self.zero = Zero(self.setup, len(channels))
+        self.progress = Progress(self.setup, len(self.tests), app.journal, self.sun)
+        self.time = 0  # of the last reading
+        self.state = 0
+        self.number = 0  # of its record; 0 where it was not recorded
+        self.late_ms = 0  # the worst lateness of a scan so far
+        self.scan_ms = 0
+        self._described = -1  # the UTC day on which the set-up was last recorded
+
+    def with_role(self, role: str) -> list[int]:
+        return [index for index, entry in enumerate(self.instruments) if entry["role"] == role]
+
+    def faulty(self, index: int) -> bool:
+        """Whether the last reading of that instrument is flagged."""
+        return bool(self.faults[index] or self.state & flags.UNUSABLE)
+
+    def net(self, index: int) -> int:
+        """Counts of the last reading above the zero; 0 where it is flagged."""
+        return 0 if self.faulty(index) else self.codes[index] - self.zero.codes[index]
+
+    def per_count(self, index: int) -> float:
+        """W/m² per count, for an instrument of known sensitivity."""
+        return self.scales[index] / self.instruments[index]["sensitivity"]
+
+    def next_slot(self, interval: int) -> int:
+        """The first multiple of `interval` that a scan can still be centred on."""
+        earliest = self.clock.now() + 1 + (self.scanner.duration_ms // 2 + _LEAD_MS + 999) // 1000
+        return earliest + -earliest % interval
+
+    async def rest(self, until: int) -> None:
+        """Sleep until that second."""
+        await asyncio.sleep_ms(max(0, ticks_diff(self.clock.tick_of(until), ticks_ms())))
+
+    async def scan(self, time: int) -> None:
+        """Read every instrument, centred on that second."""
+        gate = self._app.gate
+        due = gate.due = ticks_add(self.clock.tick_of(time), -(self.scanner.duration_ms // 2))
+        try:
+            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
+            await self.scanner.prepare()
+            gc.collect()  # now, rather than between two conversions
+            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
+            began = ticks_ms()
+            self.late_ms = max(self.late_ms, ticks_diff(began, due))
+            await self.scanner.scan()
+            self.scan_ms = ticks_diff(ticks_ms(), began)
+        finally:
+            gate.due = None
+        self.time = time
+        self.state = 0 if self.clock.trusted() else flags.CLOCK_DOUBT
+        self.number = 0
+
+    def _append(self, kind: int, payload: bytes | bytearray) -> int:
+        journal = self._app.journal
+        if self._described != self.time // 86400:
+            # Daily, so that readings stay decodable when an older copy is damaged or freed.
+            head = {"setup": self.setup, "firmware": VERSION, "gains": self._app.gains}
+            setup = json.dumps(head)[:-1] + ', "config": ' + self._app.settings["config"] + "}"
+            if not journal.append(records.SETUP, self.time, setup.encode()):
+                return 0
+            journal.append(records.ZERO, self.time, self._zero_payload())
+            self._described = self.time // 86400
+        return journal.append(kind, self.time, payload)
+
+    def _zero_payload(self) -> bytearray:
+        return records.zero(self.setup, self.zero.kind == "dark", self.zero.codes)
+
+    def record(self, state: int = 0) -> None:
+        """Put the last scan in the journal."""
+        self.state |= state
+        payload = records.reading(self.setup, self.state, self.air.value(), self.codes, self.faults)
+        self.number = self._append(records.READING, payload)
+
+    def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]]) -> None:
+        """Store a finished series, then count it."""
+        payload = records.series(self.setup, first, taken, results)
+        number = self._append(records.SERIES, payload)
+        if number:
+            self._app.journal.flush()
+            self.progress.add(number, self.time, payload)
+            self.progress.save()
+
+    def adopt_zero(self, kind: str) -> None:
+        """Subtract the collected zero from now on. Call it between series only."""
+        if self.zero.adopt(kind):
+            self._append(records.ZERO, self._zero_payload())
+
+    async def take_dark(self, readings: int) -> None:
+        """Measure the zero of instruments that are capped, or whose lamp is off."""
+        self.zero.discard()
+        for _ in range(readings):
+            await self.scan(self.next_slot(5))
+            self.record(flags.DARK)
+            self.zero.add(self.codes, self.faults)
+        self.adopt_zero("dark")
