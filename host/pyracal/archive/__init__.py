@@ -1,0 +1,1 @@
+"""The SQLite archive of pulled records, and what is read out of it."""

@@ -1,0 +1,65 @@
+"""The bench: everything outside the processor, wired as a board file says."""
+
+from collections.abc import Callable
+
+from ..resources import board_pins
+from . import ds3231
+from .ads1263 import Ads1263
+from .ds18b20 import Ds18b20
+from .instruments import Source
+
+
+class Bench:
+    """Every runtime reaches the chips through these methods, and keeps `time` up to date."""
+
+    def __init__(self, time: float, air: Callable[[float], float], board: str = "pico") -> None:
+        self.time = time  # true Unix seconds
+        self.board = board
+        self.pins = board_pins(board)
+        self.chips: dict[int, Ads1263] = {}  # by number, from 1
+        self.rtc = ds3231.Ds3231(time)
+        self.thermometer = Ds18b20(air)
+        self.sources: dict[str, Source] = {}  # by serial
+        self.levels: dict[int, int] = {}  # of the pins that the processor drives
+        self.listeners: dict[int, Callable[[int], None]] = {}
+        self.inputs: dict[int, Callable[[], int]] = {}
+        self._selected: list[Ads1263] = []
+
+    def add_chip(self, number: int, chip: Ads1263) -> None:
+        def select(level: int) -> None:
+            chip.select(not level)
+            self._selected = [other for other in self._selected if other is not chip] + [chip] * (not level)
+
+        self.chips[number] = chip
+        self.listeners[self.pins[f"cs{number}"]] = select
+
+    def drive(self, pin: int, level: int) -> None:
+        if self.levels.get(pin) != level:
+            self.levels[pin] = level
+            if listener := self.listeners.get(pin):
+                listener(level)
+
+    def sense(self, pin: int) -> int:
+        """An input that nothing drives is pulled up."""
+        return self.inputs[pin]() if pin in self.inputs else self.levels.get(pin, 1)
+
+    def release(self, power_lost: bool) -> None:
+        """The processor has reset, so its pins float to where their resistors hold them."""
+        for pin in list(self.levels):
+            self.drive(pin, 1)
+        self.levels.clear()
+        if power_lost:
+            for chip in self.chips.values():
+                chip.reset()
+
+    def spi(self, data: bytes, mode: int) -> bytes:
+        """In any mode but 1, the chips see every bit a clock edge late."""
+        if mode != 1:
+            data = bytes(byte >> 1 for byte in data)
+        answers = [chip.exchange(data, self.time) for chip in self._selected]
+        if len(answers) == 1:
+            return answers[0]
+        return bytes(min(column) for column in zip(*answers, strict=True)) if answers else bytes(len(data))
+
+    def i2c_present(self, address: int) -> bool:
+        return address == ds3231.ADDRESS and self.rtc.present

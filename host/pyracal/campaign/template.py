@@ -1,0 +1,59 @@
+"""The commented campaign file that `pyracal init` writes."""
+
+TEMPLATE = """\
+# A pyracal campaign. Paths are relative to this file; docs/campaign.md lists every key.
+
+method = "iso9847-Ia"       # horizontal, beside a reference pyranometer
+sky = "clear"               # clear, unstable or cloudy
+reference_temperature = 20  # °C at which the result is stated
+# zero = "night"            # night, dark or none; left out, the best that the data allow
+
+[site]                      # replace these with your own
+latitude = 39.742           # north positive
+longitude = -105.18         # east positive
+altitude = 1829             # m
+
+[station]
+interval = 30               # seconds between readings
+wiring = "differential"     # 5 channels a chip; "pseudo-differential" gives 10
+thermometer = "ds18b20"     # ds18b20, thermistor or none
+
+[[data]]
+archive = "pyracal.sqlite"  # where `pyracal pull` keeps the station's records
+# For another logger's files, use these instead, and give each instrument a column and a unit:
+# files = ["logger-*.csv"]
+# timezone = "-07:00"       # of the stamps
+# stamp = "instant"         # or start, middle or end of an averaging interval
+# temperature = "air"       # a column in °C
+
+[[instrument]]
+serial = "REF"
+role = "reference"
+channel = 1
+sensitivity = 10.0          # µV/(W/m²), from its certificate
+uncertainty = 1.2           # %, at k = 2
+# calibrated = 2026-01-15
+# traceability = "WRR through pyrheliometer ..., certificate ..."
+# manufacturer = ""
+# model = ""
+# column = "ref"
+# unit = "mV"               # uV, mV, V or W/m2
+
+[[instrument]]
+serial = "T1"
+role = "test"
+channel = 2
+# manufacturer = ""
+# model = ""
+# temperature_coefficient = -0.05   # %/K
+
+# Without these, certificates are drafts.
+# [laboratory]
+# name = ""
+# address = ""
+# signatory = ""
+#
+# [customer]
+# name = ""
+# address = ""
+"""

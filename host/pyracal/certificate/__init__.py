@@ -1,0 +1,1 @@
+"""Certificates: their content, their plots and their PDF."""

@@ -1,0 +1,1 @@
+"""Checks of the data themselves, whatever the method."""

@@ -1,0 +1,72 @@
+"""Does the irradiance curve lie where the stamps and the site put the sun?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..campaign import Campaign
+from ..findings import Finding
+from ..readings import Floats
+from ..solar import clear_sky, sun_at
+
+LIMIT_S = 900
+_STEP_S = 240
+_MOST_DAYS = 10
+
+
+@dataclass(frozen=True)
+class Shift:
+    seconds: float  # to add to the stamps
+    clear: bool  # the shifted curve fits far better than the unshifted one
+
+
+def best_shift(campaign: Campaign, time: Floats, signal: Floats) -> Shift | None:
+    """Slide a clear-sky curve under a signal of any scale. None where the data cannot tell.
+
+    Clouds mostly take light away, so a signal above the curve counts for more than one below it.
+    """
+    good = np.isfinite(signal)
+    bins, label = np.unique(time[good] // _STEP_S, return_inverse=True)
+    if len(bins) < 60:
+        return None
+    counts = np.bincount(label)
+    time, signal = np.bincount(label, time[good]) / counts, np.bincount(label, signal[good]) / counts
+    recent = time < time[0] + _MOST_DAYS * 86400
+    time, signal = time[recent], signal[recent]
+    peak = np.quantile(signal, 0.98)
+    if peak <= 0 or np.quantile(signal, 0.02) > 0.6 * peak:  # no sunrise or sunset to go by
+        return None
+    grid = np.arange(time[0] - 45000, time[-1] + 45000, _STEP_S)
+    sun = sun_at(grid, campaign.site)
+    curve = clear_sky(sun.up, sun.cosine(campaign.tilt, campaign.facing), campaign.tilt)
+    if curve.max() < 100:
+        return None
+    signal = signal / peak
+
+    def misfit(shift: float) -> float:
+        model = np.interp(time + shift, grid, curve)
+        model /= max(np.quantile(model, 0.98), 50)
+        residual = signal - np.linspace(0.8, 1.4, 16)[:, None] * model
+        return float(np.abs(np.clip(residual, -0.05, 0.25)).mean(axis=1).min())
+
+    coarse = min(range(-43200, 43200, 1800), key=misfit)
+    best = min(range(coarse - 1800, coarse + 1801, 120), key=misfit)
+    best = min(range(best - 90, best + 91, 30), key=misfit)
+    return Shift(best, misfit(best) < 0.8 * misfit(0))
+
+
+def check(campaign: Campaign, time: Floats, signal: Floats) -> list[Finding]:
+    shift = best_shift(campaign, time, signal)
+    if shift is None or not shift.clear or abs(shift.seconds) <= LIMIT_S:
+        return []
+    minutes = shift.seconds / 60
+    text = (
+        f"The irradiance curve runs {abs(minutes):.0f} minutes {'ahead of' if minutes > 0 else 'behind'} the sun"
+        " that the stamps and the site give. "
+    )
+    mirrored = (shift.seconds + 480 * campaign.site.longitude + 43200) % 86400 - 43200
+    if abs(mirrored) < LIMIT_S:
+        text += f"That is what a wrong sign of the longitude does: east is positive, so try {-campaign.site.longitude}."
+    else:
+        text += f"Check timezone and daylight saving; if the clock was wrong, set clock_offset = {shift.seconds:.0f}."
+    return [Finding("clock-offset", text, departure=True)]

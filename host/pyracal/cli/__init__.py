@@ -1,0 +1,59 @@
+"""The `pyracal` command. Modules here import the heavy libraries only inside a command."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import InputError
+from . import bench, calibration, station
+
+app = typer.Typer(
+    help="Calibrate pyranometers: run a station, pull its records, and issue certificates.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for module in (calibration, station, bench):
+    for command in module.COMMANDS:
+        app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"pyracal {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0, with 2 for refused input, with 3 for a result that does not conform, or 1 for a bug."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console that has no µ
+    try:
+        app(prog_name="pyracal")
+    except InputError as error:
+        _fail(str(error), 2)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+    except Exception as error:
+        if os.environ.get("PYRACAL_DEBUG"):
+            raise
+        _fail(f"a bug in pyracal: {error!r}. Set PYRACAL_DEBUG=1 for details, and please report it", 1)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,65 @@
+"""Commands that need no hardware: demo and simulate."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from . import display
+from .calibration import run_calibration
+
+Runtime = Annotated[Literal["cpython"], typer.Option(help="What runs the firmware.")]
+
+
+def demo(
+    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out/demo"),
+    method: Annotated[str, typer.Option(help="Any method of the campaign file.")] = "iso9847-Ia",
+    runtime: Runtime = "cpython",
+    replay: Annotated[Path | None, typer.Option(help="Feed this campaign's recorded voltages to the ADC.")] = None,
+    ideal: Annotated[
+        bool, typer.Option("--ideal", help="Model instruments with no lag, offset or directional error.")
+    ] = False,
+    certificate: Annotated[bool, typer.Option(help="Write a PDF for each test instrument.")] = True,
+) -> None:
+    """Run the firmware on the modelled bench, pull it, and calibrate."""
+    compare: dict[str, float | None]
+    with display.progress() as report:
+        from ..bench import demo as bench
+
+        if replay:
+            campaign, compare = bench.replay(out, replay, report)
+        else:
+            campaign, truth = bench.run(out, method, report, ideal)
+            compare = dict(truth)
+    print(f"{campaign.method} on the modelled bench")
+    run_calibration(campaign.path, out, certificate, compare, "From file" if replay else "Truth")
+
+
+def simulate(
+    campaign: Annotated[Path | None, typer.Argument(help="Model this campaign's site and instruments.")] = None,
+    listen: Annotated[int, typer.Option(min=0, max=65535, help="The loopback port; 0 takes a free one.")] = 9847,
+    pty: Annotated[bool, typer.Option("--pty", help="Serve a pty instead.")] = False,
+    speed: Annotated[float, typer.Option(min=1, max=20000, help="Modelled seconds per second.")] = 600,
+    board: Annotated[Literal["pico", "esp32"], typer.Option(help="The modelled board.")] = "pico",
+    runtime: Runtime = "cpython",
+) -> None:
+    """Serve a modelled station until Ctrl-C, to try the other commands on."""
+    import contextlib
+    import signal
+    import threading
+
+    from ..bench.serve import Endpoint, serve
+    from ..bench.simulation import prepare
+
+    scenario, processor = prepare(campaign, board)
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    with contextlib.closing(processor), contextlib.closing(Endpoint(None if pty else listen)) as endpoint:
+        print(f"A modelled station is at {endpoint.name}, running at up to {speed:g} times life.")
+        print("True sensitivities: " + ", ".join(f"{serial} {value:.3f}" for serial, value in scenario.truth.items()))
+        print(f"In another terminal: pyracal status --port {endpoint.name}", flush=True)
+        serve(processor, endpoint, speed, stop)
+
+
+COMMANDS = (demo, simulate)

@@ -1,0 +1,55 @@
+"""Commands that work on files: init and calibrate."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import display
+
+
+def init(
+    out: Annotated[Path, typer.Option(help="The file to write.")] = Path("campaign.toml"),
+) -> None:
+    """Write a commented campaign file."""
+    from ..campaign.template import TEMPLATE
+
+    try:
+        with out.open("x", encoding="utf-8") as file:
+            file.write(TEMPLATE)
+    except FileExistsError:
+        raise InputError(f"{out} exists already; name another file with --out") from None
+    print(f"Wrote {out}. Put in your site and instruments.")
+
+
+def run_calibration(
+    campaign: Path,
+    out: Path,
+    certificate: bool,
+    compare: dict[str, float | None] | None = None,
+    against: str = "Truth",
+) -> None:
+    """Calibrate, print the results, and exit with 3 where one does not conform."""
+    with display.progress() as report:
+        from ..api import calibrate as compute
+
+        calibration = compute(campaign, out, certificate=certificate, progress=report)
+    display.results(calibration.to_dict(), compare, against)
+    print(f"Wrote {', '.join(path.name for path in calibration.files)} in {out}")
+    if older := sorted(path.name for path in out.glob("*.pdf") if path not in calibration.files):
+        print(f"Not from this run: {', '.join(older)}")
+    if not calibration.conforms:
+        raise typer.Exit(3)
+
+
+def calibrate(
+    campaign: Annotated[Path, typer.Argument(help="The campaign file.")],
+    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out"),
+    certificate: Annotated[bool, typer.Option(help="Write a PDF for each test instrument.")] = True,
+) -> None:
+    """Calibrate from pulled records or logger files."""
+    run_calibration(campaign, out, certificate)
+
+
+COMMANDS = (init, calibrate)

@@ -1,0 +1,84 @@
+"""Tables and progress bars on the terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.table import Table
+
+
+def console(stderr: bool = False) -> "Console":
+    """Markup is off, so that a serial such as [red] stays as it is. A pipe gets unbroken lines."""
+    from rich.console import Console
+
+    made = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not made.is_terminal:
+        made.width = 200
+    return made
+
+
+def table(*headers: str) -> "Table":
+    """A header that ends in > is right-aligned."""
+    from rich import box
+    from rich.table import Table
+
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for header in headers:
+        made.add_column(header.rstrip(">"), justify="right" if header.endswith(">") else "left", overflow="fold")
+    return made
+
+
+def number(value: float | None, form: str) -> str:
+    return "-" if value is None or value != value else format(value, form)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, float], None]]:
+    """A bar on standard error, where that is a terminal."""
+    import sys
+
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda text, share: bar.update(task, description=text, completed=min(share, 0.999))
+
+
+def results(summary: dict[str, Any], compare: dict[str, float | None] | None = None, against: str = "Truth") -> None:
+    """The content of result.json, beside other values for the same instruments if given."""
+    from ..rounding import two_digits
+
+    beside = (f"{against}>", "Off by %>") if compare else ()
+    shown = table("Serial", "µV/(W/m²)>", *beside, "U %>", "SD %>", "Series>", "Conforms")
+    remarks: dict[tuple[str, str], list[str]] = {}
+    for serial, entry in summary["instruments"].items():
+        value, percent = entry["sensitivity"], entry["expanded_uncertainty_percent"]
+        cells = [serial, number(value, "#.5g")]
+        if compare:
+            other = compare.get(serial)
+            cells += [
+                number(other, "#.5g"),
+                number(100 * (value / other - 1) if value and other else None, "+.3f"),
+            ]
+        cells += [
+            str(two_digits(percent)) if percent else "-",
+            number(entry["standard_deviation_percent"], ".2f"),
+        ]
+        shown.add_row(*cells, str(entry["series_used"]), "yes" if entry["conforms"] else "NO")
+        for finding in entry["findings"] + entry["notes"]:
+            remarks.setdefault((finding["code"], finding["text"]), []).append(serial)
+    terminal = console()
+    terminal.print(shown)
+    for (code, text), serials in remarks.items():
+        terminal.print(f"{', '.join(serials)}: {code}: {text}", soft_wrap=True)

@@ -1,0 +1,128 @@
+"""Commands that talk to a station."""
+
+import json
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..link import operations
+from ..link.operations import connect
+from . import display
+
+Port = Annotated[
+    str | None,
+    typer.Option(help="A serial port or pyserial URL. Default: PYRACAL_PORT, or the only board plugged in."),
+]
+ArchivePath = Annotated[Path, typer.Option("--archive", help="The SQLite archive.")]
+ARCHIVE = Path("pyracal.sqlite")
+
+
+def status(port: Port = None, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+    """Show what the station is doing."""
+    with connect(port) as link:
+        reply = link.ask("status")
+    if as_json:
+        print(json.dumps(link.hello | {"status": reply}, indent=2))
+    else:
+        from .status import render
+
+        display.console().print(render(link.hello, reply))
+
+
+def watch(
+    port: Port = None,
+    interval: Annotated[float, typer.Option(min=0.1, help="Seconds between updates.")] = 2,
+    count: Annotated[int, typer.Option(min=0, help="Stop after this many updates; 0 runs until Ctrl-C.")] = 0,
+) -> None:
+    """Show signals, F(j), rejections and what is still needed, live."""
+    from rich.live import Live
+
+    from .status import render
+
+    terminal = display.console()
+    with connect(port) as link, Live(console=terminal, auto_refresh=False) as live:
+        try:
+            while True:
+                view = render(link.hello, link.ask("status"))
+                live.update(view, refresh=True) if terminal.is_terminal else terminal.print(view)
+                if (count := count - 1) == 0:
+                    return
+                time.sleep(interval)
+        except KeyboardInterrupt:
+            return
+
+
+def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file.")], port: Port = None) -> None:
+    """Send a campaign's site, method and instruments to the station."""
+    from ..campaign import load
+
+    loaded = load(campaign)
+    operations.station_config(loaded)  # a wrong file is named before an absent port
+    with connect(port) as link:
+        setup = operations.configure(link, loaded)
+        reply = link.ask("status")
+    then = "" if reply["running"] else " Next: pyracal start" if reply["time"] else " Next: pyracal clock --set"
+    print(f"Set-up {setup} is in force: {loaded.method}, {len(reply['instruments'])} instruments.{then}")
+
+
+def clock(
+    port: Port = None,
+    set_it: Annotated[bool, typer.Option("--set", help="Set it from this computer's clock.")] = False,
+) -> None:
+    """Compare the station's clock with this computer's, or set it."""
+    with connect(port) as link:
+        error = operations.clock_error(link)
+        if set_it:
+            operations.set_clock(link)
+    found = (
+        "not set" if error is None else f"{abs(error):.1f} s {'ahead of' if error > 0 else 'behind'} this computer's"
+    )
+    print(f"The clock is set; it was {found}." if set_it else f"The station's clock is {found}. Set it with --set.")
+
+
+def _command(port: str | None, command: str, done: str) -> None:
+    with connect(port) as link:
+        link.ask(command)
+    print(done)
+
+
+def start(port: Port = None) -> None:
+    """Begin the campaign, or go on with it."""
+    _command(port, "start", "Started. The station now works alone, and resumes after a power cut.")
+
+
+def stop(port: Port = None) -> None:
+    """Pause the campaign. Records and running results stay."""
+    _command(port, "stop", "Stopped.")
+
+
+def zero(port: Port = None) -> None:
+    """Take a zero now. Cap every instrument first, and let it settle."""
+    with connect(port) as link:
+        link.ask("zero")
+        print("Taking the zero; keep the caps on for about a minute.", flush=True)
+        while link.ask("status")["state"] == "taking a zero":
+            time.sleep(0.5)
+    print("Done. Take the caps off.")
+
+
+def pull(
+    port: Port = None,
+    archive: ArchivePath = ARCHIVE,
+    confirm: Annotated[bool, typer.Option(help="Let the station free pulled records when it needs the room.")] = True,
+) -> None:
+    """Copy the station's new records into the archive."""
+    from ..archive.store import open_archive
+    from ..link.pull import pull as copy
+
+    with connect(port) as link, open_archive(archive, create=True) as opened, display.progress() as report:
+        pulled = copy(link, opened, lambda done, total: report("Pulling", done / total), confirm)
+    print(f"{pulled.new} new records; {archive} now holds {pulled.total} from this journal.")
+    if pulled.lost:
+        ranges = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in pulled.lost[:20])
+        print(f"Missing, as damaged or already freed on the station: records {ranges}.")
+
+
+COMMANDS = (status, configure, clock, start, stop, zero, watch, pull)

@@ -1,0 +1,173 @@
+"""One [[data]] of files, as a readings table."""
+
+import glob
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ..campaign import Campaign, Data, Instrument
+from ..errors import InputError
+from ..findings import Finding
+from ..readings import Floats, Integers, Readings, Signal, Source, concatenate
+from . import numbers
+from .delimited import kind_of
+from .formats import open_file, zone_in_name
+from .layout import Layout, folded
+from .rows import Rows
+from .stamps import StampReader, Stamps, time_columns
+from .zones import to_utc
+
+Report = Callable[[str, float], None]  # what is being done, and the share of it that is finished
+
+MAX_FILES = 5000
+_MICROVOLTS = {"uV": 1.0, "mV": 1e3, "V": 1e6}
+
+
+@dataclass
+class Parsed:
+    lines: Integers
+    stamps: Stamps
+    values: dict[int, Floats]
+    states: dict[int, Integers]
+    damaged: list[int]
+
+
+def parse(layout: Layout, data: Data, values: list[int], states: list[int], report: Report) -> Parsed:
+    """The time and the given columns of every row."""
+    times = [layout.find(column, "the time") for column in data.time] or time_columns(layout)
+    if times[0] < len(layout.names):
+        layout.zone = layout.zone or next(filter(None, map(zone_in_name, (layout.names[at] for at in times))), None)
+    rows = Rows(layout, times + values + states)
+    decimal: str | None = data.decimal
+    line_parts, time_parts = [], []
+    value_parts: dict[int, list[Floats]] = {index: [] for index in values}
+    state_parts: dict[int, list[Integers]] = {index: [] for index in states}
+
+    def place(index: int) -> str:
+        name = repr(layout.names[index]) if index < len(layout.names) else index + 1
+        return f"{layout.where}, line {{}}, column {name}"
+
+    for lines, cells, done in rows:
+        keep = _without_labels(layout, cells[times[0]], times[0], last=done == 1)
+        if not keep.all():
+            lines, cells = lines[keep], {index: column.filter(keep) for index, column in cells.items()}
+        if values and not decimal:
+            decimal = numbers.decimal_mark([cells[index] for index in values], layout.delimiter, layout.where)
+        for index, parts in value_parts.items():
+            parts.append(numbers.to_numbers(cells[index], lines, decimal or ".", data.missing, place(index)))
+        for index, words in state_parts.items():
+            words.append(numbers.to_states(cells[index], lines, place(index)))
+        line_parts.append(lines)
+        time_parts.append([cells[index] for index in times])
+        report(f"Reading {Path(layout.where).name}", done)
+    if not sum(map(len, line_parts)):
+        raise InputError(f"{layout.where}: no complete rows of data")
+    lines = np.concatenate(line_parts)
+    columns = [pl.concat(parts) for parts in zip(*time_parts, strict=True)]
+    return Parsed(
+        lines,
+        StampReader(layout, times, data.date_order).read(columns, lines),
+        {index: np.concatenate(value_parts.pop(index)) for index in list(value_parts)},
+        {index: np.concatenate(parts) for index, parts in state_parts.items()},
+        rows.damaged,
+    )
+
+
+def _without_labels(layout: Layout, times: pl.Series, column: int, last: bool) -> np.ndarray:
+    """Leaves out a spreadsheet's closing rows, such as "Total", whose time is a word or nothing."""
+    keep = np.ones(len(times), bool)
+    for row in range(len(times) - 1, max(0, len(times) - 10), -1) if last else ():
+        cell = times[row] or ""
+        if kind_of(cell) not in ("text", "mark") or any(character.isdigit() for character in cell):
+            break
+        keep[row] = False
+    return keep
+
+
+def usual_interval(time: Floats) -> float:
+    steps = np.diff(time)
+    if not (steps > 0).all():
+        steps = np.diff(np.unique(time))
+    return float(np.median(steps)) if len(steps) else 60.0
+
+
+def _intervals(time: Floats) -> Floats:
+    """The logger's interval at each row, which follows a lasting change of its programme."""
+    usual = np.full(len(time), usual_interval(time))
+    steps = np.round(np.diff(time), 3)
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(steps)) + 1, [len(steps)]])
+    for run in np.flatnonzero(np.diff(edges) >= 20):
+        if steps[edges[run]] > 0:
+            usual[edges[run] + 1 : edges[run + 1] + 1] = steps[edges[run]]
+    return usual
+
+
+def find_files(campaign: Campaign, number: int) -> list[Path]:
+    found: dict[Path, None] = {}
+    folder = campaign.path.parent
+    for pattern in campaign.data[number - 1].files:
+        literal = folder / Path(pattern).expanduser()
+        matches = [literal] if literal.is_file() else [folder / name for name in glob.glob(pattern, root_dir=folder)]
+        if not any(match.is_file() for match in matches):
+            raise InputError(f"{campaign.path}: [[data]] {number}: no file matches {pattern!r}")
+        found |= dict.fromkeys(sorted(match for match in matches if match.is_file()))
+    if len(found) > MAX_FILES:
+        raise InputError(f"{campaign.path}: [[data]] {number}: {len(found)} files match; the limit is {MAX_FILES}")
+    return list(found)
+
+
+def read_files(campaign: Campaign, number: int, report: Report) -> Readings:
+    parts = [_read_file(campaign, number, path, report) for path in find_files(campaign, number)]
+    readings = concatenate(parts).in_order(f"[[data]] {number}")
+    if not len(readings.time):
+        raise InputError(f"{campaign.path}: [[data]] {number}: no rows are left between start and end")
+    return readings
+
+
+def _signal_columns(layout: Layout, instruments: list[Instrument]) -> dict[str, int]:
+    return {entry.serial: layout.find(entry.column or 0, f"instrument {entry.serial}") for entry in instruments}
+
+
+def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> Readings:
+    data, instruments = campaign.data[number - 1], campaign.logged_by(number)
+    layout, digest = open_file(path, data.encoding, data.sheet)
+    signals = _signal_columns(layout, instruments)
+    states = {entry.serial: layout.find(entry.state, f"{entry.serial}'s state") for entry in instruments if entry.state}
+    named = {"temperature": data.temperature, "position": data.position}
+    extras = {name: layout.find(column, name) for name, column in named.items() if column is not None}
+    parsed = parse(layout, data, [*signals.values(), *extras.values()], list(states.values()), report)
+    layout.text = b""
+    time, findings = to_utc(parsed.stamps, parsed.lines, layout, data)
+    if parsed.damaged:
+        count, first = len(parsed.damaged), min(parsed.damaged)
+        text = f"{path.name}: {count} incomplete lines were left out; the first is line {first}."
+        findings.append(Finding("incomplete-rows", text))
+
+    scales = {entry.serial: _MICROVOLTS.get(entry.unit or "") or entry.logged_with or 1.0 for entry in instruments}
+    table = Readings(
+        time,
+        time,
+        {
+            serial: Signal.plain(
+                parsed.values[index] * scales[serial],
+                f"logger {number}",
+                parsed.states.get(states.get(serial, -1)),
+            )
+            for serial, index in signals.items()
+        },
+        {name: parsed.values[index] for name, index in extras.items()},
+        sources=[Source(path.name, digest)],
+        findings=findings,
+    )
+    if "temperature" in extras and folded(layout.unit(extras["temperature"])) in ("k", "kelvin"):
+        table.extras["temperature"] = table.extras["temperature"] - 273.15
+    if np.isnan(time).any():
+        table = table.take(~np.isnan(time))
+    table.interval = _intervals(table.time) if len(table.time) else table.time
+    stamp = data.stamp or layout.stamp or "instant"
+    table.averaged = stamp != "instant"
+    table.time = table.time + data.clock_offset + {"start": 0.5, "end": -0.5}.get(stamp, 0) * table.interval
+    return table

@@ -1,0 +1,1 @@
+"""Talking to a station over a serial port."""

@@ -1,0 +1,84 @@
+"""What a host does to a station that takes more than one command."""
+
+import json
+from base64 import b64encode
+from binascii import crc32
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from .ports import SerialPort, find_port
+from .protocol import Link
+
+if TYPE_CHECKING:
+    from ..campaign import Campaign
+
+_UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
+
+
+def connect(port: str | None) -> Link:
+    opened = SerialPort(find_port(port))
+    try:
+        return Link(opened)
+    except BaseException:
+        opened.close()
+        raise
+
+
+def station_config(campaign: "Campaign") -> dict[str, Any]:
+    """The part of a campaign that the station needs."""
+    wired = [instrument for instrument in campaign.instrument if instrument.channel]
+    for instrument in campaign.instrument:
+        in_files = campaign.data and campaign.data[(instrument.data or 1) - 1].files
+        if not instrument.channel and not (in_files and wired):
+            raise InputError(f"{campaign.path}: instrument {instrument.serial} needs a channel on the station")
+    return {
+        "format": 1,
+        "method": campaign.method,
+        "sky": campaign.sky,
+        "latitude": campaign.site.latitude,
+        "longitude": campaign.site.longitude,
+        "altitude": campaign.site.altitude,
+        "tilt": campaign.tilt,
+        "azimuth": campaign.facing,
+        "instruments": [
+            instrument.model_dump(include={"serial", "role", "channel"})
+            | ({} if instrument.role == "test" else {"sensitivity": instrument.sensitivity})
+            for instrument in wired
+        ],
+    } | campaign.station.model_dump(exclude_none=True)
+
+
+def upload(link: Link, value: object) -> str:
+    """Send JSON in pieces. Return the check that the command which uses it must quote."""
+    text = json.dumps(value, separators=(",", ":"), sort_keys=True).encode()
+    for offset in range(0, len(text), _UPLOAD_BYTES):
+        link.ask(f"put {offset} {b64encode(text[offset : offset + _UPLOAD_BYTES]).decode()}")
+    return f"{crc32(text):08x}"
+
+
+def configure(link: Link, campaign: "Campaign") -> int:
+    """Return the number of the set-up now in force."""
+    return int(link.ask(f"configure {upload(link, station_config(campaign))}")["setup"])
+
+
+def _sample_clock(link: Link) -> tuple[float, dict[str, Any]]:
+    """The station's answer with the quickest round trip, and the host's time at its middle."""
+    samples = []
+    for _ in range(4):
+        before = link.port.now()
+        reply = link.ask("clock")
+        after = link.port.now()
+        samples.append((after - before, (before + after) / 2, reply))
+    return min(samples, key=lambda sample: sample[0])[1:]
+
+
+def clock_error(link: Link) -> float | None:
+    """Seconds by which the station is ahead of the host; None where its clock is not set."""
+    now, reply = _sample_clock(link)
+    return None if reply["time"] is None else float(reply["time"] + reply["ms"] / 1000 - now)
+
+
+def set_clock(link: Link) -> None:
+    """Tied to the station's ticks, so a delayed or repeated command still sets the right time."""
+    now, reply = _sample_clock(link)
+    link.ask(f"clock {round(now * 1000)} {reply['ticks']}", timeout=6)

@@ -1,0 +1,27 @@
+"""Where the firmware and board files are: in the installed package, or in a checkout."""
+
+import ast
+from pathlib import Path
+
+BOARDS = ("pico", "esp32")
+
+
+def _root() -> Path:
+    package = Path(__file__).parent
+    checkout = package.parent.parent
+    return checkout if (checkout / "firmware" / "station").is_dir() else package / "shipped"
+
+
+def board_files(board: str) -> dict[str, Path]:
+    """Every source file that goes on a board, by its path there."""
+    firmware = _root() / "firmware"
+    files = {path.relative_to(firmware).as_posix(): path for path in sorted(firmware.rglob("*.py"))}
+    return files | {"board.py": _root() / "boards" / f"{board}.py"}
+
+
+def board_pins(board: str) -> dict[str, int]:
+    """A board file's pin table, read without running the file."""
+    for node in ast.parse(board_files(board)["board.py"].read_text(encoding="utf-8")).body:
+        if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "PINS":
+            return dict(ast.literal_eval(node.value))
+    raise LookupError(f"the {board} board file has no PINS")

@@ -1,0 +1,70 @@
+"""The sun for each reading, from pvlib's SPA."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pvlib import atmosphere, spa
+
+from .campaign.model import Site
+from .readings import Floats, Integers
+
+_GRID_S = 120.0  # interpolating over this step moves the sun by less than 0.001°
+_DELTA_T = 69.0
+_AIR_C = 12.0
+
+
+@dataclass(frozen=True)
+class Sun:
+    """The refracted sun as a unit vector, with its hour angle in degrees (negative before noon)."""
+
+    east: Floats
+    north: Floats
+    up: Floats
+    elevation: Floats
+    hour_angle: Floats
+    day: Integers  # local solar days since 1970
+
+    def cosine(self, tilt: float, azimuth: float) -> Floats:
+        """Of the angle of incidence on a plane; degrees, azimuth clockwise from north."""
+        slope, facing = np.radians(tilt), np.radians(azimuth)
+        level = self.east * np.sin(facing) + self.north * np.cos(facing)
+        return self.up * np.cos(slope) + level * np.sin(slope)
+
+
+def _unrefracted(time: Floats, site: Site) -> Floats:
+    result = spa.solar_position_numpy(
+        time, site.latitude, site.longitude, site.altitude, 1013.25, _AIR_C, _DELTA_T, 0.5667, 1
+    )
+    elevation, azimuth = np.radians(result[3]), np.radians(result[4])
+    level = np.cos(elevation)
+    return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)])
+
+
+def sun_at(time: Floats, site: Site) -> Sun:
+    """`time` is in Unix seconds."""
+    steps = np.floor(time / _GRID_S)
+    steps = np.unique(steps[np.concatenate([[True], np.diff(steps) != 0])]) if len(steps) else steps
+    grid = np.union1d(steps, steps + 1) * _GRID_S
+    if len(grid) < len(time):
+        east, north, up = (np.interp(time, grid, part) for part in _unrefracted(grid, site))
+    else:
+        east, north, up = _unrefracted(time, site)
+    latitude = np.radians(site.latitude)
+    hour_angle = np.degrees(np.arctan2(-east, up * np.cos(latitude) - north * np.sin(latitude)))
+    level = np.sqrt(east * east + north * north)
+    elevation = np.degrees(np.arctan2(up, level))
+    pressure = atmosphere.alt2pres(site.altitude) / 100
+    with np.errstate(divide="ignore", invalid="ignore"):
+        elevation += spa.atmospheric_refraction_correction(pressure, _AIR_C, elevation, 0.5667)
+    shrink = np.cos(np.radians(elevation)) / np.maximum(level, 1e-12)
+    day = ((time + site.longitude * 240) // 86400).astype(np.int32)
+    return Sun(east * shrink, north * shrink, np.sin(np.radians(elevation)), elevation, hour_angle, day)
+
+
+def clear_sky(up: Floats, cosine: Floats, tilt: float = 0) -> Floats:
+    """A rough clear-sky irradiance on a plane in W/m², good for its shape only."""
+    height = np.maximum(up, 1e-3)
+    beam = 1353 * 0.72 ** ((1 / (height + 0.025 * np.exp(-11 * height))) ** 0.678)
+    sky = 105 * np.sqrt(height) * (1 + np.cos(np.radians(tilt))) / 2
+    ground = 0.1 * (beam * height + sky) * (1 - np.cos(np.radians(tilt)))
+    return np.where(up > 0, beam * np.maximum(cosine, 0) + sky + ground, 0.0)

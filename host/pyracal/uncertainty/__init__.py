@@ -1,0 +1,1 @@
+"""GUM budgets, propagated by GTC through each method's measurement equation."""
