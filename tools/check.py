@@ -1,0 +1,62 @@
+"""Everything that CI checks: ruff, mypy, the firmware's tests under MicroPython, and pytest."""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+from pyracal.bench import fetch
+
+PYTHON = [sys.executable, "-m"]
+PORTS = {"pico": "rp2", "esp32": "esp32"}
+
+
+def _install_stubs(port: str, into: Path) -> None:
+    fetch.pip(
+        "install",
+        "--target",
+        str(into),
+        f"micropython-{port}-stubs==1.25.0.*",
+        "micropython-stdlib-stubs==1.25.0.*",
+    )
+
+
+def firmware_types(board: str) -> list[str]:
+    """mypy against a port's own stubs, in place of CPython's standard library."""
+    stubs = fetch.cached(f"stubs-{PORTS[board]}-1.25", partial(_install_stubs, PORTS[board]))
+    config = Path(".mypy_cache") / f"{board}.ini"
+    config.parent.mkdir(exist_ok=True)
+    config.write_text(
+        f"[mypy]\nmypy_path = {stubs}, firmware\ncustom_typeshed_dir = {stubs}\ncache_dir = .mypy_cache/{board}\n"
+        "disallow_untyped_defs = True\nfollow_imports = silent\nfollow_imports_for_stubs = True\n"
+        "no_site_packages = True\n"
+        "[mypy-board,logging,datetime]\nignore_missing_imports = True\n"
+    )
+    return [*PYTHON, "mypy", "--config-file", str(config), "firmware", f"boards/{board}.py"]
+
+
+def main(pytest_arguments: list[str]) -> int:
+    pytest = [*PYTHON, "pytest", "-q", *(pytest_arguments or ["-n", "auto", "--dist", "worksteal"])]
+    if pytest_arguments:
+        return subprocess.call(pytest)
+    micropython = fetch.npm("@micropython/micropython-webassembly-pyscript", "1.27.0")
+    steps = {
+        "ruff": [*PYTHON, "ruff", "check", "."],
+        "ruff format": [*PYTHON, "ruff", "format", "--check", "."],
+        "mypy, host": [*PYTHON, "mypy"],
+        **{f"mypy, firmware on {board}": firmware_types(board) for board in PORTS},
+        "firmware tests under MicroPython": [str(fetch.node()), "tools/micropython.mjs", str(micropython)],
+        "pytest": pytest,
+    }
+    failed = []
+    for name, command in steps.items():
+        print(f"== {name}", flush=True)
+        if subprocess.call(command):
+            failed.append(name)
+    if failed:
+        print(f"FAILED: {'; '.join(failed)}")
+    return bool(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,53 @@
+"""Sets up .venv on first use, then runs the tests, a benchmark or any pyracal command in it.
+
+    python3 tools/run.py test [pytest arguments]
+    python3 tools/run.py benchmark NAME
+    python3 tools/run.py demo [options]
+
+It needs nothing but Python 3.11 or later.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def set_up(extras: str) -> None:
+    stamp = VENV / f"installed{extras.strip('[]')}.txt"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv (once only)", flush=True)
+    if not PYTHON.exists():
+        venv.create(VENV, with_pip=True)
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"]):
+        sys.exit("The installation failed; see pip's message above.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
+        sys.exit("pyracal needs Python 3.11 or later.")
+    if not arguments:
+        sys.exit(__doc__)
+    command, *rest = arguments
+    set_up("[test]" if command in ("test", "benchmark") else "")
+    if command == "test":
+        return subprocess.call([PYTHON, ROOT / "tools" / "check.py", *rest], cwd=ROOT)
+    if command == "benchmark":
+        names = sorted(path.stem.removeprefix("benchmark_") for path in (ROOT / "tools").glob("benchmark_*.py"))
+        if not rest or rest[0] not in names:
+            sys.exit(f"Name a benchmark: {', '.join(names)}")
+        return subprocess.call([PYTHON, ROOT / "tools" / f"benchmark_{rest[0]}.py", *rest[1:]], cwd=ROOT)
+    return subprocess.call([PYTHON, "-m", "pyracal", *arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
