@@ -39,7 +39,7 @@ def shared(*parts):
 
 def pyracal(*arguments, cwd=None, stdin=""):
     command = [sys.executable, "-m", "pyracal", *map(str, arguments)]
-    return subprocess.run(command, cwd=cwd, input=stdin, capture_output=True, encoding="utf-8", timeout=600)
+    return subprocess.run(command, cwd=cwd, input=stdin, capture_output=True, encoding="utf-8", timeout=300)
 
 
 def refusal(done):

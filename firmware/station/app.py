@@ -17,7 +17,7 @@ from .rig import Rig
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Coroutine
+    from collections.abc import Awaitable, Callable
     from typing import Any
 
     from .drivers.board import Board
@@ -134,19 +134,23 @@ class App:
         self.zeroing = True
         self.restart()
 
-    def restart(self) -> None:
-        """End the tasks of the campaign, and begin those that its state calls for."""
+    def pause(self) -> None:
+        """End the campaign's tasks and the series in hand, until `restart`."""
         for task in self._tasks:
             task.cancel()
         self._tasks = []
         if self.rig:
             self.sequence.abandon()
-            if self.clock.known and (self.settings["running"] or self.zeroing):
-                self._tasks = [self._spawn(self.rig.air.run()), self._spawn(self._measure(self.rig))]
 
-    async def _measure(self, rig: Rig) -> None:
+    def restart(self) -> None:
+        """Begin the tasks that the campaign's state calls for."""
+        self.pause()
+        if self.rig and self.clock.known and (self.settings["running"] or self.zeroing):
+            self._tasks = [self._spawn(self.rig.air.run), self._spawn(self._measure)]
+
+    async def _measure(self) -> None:
         if self.zeroing:
-            await rig.take_dark(_DARK_READINGS)
+            await self.configured().take_dark(_DARK_READINGS)
             self.zeroing = False
         if self.settings["running"]:
             await self.sequence.run()
@@ -154,12 +158,12 @@ class App:
             self._tasks.pop(0).cancel()
             self._tasks = []
 
-    def _spawn(self, work: "Coroutine[Any, Any, None]") -> "Any":
+    def _spawn(self, work: "Callable[[], Awaitable[None]]") -> "Any":
         return asyncio.create_task(self._guard(work))
 
-    async def _guard(self, work: "Coroutine[Any, Any, None]") -> None:
+    async def _guard(self, work: "Callable[[], Awaitable[None]]") -> None:
         try:
-            await work
+            await work()
         except Exception as error:  # noqa: BLE001 - whatever it was, record it and reboot
             trace = io.StringIO()
             sys.print_exception(error, trace)
@@ -186,7 +190,7 @@ class App:
         for name in store.damaged + (["journal"] if self.journal.damaged else []):
             self.event("storage-fault", "the %s file is damaged" % name)
         self.journal.flush()
-        for work in (Console(self).run(), self._keep_time(), self._keep_journal()):
+        for work in (Console(self).run, self._keep_time, self._keep_journal):
             self._spawn(work)
         self.restart()
         while not self._crashed:

@@ -25,6 +25,9 @@ _USAGE = {
     "start": (0, 0, "start: begin or go on with the campaign"),
     "stop": (0, 0, "stop: pause the campaign"),
     "zero": (0, 0, "zero: measure capped instruments for a minute"),
+    "selftest": (0, 0, "selftest: check chips, wiring, clock and flash"),
+    "measure": (1, 1, "measure CHANNEL: its voltage in nV, while stopped"),
+    "gain": (1, 1, "gain CRC: adopt an uploaded gain correction"),
     "put": (2, 2, "put OFFSET BASE64: upload part of a configuration"),
     "configure": (1, 1, "configure CRC: adopt the uploaded configuration"),
     "segments": (0, 0, "segments: list the journal's files"),
@@ -124,12 +127,37 @@ class Commands:
             raise Refused("a configuration holds %d bytes at most" % config.MAX_BYTES)
         self._upload = upload
 
-    async def _configure(self, check: str) -> dict[str, int]:
+    def _uploaded(self, check: str) -> str:
         upload, self._upload = self._upload, b""
-        if not upload or "%08x" % crc32(upload) != check or max(upload) > 127:
-            raise Refused("the uploaded configuration is incomplete; send it again")
-        self._app.configure(upload.decode())
+        try:
+            if upload and "%08x" % crc32(upload) == check:
+                return upload.decode()
+        except ValueError:
+            pass
+        raise Refused("the upload is incomplete; send it again")
+
+    async def _configure(self, check: str) -> dict[str, int]:
+        self._app.configure(self._uploaded(check))
         return {"setup": self._app.settings["setup"]}
+
+    async def _gain(self, check: str) -> None:
+        self._app.set_gain(*config.parse_gain(self._uploaded(check), len(self._app.chips)))
+
+    async def _selftest(self) -> "Any":
+        from . import selftest
+
+        self._app.pause()
+        self._app.event("selftest")
+        try:
+            return await selftest.run(self._app)
+        finally:
+            self._app.restart()
+
+    async def _measure(self, channel: str) -> dict[str, int]:
+        from . import selftest
+
+        self._app.idle()
+        return await selftest.measure(self._app, whole(channel, 1, 40))
 
     async def _segments(self) -> "dict[str, Any]":
         book = self._app.journal

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 FORMAT = 1
-MAX_BYTES = 3400  # with the chips' gains it must fit one journal record
+MAX_BYTES = 3200  # with the chips' gains it must fit one journal record
 
 
 def number(table: "dict[str, Any]", key: str, low: float, high: float) -> float:
@@ -35,6 +35,18 @@ def parse(text: str, chips: int) -> "dict[str, Any]":
     except (ValueError, TypeError, KeyError, AttributeError):
         raise Refused("the configuration is not JSON of the expected form")
     return config
+
+
+def parse_gain(text: str, chips: int) -> "tuple[int, dict[str, Any]]":
+    """A chip's number, and its gain correction with the date and source of that."""
+    try:
+        entry = json.loads(text)
+        if len(entry["date"].encode()) == 10 and len(entry["source"].encode()) <= 60:
+            correction = {"ppm": integer(entry, "ppm", -5000, 5000), "date": entry["date"], "source": entry["source"]}
+            return integer(entry, "chip", 1, chips), correction
+    except (ValueError, TypeError, KeyError, AttributeError):
+        pass
+    raise Refused("the gain correction is not JSON of the expected form")
 
 
 def _check(config: "dict[str, Any]", chips: int) -> None:

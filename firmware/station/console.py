@@ -23,6 +23,8 @@ _FRAMED = 64  # "@"
 
 def _lines(value: "Any", indent: str = "") -> list[str]:
     """A reply as indented text."""
+    if isinstance(value, tuple):
+        return [indent + "  ".join([str(item) for item in value])]
     if isinstance(value, list):
         return [line for item in value for line in _lines(item, indent)]
     if not isinstance(value, dict):

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .app import App
 
 _LEAD_MS = 300  # time to set a chip up again before a scan
+_SCANS_PER_COLLECTION = 10  # it takes 14 ms on a Pico, and this many readings do not fill the heap
 
 
 class Rig:
@@ -46,7 +47,8 @@ class Rig:
         self.state = 0
         self.number = 0  # of its record; 0 where it was not recorded
         self.late_ms = 0  # the worst lateness of a scan so far
-        self.scan_ms = 0
+        self.scan_ms = 0  # the longest
+        self._scans = 0
         self._described = -1  # the UTC day on which the set-up was last recorded
 
     def with_role(self, role: str) -> list[int]:
@@ -80,12 +82,14 @@ class Rig:
         try:
             await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
             await self.scanner.prepare()
-            gc.collect()  # now, rather than between two conversions
+            self._scans += 1
+            if not self._scans % _SCANS_PER_COLLECTION:
+                gc.collect()  # now, rather than between two conversions
             await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
             began = ticks_ms()
             self.late_ms = max(self.late_ms, ticks_diff(began, due))
             await self.scanner.scan()
-            self.scan_ms = ticks_diff(ticks_ms(), began)
+            self.scan_ms = max(self.scan_ms, ticks_diff(ticks_ms(), began))
         finally:
             gate.due = None
         self.time = time

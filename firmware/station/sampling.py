@@ -36,6 +36,7 @@ class Scanner:
         self.codes = [0] * len(channels)
         self.faults = [0] * len(channels)
         self.chip_of = [(channel - 1) // per_chip for channel in channels]
+        self.muxes = [input_mux((channel - 1) % per_chip, differential) for channel in channels]
         self._chips = [(number, chips[number]) for number in sorted(set(self.chip_of))]
         depth = max([self.chip_of.count(number) for number, _ in self._chips])
         slots = 2 * depth - 1
@@ -47,7 +48,7 @@ class Scanner:
             order = own + list(reversed(own[:-1]))
             ending = -1
             for step, index in enumerate(order + [-1]):
-                mux = input_mux((channels[index] - 1) % per_chip, differential) if index >= 0 else -1
+                mux = self.muxes[index] if index >= 0 else -1
                 weight = 2 if ending == own[-1] else 1
                 self._plan[depth - len(own) + step].append((chip, ending, weight, mux))
                 ending = index

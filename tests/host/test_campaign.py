@@ -14,7 +14,11 @@ from pyracal.campaign.template import TEMPLATE
         ("sensitivity = 10.0", "", "[[instrument]] 1 (REF): a reference needs its sensitivity"),
         ("sensitivity = 10.0", "sensitivity = nan", "finite"),
         ("sensitivity = 10.0", "sensitivity = -1", "greater than 0"),
-        ("sensitivity = 10.0", "sensitivity = 10,0", "not valid TOML: Expected newline or end of document after a statement (at line"),
+        (
+            "sensitivity = 10.0",
+            "sensitivity = 10,0",
+            "not valid TOML: Expected newline or end of document after a statement (at line",
+        ),
         ("latitude = 39.742", "latitude = 139", "latitude = '139': must be less than or equal to 90"),
         ("latitude = 39.742", "latitude = true", "must be a valid number"),
         ('"iso9847-Ia"', '"iso9847"', "'iso9847-Ia'"),

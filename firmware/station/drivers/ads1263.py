@@ -30,7 +30,9 @@ _WREG = const(0x40)
 
 _ID = const(0x00)
 _POWER = const(0x01)
+_MODE0 = const(0x03)
 _INPMUX = const(0x06)
+_TDACP = const(0x10)
 _ADC2CFG = const(0x15)
 
 _NEW2 = const(0x80)
@@ -41,7 +43,7 @@ _TRIES = const(3)
 # POWER to REFMUX: bias and reference on, status and checksum, chop, FIR, gain 32 at 20 SPS, inputs
 # parked on AINCOM, no offset or gain calibration, no excitation, internal reference.
 _SETTINGS = b"\x03\x05\x10\x80\x54\xaa\x00\x00\x00\x00\x00\x40\xbb\x00\x00"
-_PARKED = const(0xAA)
+_PARK = bytes((_STOP1, _WREG | _INPMUX, 0, 0xAA))
 _READ_FRAME = bytes((_RDATA1, 0, 0, 0, 0, 0, 0))
 
 
@@ -59,6 +61,7 @@ class Ads1263:
         self._frame = bytearray(7)
         self._switch = bytearray((_STOP1, _WREG | _INPMUX, 0, 0, _RREG | _INPMUX, 0, 0, _START1))
         self._echo = bytearray(8)
+        self._parked = bytearray(4)
         self._wrong_input = False
         self.code = 0  # the top 28 bits of the last result, which stay a small integer
         self.ready = False
@@ -147,15 +150,20 @@ class Ads1263:
         return fault
 
     def finish(self) -> bool:
-        """Stop, and say whether the settings held throughout.
-
-        Parking the inputs also makes the next `convert` a change of input, which erases any
-        result that the chip still holds.
-        """
-        self.command(_STOP1, _WREG | _INPMUX, 0, _PARKED)
+        """Park, and say whether the settings held throughout."""
+        self.park()
         if self.registers(_POWER, len(_SETTINGS)) != _SETTINGS:
             self._fail("its registers changed; check the supply and the SPI wires")
         return self.ready
+
+    def diagnose(self, test_dac: bool = False, sensor_bias: bool = False) -> None:
+        """Turn chop off, and put out 15.625 mV or drive 2 µA. `configure` must follow the test."""
+        self.write(_MODE0, bytes((0, 0x82 if sensor_bias else 0x80)))
+        self.write(_TDACP, bytes((2 if test_dac else 0, 0)))
+
+    def park(self) -> None:
+        """Stop. This makes the next `convert` a change of input, which erases any held result."""
+        self._transfer(_PARK, self._parked)
 
     async def read_auxiliary(self, mux: int, supply_reference: bool) -> float:
         """One ADC2 result at gain 1, as a fraction of the supply or of the 2.5 V reference."""

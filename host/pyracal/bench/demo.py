@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -16,17 +17,18 @@ from ..errors import InputError
 from ..link import operations
 from ..link.protocol import Link
 from ..link.pull import pull
+from ..solar import sun_at
 from ..sources import gather
 from . import scenario as scenarios
 from .campaigns import ARCHIVE, MARK, demo_campaign
-from .cpython import Processor
 from .instruments import Recording
-from .runtime import BenchPort, Runtime
+from .runtime import BenchPort, Runtime, make_runtime
 from .scenario import Scenario
 
 Report = Callable[[str, float], None]
 
 START = dt.datetime(2026, 6, 10, 7, tzinfo=dt.UTC).timestamp()  # midnight at the demo's site
+_WINDOWS_PER_DAY = 9
 
 
 def begin(runtime: Runtime, campaign: Campaign) -> Link:
@@ -51,36 +53,59 @@ def _prepare(out: Path, text: str) -> Campaign:
     return campaign
 
 
-def _measure(scenario: Scenario, seconds: float, out: Path, report: Report) -> None:
-    runtime = Processor(scenario.bench, scenario.seed)
-    try:
-        end = scenario.bench.time + seconds
-        link = begin(runtime, scenario.campaign)
-        with open_archive(out / ARCHIVE, create=True) as archive:
-            pulled = scenario.bench.time
-            while (left := end - scenario.bench.time) > 1:
-                runtime.run(min(left, 1800))
-                report("Measuring", 1 - left / seconds)
-                if scenario.bench.time - pulled > 5 * 86400:
+def _windows(scenario: Scenario, seconds: float, length: float) -> list[tuple[float, float]]:
+    """Spells spread evenly over each of the first two days, with a short one in each night."""
+    start = scenario.bench.time
+    minutes = start + 60 * np.arange(min(seconds, 2 * 86400) // 60, dtype=np.float64)
+    sun = sun_at(minutes, scenario.campaign.site)
+    windows = []
+    for day in np.unique(sun.day):
+        if len(dark := minutes[(sun.day == day) & (sun.hour_angle < 0) & (sun.elevation < -11)]) > 3:
+            windows.append((dark[0], dark[0] + 90))
+        if len(high := minutes[(sun.day == day) & (sun.elevation > 20)]):
+            count = int(min(_WINDOWS_PER_DAY, (high[-1] - high[0]) // length))
+            middles = high[0] + (np.arange(count) + 0.5) * (high[-1] - high[0]) / max(count, 1)
+            windows += [(middle - length / 2, middle + length / 2) for middle in middles]
+    return windows
+
+
+def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: Report) -> None:
+    """The emulator is slow, so its station is switched off between a few spells of measuring."""
+    bench, interval = scenario.bench, scenario.campaign.station.interval
+    windows = [(bench.time, bench.time + seconds)]
+    if kind == "rp2040":
+        windows = _windows(scenario, seconds, max(600, 20 * interval) + 2 * interval + 10)
+    total, done = sum(end - start for start, end in windows), 0.0
+    with closing(make_runtime(kind, bench, scenario.seed)) as runtime, open_archive(out / ARCHIVE, True) as archive:
+        link, pulled = begin(runtime, scenario.campaign), bench.time
+        for start, end in windows:
+            if start > bench.time:
+                runtime.power_off()
+                runtime.run(start - bench.time)
+                runtime.power_on()
+            while (left := end - bench.time) > 1:
+                runtime.run(min(left, 300))
+                report("Measuring", (done := done + min(left, 300)) / total)
+                if bench.time - pulled > 5 * 86400:
                     pull(link, archive)
-                    pulled = scenario.bench.time
-            link.ask("stop")
-            pull(link, archive, lambda done, total: report("Pulling", done / total))
-    finally:
-        runtime.close()
+                    pulled = bench.time
+        link.ask("stop")
+        pull(link, archive, lambda copied, size: report("Pulling", copied / size))
 
 
-def run(out: Path, method: str, report: Report, ideal: bool = False) -> tuple[Campaign, dict[str, float]]:
+def run(out: Path, method: str, runtime: str, report: Report, ideal: bool = False) -> tuple[Campaign, dict[str, float]]:
     """The campaign, ready to calibrate, and the modelled truth."""
     text, seconds = demo_campaign(method)
     campaign = _prepare(out, text)
     scenario = scenarios.build(campaign, START, ideal=ideal)
-    _measure(scenario, seconds, out, report)
+    _measure(scenario, seconds, runtime, out, report)
     _write_truth(out, scenario.truth)
     return campaign, scenario.truth
 
 
-def replay(out: Path, recorded_campaign: Path, report: Report) -> tuple[Campaign, dict[str, float | None]]:
+def replay(
+    out: Path, recorded_campaign: Path, runtime: str, report: Report
+) -> tuple[Campaign, dict[str, float | None]]:
     """Feed a campaign's recorded voltages and temperature into the modelled chips.
 
     The truth of a replay is what its files give.
@@ -109,7 +134,7 @@ def replay(out: Path, recorded_campaign: Path, report: Report) -> tuple[Campaign
         recorded = Recording(readings.time, readings.signals[instrument.serial].microvolts, interval)
         scenario.connect(instrument.channel or 0, recorded)
     scenario.bench.thermometer.air = lambda time: float(np.interp(time, readings.time[known], air[known]))
-    _measure(scenario, readings.time[-1] - readings.time[0], out, report)
+    _measure(scenario, readings.time[-1] - readings.time[0], runtime, out, report)
     truth = {serial: result.sensitivity for serial, result in analyse(original, readings).results.items()}
     _write_truth(out, truth)
     return campaign, truth

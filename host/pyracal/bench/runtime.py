@@ -25,6 +25,17 @@ class Runtime(Protocol):
     def close(self) -> None: ...
 
 
+def make_runtime(kind: str, bench: Bench, seed: int) -> Runtime:
+    """With the firmware on it, and switched off."""
+    if kind == "rp2040":
+        from .rp2040 import Emulator
+
+        return Emulator(bench, seed)
+    from .cpython import Processor
+
+    return Processor(bench, seed)
+
+
 class BenchPort:
     """A serial port whose time is the bench's, so that a campaign of days takes seconds."""
 

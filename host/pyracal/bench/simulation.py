@@ -7,12 +7,11 @@ from pathlib import Path
 from .. import campaign as campaigns
 from ..campaign.template import TEMPLATE
 from . import scenario as scenarios
-from .cpython import Processor
-from .runtime import Runtime
+from .runtime import Runtime, make_runtime
 from .scenario import Scenario
 
 
-def prepare(campaign: Path | None, board: str) -> tuple[Scenario, Runtime]:
+def prepare(campaign: Path | None, board: str, kind: str) -> tuple[Scenario, Runtime]:
     """A powered station that is new: not configured, and with its clock not set."""
     loaded = campaigns.load(campaign) if campaign else campaigns.parse(TEMPLATE, Path("campaign.toml"))
     scenario = scenarios.build(loaded, time.time(), board=board)
@@ -26,7 +25,7 @@ def prepare(campaign: Path | None, board: str) -> tuple[Scenario, Runtime]:
             pile.forget()
 
     bench.rtc.on_set = follow
-    runtime = Processor(bench, random.randrange(1 << 32))  # a journal unlike any that was pulled before
+    runtime = make_runtime(kind, bench, random.randrange(1 << 32))  # a journal unlike any that was pulled before
     runtime.power_on()
     runtime.run(3)
     return scenario, runtime

@@ -8,7 +8,7 @@ import typer
 from . import display
 from .calibration import run_calibration
 
-Runtime = Annotated[Literal["cpython"], typer.Option(help="What runs the firmware.")]
+Runtime = Annotated[Literal["cpython", "rp2040"], typer.Option(help="What runs the firmware.")]
 
 
 def demo(
@@ -27,11 +27,11 @@ def demo(
         from ..bench import demo as bench
 
         if replay:
-            campaign, compare = bench.replay(out, replay, report)
+            campaign, compare = bench.replay(out, replay, runtime, report)
         else:
-            campaign, truth = bench.run(out, method, report, ideal)
+            campaign, truth = bench.run(out, method, runtime, report, ideal)
             compare = dict(truth)
-    print(f"{campaign.method} on the modelled bench")
+    print(f"{campaign.method} on the modelled bench, run by {runtime}")
     run_calibration(campaign.path, out, certificate, compare, "From file" if replay else "Truth")
 
 
@@ -51,7 +51,7 @@ def simulate(
     from ..bench.serve import Endpoint, serve
     from ..bench.simulation import prepare
 
-    scenario, processor = prepare(campaign, board)
+    scenario, processor = prepare(campaign, board, runtime)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())

@@ -1,7 +1,6 @@
 """From a logger's own clock to UTC."""
 
 import datetime as dt
-from pathlib import Path
 
 import numpy as np
 import pandas as pd

@@ -50,7 +50,7 @@ def station_config(campaign: "Campaign") -> dict[str, Any]:
 
 def upload(link: Link, value: object) -> str:
     """Send JSON in pieces. Return the check that the command which uses it must quote."""
-    text = json.dumps(value, separators=(",", ":"), sort_keys=True).encode()
+    text = json.dumps(value, separators=(",", ":"), sort_keys=True, ensure_ascii=False).encode()
     for offset in range(0, len(text), _UPLOAD_BYTES):
         link.ask(f"put {offset} {b64encode(text[offset : offset + _UPLOAD_BYTES]).decode()}")
     return f"{crc32(text):08x}"
@@ -82,3 +82,16 @@ def set_clock(link: Link) -> None:
     """Tied to the station's ticks, so a delayed or repeated command still sets the right time."""
     now, reply = _sample_clock(link)
     link.ask(f"clock {round(now * 1000)} {reply['ticks']}", timeout=6)
+
+
+def gain_correction(zero: dict[str, int], span: dict[str, int], applied: float) -> int:
+    """In ppm, from two replies to `measure` and the µV applied for the second."""
+    measured = (span["nV"] - zero["nV"]) / 1000
+    if abs(measured / applied - 1) > 0.004:
+        raise InputError(
+            f"the chip reads {measured / 1000:.4f} mV for {applied / 1000:g} mV, beyond what its reference can be off;"
+            " check the value, the polarity and the channel. Nothing was stored"
+        )
+    if (wander := max(span["range"], zero["range"]) / 1000) > 1e-4 * abs(applied):
+        raise InputError(f"the voltage wanders by {wander:.1f} µV; let the source settle. Nothing was stored")
+    return round((applied / measured - 1) * 1e6)

@@ -29,11 +29,11 @@ class Halt(BaseException):
 class Processor:
     """Implements `Runtime`. Floats are double and the heap is endless, unlike a board's."""
 
-    def __init__(self, bench: Bench, seed: int = 0, libraries: bool = True) -> None:
+    def __init__(self, bench: Bench, seed: int = 0, flash: Flash | None = None) -> None:
         self.bench = bench
-        self.flash = Flash(BLOCKS[bench.board])
+        self.flash = flash or Flash(BLOCKS[bench.board])
         self.console = Console(bench.board, self.spend)
-        self.libraries = libraries
+        self.libraries = True  # whether logging and datetime are installed
         self.first_tick = 0  # `ticks_ms` at boot; set it high to see it wrap
         self.crystal_error = 20e-6
         self.powered = self.alive = self.cold = False
@@ -47,7 +47,8 @@ class Processor:
         self._firmware_turn, self._caller_turn = threading.Semaphore(0), threading.Semaphore(0)
         self._thread: threading.Thread | None = None
         self._failure: BaseException | None = None
-        self._reserve_firmware_space()
+        if not flash:
+            self._reserve_firmware_space()
 
     def _reserve_firmware_space(self) -> None:
         """The sources run from the host's disk, but their compiled size is taken from the flash."""

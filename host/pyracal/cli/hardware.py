@@ -1,0 +1,71 @@
+"""Commands for building and commissioning a station: flash, selftest and voltage."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ..errors import InputError
+from ..link import operations
+from ..link.operations import connect
+from ..link.ports import find_port
+from . import display
+from .station import Port
+
+
+def flash(
+    board: Annotated[Literal["pico", "esp32"], typer.Option(help="The kind of board.")],
+    port: Port = None,
+    pins: Annotated[Path | None, typer.Option(help="A TOML file of `name = GPIO` changes.")] = None,
+    libraries: Annotated[Path | None, typer.Option(help="Take logging and datetime from this folder.")] = None,
+    mip: Annotated[bool, typer.Option(help="Otherwise fetch them with mip.")] = True,
+    index: Annotated[str | None, typer.Option(help="The package index for mip.")] = None,
+) -> None:
+    """Install or update the firmware, keeping journal and settings."""
+    from ..flashing import install
+    from ..flashing.pins import settings_file
+
+    extra = install.library_files(libraries) if libraries else {}
+    if pins:
+        extra["pins.set"] = settings_file(board, pins)
+    name = find_port(port)
+    install.install(name, board, extra, mip and not libraries, index, lambda text: print(text, flush=True))
+    print("Restarted; running the self-test", flush=True)
+    selftest(name)
+
+
+def selftest(port: Port = None) -> None:
+    """Check chips, wiring, clock and flash. It ends the series in hand."""
+    with connect(port) as link:
+        checks = link.ask("selftest", timeout=60)
+    shown = display.table("Check", "Result", "Found")
+    for name, verdict, text in checks:
+        shown.add_row(name, verdict, text, style={"FAIL": "red", "note": "yellow"}.get(verdict))
+    display.console().print(shown)
+    if any(verdict == "FAIL" for _, verdict, _ in checks):
+        raise typer.Exit(3)
+
+
+def voltage(
+    channel: Annotated[int, typer.Option(min=1, max=40, help="The channel that the voltage source is wired to.")],
+    source: Annotated[str, typer.Option(help="The source and its certificate, for the record.")],
+    port: Port = None,
+) -> None:
+    """Measure and store a chip's gain correction against a known voltage."""
+    if not 0 < len(source.encode()) <= 60:
+        raise InputError("--source must hold 1 to 60 bytes of text")
+    with connect(port) as link:
+        typer.prompt(f"Set the source on channel {channel} to 0 mV, then press Enter", "", show_default=False)
+        zero = link.ask(f"measure {channel}", timeout=10)
+        applied = typer.prompt("Set it to between 10 and 75 mV, then type its true value in mV", type=float)
+        if not 10 <= abs(applied) <= 75:
+            raise InputError(f"{applied:g} mV is not between 10 and 75 mV; nothing was stored")
+        span = link.ask(f"measure {channel}", timeout=10)
+        ppm = operations.gain_correction(zero, span, applied * 1000)
+        entry = {"chip": span["chip"], "ppm": ppm, "date": str(dt.date.today()), "source": source}
+        link.ask(f"gain {operations.upload(link, entry)}")
+    print(f"Chip {span['chip']}: stored a gain correction of {ppm:+d} ppm.")
+
+
+COMMANDS = (flash, selftest, voltage)

@@ -1,0 +1,54 @@
+"""A user's changes to a board's pins, checked against what the chip can do."""
+
+import json
+from binascii import crc32
+from pathlib import Path
+
+from pydantic import ConfigDict, create_model
+
+from ..campaign.load import read_text, validate
+from ..errors import InputError
+from ..resources import board_pins
+
+INPUTS = {"miso"}
+_PICO = {*range(23), 25, 26, 27, 28}
+_PICO_FUNCTIONS = {"sck": (4, 2), "mosi": (4, 3), "miso": (4, 0), "sda": (2, 0), "scl": (2, 1)}
+_ESP32 = {2, 4, 5, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33, 34, 35, 36, 39}
+_ESP32_TRAPS = {0: "selects the bootloader", 1: "is the console", 3: "is the console", 12: "selects the flash voltage"}
+_REQUIRED = {"sck", "mosi", "miso", "cs1", "sda", "scl"}
+
+
+def problem(board: str, pins: dict[str, int]) -> str | None:
+    """The first thing wrong with a whole pin table, in which -1 marks a pin that is not fitted."""
+    owners: dict[int, str] = {}
+    for name, pin in pins.items():
+        if pin == -1 and name not in _REQUIRED:
+            continue
+        if pin not in (_PICO if board == "pico" else _ESP32):
+            why = _ESP32_TRAPS.get(pin) if board == "esp32" else None
+            return f"{name} = {pin}: that GPIO {why or 'is not free on this board'}"
+        if board == "esp32" and pin >= 34 and name not in INPUTS:
+            return f"{name} = {pin}: that GPIO is an input only"
+        if board == "pico" and name in _PICO_FUNCTIONS and pin % _PICO_FUNCTIONS[name][0] != _PICO_FUNCTIONS[name][1]:
+            return f"{name} = {pin}: the RP2040 cannot put {name} on that GPIO"
+        if (other := owners.setdefault(pin, name)) != name:
+            return f"{other} and {name} are both on GPIO {pin}; move one, or set it to -1"
+    if board == "pico":
+        if len({pins[name] >> 3 & 1 for name in ("sck", "mosi", "miso")}) > 1:
+            return "sck, mosi and miso must belong to one SPI controller"
+        if (pins["sda"] ^ pins["scl"]) & 2:
+            return "sda and scl must belong to one I2C controller"
+    fitted = [pins[f"cs{chip}"] >= 0 for chip in range(1, 5)]
+    return None if fitted == sorted(fitted, reverse=True) else "chip selects must be fitted from cs1 upwards"
+
+
+def settings_file(board: str, path: Path) -> bytes:
+    """The board's pins.set for a TOML file of `name = GPIO` lines."""
+    defaults = board_pins(board)
+    fields: dict = {name: (int, pin) for name, pin in defaults.items()}
+    model = create_model("Pins", __config__=ConfigDict(extra="forbid", strict=True), **fields)
+    changes = validate(model, read_text(path), path).model_dump(exclude_unset=True)
+    if wrong := problem(board, defaults | changes):
+        raise InputError(f"{path}: {wrong}")
+    body = json.dumps(changes).encode()
+    return b"pyracal 1 %08x\n%s" % (crc32(body), body)

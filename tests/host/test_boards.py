@@ -1,0 +1,88 @@
+import re
+import runpy
+from types import SimpleNamespace
+
+import pytest
+
+from helpers import ROOT
+from pyracal import InputError, __version__
+from pyracal.flashing import pins
+from pyracal.link.ports import SerialPort
+from pyracal.resources import BOARDS, board_pins
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_default_pins_are_possible(board):
+    assert pins.problem(board, board_pins(board)) is None
+
+
+def test_the_esp32_avoids_strapping_flash_psram_and_console_pins():
+    assert not set(board_pins("esp32").values()) & {0, 1, 2, 3, 5, *range(6, 13), 15, 16, 17}
+
+
+def test_the_build_page_lists_the_board_files_pins():
+    rows = re.findall(
+        r"^\| `(\w+)` \| (\d+|-) \| (\d+|-) \|", (ROOT / "docs/build.md").read_text("utf-8"), re.MULTILINE
+    )
+    for column, board in enumerate(BOARDS, 1):
+        assert {row[0]: -1 if row[column] == "-" else int(row[column]) for row in rows} == board_pins(board)
+
+
+@pytest.mark.parametrize(
+    ("board", "text", "said"),
+    [
+        ("esp32", "miso = 12", "flash voltage"),
+        ("esp32", "cs1 = 35", "input only"),
+        ("esp32", "cs1 = 7", "not free"),
+        ("pico", "sck = 19", "cannot put sck"),
+        ("pico", "cs2 = 17", "both on GPIO 17"),
+        ("pico", "cs2 = -1", "from cs1 upwards"),
+        ("pico", "onewire = 1", "did you mean 'one_wire'"),
+    ],
+)
+def test_impossible_pins_are_refused(board, text, said, tmp_path):
+    (tmp_path / "pins.toml").write_text(text)
+    with pytest.raises(InputError, match=said):
+        pins.settings_file(board, tmp_path / "pins.toml")
+
+
+def test_the_firmware_uses_changed_pins(station, tmp_path):
+    (tmp_path / "pins.toml").write_text("one_wire = 22\ncs4 = -1")
+
+    def rewire(scenario, runtime):
+        scenario.bench.pins["one_wire"] = 22
+        files = runtime.flash.mount()
+        with files.open("pins.set", "wb") as file:
+            file.write(pins.settings_file("pico", tmp_path / "pins.toml"))
+
+    rig = station(before=rewire)
+    rig.runtime.run(10)
+    assert rig.status()["air"] > 10
+
+
+def test_package_json_and_the_versions_are_current():
+    tool = runpy.run_path(str(ROOT / "tools/package_json.py"))
+    assert tool["PATH"].read_text("utf-8") == tool["text"](), "run tools/package_json.py"
+    assert f'VERSION = "{__version__}"' in (ROOT / "firmware/station/__init__.py").read_text("utf-8")
+
+
+def test_opening_and_closing_never_hold_rts_without_dtr(monkeypatch):
+    """That state resets an ESP32. pyserial applies DTR and then RTS on opening; closing drops DTR."""
+    seen = []
+
+    class Lines(SimpleNamespace):
+        def __setattr__(self, name, value):
+            super().__setattr__(name, value)
+            if self.is_open:
+                seen.append((self.dtr, self.rts))
+
+        def open(self):
+            seen.append((self.dtr, False))
+            self.is_open = True
+
+        def close(self):
+            self.dtr = False
+
+    monkeypatch.setattr("serial.serial_for_url", lambda *_, **__: Lines(is_open=False, dtr=None, rts=None))
+    SerialPort("COM3").close()
+    assert (True, True) in seen and (False, True) not in seen
