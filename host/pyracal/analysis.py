@@ -1,18 +1,27 @@
 """From readings to a result for each test instrument."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from . import methods
+from . import checks, methods
 from .campaign import Campaign, Instrument
-from .checks import clock
 from .findings import Finding
+from .methods import angles, infrared
 from .methods.outcome import Outcome
 from .methods.session import Session
-from .readings import LIT, Readings
+from .readings import Readings
 from .uncertainty import budget
+
+
+@dataclass(frozen=True)
+class AtAngle:
+    """A value read from the regression; none where the angle was not measured."""
+
+    angle: float
+    sensitivity: float | None = None
+    expanded_uncertainty_percent: float | None = None
 
 
 @dataclass
@@ -22,6 +31,8 @@ class Result:
     sensitivity: float | None
     budget: budget.Budget | None
     findings: list[Finding]
+    curve: angles.Curve | None = None
+    at_angles: dict[str, AtAngle] = field(default_factory=dict)
 
     @property
     def conforms(self) -> bool:
@@ -33,9 +44,7 @@ class Result:
         used = self.outcome.used
         if self.sensitivity is None:
             return None
-        value = (
-            100 * used["factor"].std() / used["factor"].mean() if len(used) > 1 else used["deviation_percent"].iloc[0]
-        )
+        value = 100 * used["factor"].std() / used["factor"].mean() if len(used) > 1 else used["deviation_percent"].iloc[0]
         return float(value) if np.isfinite(value) else None
 
 
@@ -51,12 +60,12 @@ class Analysis:
 
 
 def analyse(campaign: Campaign, readings: Readings) -> Analysis:
+    readings = checks.screen(campaign, readings)
+    if campaign.with_role("pyrgeometer"):
+        readings = infrared.corrected(campaign, readings)
     session = Session(campaign, readings)
     method = methods.module(campaign.method)
-    signal = readings.signals[campaign.the("reference").serial]
-    shared = readings.findings + clock.check(
-        campaign, readings.time, np.where(signal.state == LIT, signal.microvolts, np.nan)
-    )
+    shared = readings.findings + checks.findings(session)
     results = {test.serial: _result(session, method, test, shared) for test in campaign.tests}
     return Analysis(session, method.title(session), results)
 
@@ -64,8 +73,34 @@ def analyse(campaign: Campaign, readings: Readings) -> Analysis:
 def _result(session: Session, method: Any, test: Instrument, shared: list[Finding]) -> Result:
     outcome: Outcome = method.run(session, test)
     findings = [finding for finding in shared if finding.serial in (None, test.serial)]
-    findings += [requirement.finding() for requirement in outcome.requirements if not requirement.met]
+    findings += [requirement.finding() for requirement in outcome.requirements if requirement.met is False]
     findings += outcome.findings
-    sensitivity = outcome.sensitivity()
-    spent = None if sensitivity is None else budget.build(session, test, outcome.used, method.equation)
-    return Result(test, outcome, sensitivity, spent, sorted(findings, key=lambda finding: not finding.departure))
+    result = Result(test, outcome, outcome.sensitivity(), None, findings)
+    if result.sensitivity is not None:
+        result.budget = budget.build(session, test, outcome.used, method.equation)
+        result.curve = angles.curve(session, outcome.used)
+        _read_curve(session, method, result)
+    findings.sort(key=lambda finding: not finding.departure)
+    return result
+
+
+def _read_curve(session: Session, method: Any, result: Result) -> None:
+    curve, used = result.curve, result.outcome.used
+    if not curve:
+        return
+    wanted = {"at_45": 45.0, "chosen": session.campaign.angle, "daily_sums": angles.daily_angle(session, used)}
+    for name, angle in wanted.items():
+        if angle is None:
+            continue
+        if not curve.covers(angle):
+            result.at_angles[name] = AtAngle(angle)
+            text = (
+                f"No value is given at {angle:.0f}°, which was not measured: the series lie between"
+                f" {curve.angle.min():.0f}° and {curve.angle.max():.0f}° of {curve.name}."
+            )
+            result.findings.append(Finding("angle-not-measured", text, note=name != "chosen"))
+            continue
+        distance = (curve.angle - angle).abs()
+        near = distance <= max(5, distance.nsmallest(6).max())
+        spent = budget.build(session, result.instrument, used[near], method.equation, curve.fit(curve.angle[near]))
+        result.at_angles[name] = AtAngle(angle, float(1 / curve.fit(angle)), spent.expanded_percent)

@@ -45,6 +45,10 @@ class Calibration:
         """Every reading of every series, the rejected ones marked."""
         return tables.readings_frame(self._result(serial))
 
+    def angles(self, serial: str) -> pd.DataFrame:
+        """The sensitivity in 2° bins, with morning and afternoon apart."""
+        return tables.angles_frame(self._result(serial))
+
     def budget(self, serial: str) -> pd.DataFrame:
         return tables.budget_frame(self._result(serial))
 

@@ -20,9 +20,17 @@ class Requirement:
     clause: str
     text: str
     found: str
-    met: bool
+    met: bool | None  # None: the data cannot show it, so the operator vouches for it
     advice: str = ""
     binding: bool = True  # a "shall"; missing a "should" gives advice only
+
+    def __post_init__(self) -> None:
+        if self.met is not None:
+            object.__setattr__(self, "met", bool(self.met))  # numpy's is neither `False` nor JSON
+
+    @property
+    def verdict(self) -> str:
+        return "operator" if self.met is None else "met" if self.met else "MISSED" if self.binding else "advice"
 
     def finding(self) -> Finding:
         text = f"{self.clause} asks for {self.text}; found {self.found}. {self.advice}"

@@ -49,7 +49,7 @@ class Readings:
     time: Floats  # Unix seconds; of the middle where a row is an average
     interval: Floats  # seconds to expect between this row and its neighbours
     signals: dict[str, Signal]
-    # Further columns: "temperature" in °C and "position" as 1 or 2, NaN where unknown.
+    # Further columns, by their keys in [[data]]: temperatures, position and rotation. NaN is unknown.
     extras: dict[str, Floats] = field(default_factory=dict)
     averaged: bool = False
     sources: list[Source] = field(default_factory=list)

@@ -47,7 +47,7 @@ def test_both_instruments_are_corrected_for_temperature(tmp_path, response):
 def test_a_table_is_not_extrapolated_and_a_missing_temperature_is_said(tmp_path):
     log, table = clear_log().assign(air=40.0), {"temperature_table": [[0, 2], [30, -1]]}
     beyond = calibrated(write_campaign(tmp_path, log, {"temperature": "air"}, test=table))
-    assert beyond["sensitivity"] is None and "no-temperature" in codes(beyond)
+    assert beyond["sensitivity"] is None and "beyond-response" in codes(beyond)
     assert codes(calibrated(write_campaign(tmp_path, log, test=table))) == {"no-temperature"}
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import times
 from ..campaign import Campaign, Data
-from ..campaign.model import parse_zone
+from ..campaign.values import parse_zone
 from ..errors import InputError
 from ..findings import Finding
 from ..readings import DARK, LIT, Readings, Signal, Source, concatenate

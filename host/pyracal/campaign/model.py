@@ -1,24 +1,19 @@
 """The keys of a campaign file. docs/campaign.md explains each."""
 
 import codecs
-import datetime as dt
-import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     PrivateAttr,
     field_validator,
     model_validator,
 )
 
-from ..errors import suggestion
+from .station import Station
+from .values import Column, Day, Deviations, Moment, Percent, Positive, Serial, Table, Text, listed, parse_zone
 
 Method = Literal[
     "iso9847-Ia",
@@ -35,79 +30,6 @@ Method = Literal[
 ]
 
 
-def parse_zone(text: str) -> dt.tzinfo:
-    """An offset such as -07:00, UTC, or an IANA name."""
-    text = text.strip().replace("−", "-")
-    if text.upper() in ("UTC", "Z", "GMT"):
-        return dt.UTC
-    if match := re.fullmatch(r"(?:UTC|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?", text, re.IGNORECASE):
-        offset = dt.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        if offset <= dt.timedelta(hours=14):
-            return dt.timezone(-offset if match[1] == "-" else offset)
-    # Abbreviations are left out: CST names three zones, and CET follows daylight saving.
-    names = {name.casefold(): name for name in available_timezones() if "/" in name}
-    if text.casefold() in names:
-        return ZoneInfo(names[text.casefold()])
-    hint = suggestion(text, names.values())
-    raise ValueError(f'{text!r} is not an offset such as "-07:00", UTC or an IANA zone{hint}')
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-def _column(value: Any) -> Any:
-    if isinstance(value, str) and value.strip() or type(value) is int and value >= 1:
-        return value
-    raise ValueError("must be a column's name, or its number counted from 1")
-
-
-def _moment(value: Any) -> Any:
-    if isinstance(value, str):
-        try:
-            if len(value.strip()) <= 10:
-                return dt.date.fromisoformat(value.strip())
-            return dt.datetime.fromisoformat(value.strip())
-        except ValueError:
-            raise ValueError(f'{value!r} is not a date such as "2026-06-21" or "2026-06-21 10:00"') from None
-    return value
-
-
-def _day(value: Any) -> Any:
-    value = _moment(value)
-    return value.date() if isinstance(value, dt.datetime) else value
-
-
-def _printable(text: str) -> str:
-    if re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text):
-        raise ValueError("holds a control character")
-    return text.strip()
-
-
-def _rising(table: list[list[float]]) -> list[list[float]]:
-    if len(table) < 2 or any(len(row) != 2 for row in table):
-        raise ValueError("must be two or more pairs, such as [[0, 0.4], [40, -0.6]]")
-    if any(left[0] >= right[0] for left, right in zip(table, table[1:], strict=False)):
-        raise ValueError("must be in rising order of its first numbers")
-    if any(abs(row[1]) > 50 for row in table):
-        raise ValueError("must give deviations in percent, within ±50")
-    return table
-
-
-Column = Annotated[int | str, BeforeValidator(_column)]
-Moment = Annotated[dt.datetime | dt.date, BeforeValidator(_moment)]
-Day = Annotated[dt.date, BeforeValidator(_day)]
-Text = Annotated[str, Field(max_length=2000), AfterValidator(_printable)]
-Serial = Annotated[Text, Field(min_length=1, max_length=40)]
-Positive = Annotated[float, Field(gt=0)]
-Percent = Annotated[float, Field(ge=0, le=50)]
-Deviations = Annotated[list[list[float]], AfterValidator(_rising)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
-
-
 class Site(Table):
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
@@ -116,14 +38,17 @@ class Site(Table):
 
 
 class Data(Table):
-    files: Annotated[list[str], BeforeValidator(_listed)] = []
+    files: Annotated[list[str], BeforeValidator(listed)] = []
     archive: str | None = None
     station: str | None = None
     timezone: str | None = None
     stamp: Literal["instant", "start", "middle", "end"] | None = None
-    time: Annotated[list[Column], BeforeValidator(_listed)] = []
+    time: Annotated[list[Column], BeforeValidator(listed)] = []
     temperature: Column | None = None
     position: Column | None = None
+    rotation: Column | None = None
+    body_temperature: Column | None = None
+    wall_temperature: Column | None = None
     start: Moment | None = None
     end: Moment | None = None
     clock_offset: float = Field(default=0, ge=-1e8, le=1e8)
@@ -132,7 +57,7 @@ class Data(Table):
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
-    missing: Annotated[list[float], BeforeValidator(_listed)] = []
+    missing: Annotated[list[float], BeforeValidator(listed)] = []
 
     @field_validator("timezone")
     @classmethod
@@ -160,7 +85,7 @@ class Data(Table):
 
 class Instrument(Table):
     serial: Serial
-    role: Literal["reference", "test", "pyrheliometer", "diffuse"]
+    role: Literal["reference", "test", "pyrheliometer", "diffuse", "pyrgeometer"]
     manufacturer: Text = ""
     model: Text = ""
     remarks: Text = ""
@@ -178,6 +103,16 @@ class Instrument(Table):
     temperature_polynomial: Annotated[list[float], Field(min_length=1, max_length=8)] | None = None
     temperature_table: Deviations | None = None
     temperature_uncertainty: float | None = Field(default=None, ge=0, le=1)
+    directional_table: Deviations | None = None
+    detector: Literal["black", "black-and-white"] = "black"
+    response_time: Annotated[float, Field(gt=0, le=300)] | None = None
+    infrared_response: float | None = Field(default=None, ge=-100, le=100)
+    field_of_view: Annotated[float, Field(gt=0, le=30)] | None = None
+    partner: Serial | None = None
+    kind: Text = ""
+    band: Text = ""
+    scale: Text = "WRR"
+    due: Day | None = None
     drift: Percent | None = None
     zero_offset: float | None = Field(default=None, ge=0, le=100)
 
@@ -199,33 +134,31 @@ class Instrument(Table):
         return self
 
 
-class Thermistor(Table):
-    channel: int = Field(ge=1, le=40)
-    r25: Positive = 10000
-    beta: Positive = 3950
-    series: Positive = 10000
-
-
-class Station(Table):
-    interval: int = Field(default=30, ge=5, le=300)
-    wiring: Literal["differential", "pseudo-differential"] = "differential"
-    thermometer: Literal["ds18b20", "thermistor", "none"] = "ds18b20"
-    thermistor: Thermistor | None = None
-
-    @model_validator(mode="after")
-    def _described(self) -> "Station":
-        if (self.thermometer == "thermistor") != (self.thermistor is not None):
-            raise ValueError('thermometer = "thermistor" and [station.thermistor] go together')
-        return self
-
-
 class Uncertainty(Table):
     scale: Percent | None = None
     voltage: Percent | None = None
     voltage_offset: float | None = Field(default=None, ge=0, le=1000)
     levelling: float | None = Field(default=None, ge=0, le=5)
+    tracking: float | None = Field(default=None, ge=0, le=10)
+    uniformity: Percent | None = None
     clock: float | None = Field(default=None, ge=0, le=900)
     temperature: float | None = Field(default=None, ge=0, le=30)
+
+
+class Disc(Table):
+    """The shade's geometry, in mm."""
+
+    radius: Positive
+    distance: Positive
+    dome_radius: Positive
+
+
+class Lamp(Table):
+    type: Text = ""
+    geometry: Text = ""
+    spectrum: Text = ""
+    spectrum_source: Text = ""
+    survey: list[Positive] = []
 
 
 class Party(Table):
@@ -245,7 +178,13 @@ class Campaign(Table):
     tilt: float = Field(default=0, ge=0, le=90)
     azimuth: float | None = Field(default=None, ge=0, le=360)
     reference_temperature: float = Field(default=20, ge=-60, le=80)
+    tracking: bool = False
+    angle: float | None = Field(default=None, ge=0, le=85)
+    integrate: int | None = Field(default=None, ge=60, le=1800)
+    cloud_threshold: float = Field(default=600, ge=0, le=1200)
     site: Site
+    disc: Disc | None = None
+    lamp: Lamp = Lamp()
     data: list[Data] = []
     instrument: list[Instrument] = Field(min_length=1, max_length=200)
     station: Station = Station()
@@ -265,6 +204,15 @@ class Campaign(Table):
         if self.azimuth is not None:
             return self.azimuth
         return 180.0 if self.site.latitude >= 0 else 0.0
+
+    @property
+    def indoor(self) -> bool:
+        return self.method == "g207" or self.method.startswith("iso9847-II")
+
+    @property
+    def follows_sun(self) -> bool:
+        """Whether the pyranometers face the sun."""
+        return self.tracking or self.method == "iso9847-Ic"
 
     def with_role(self, *roles: str) -> list[Instrument]:
         return [instrument for instrument in self.instrument if instrument.role in roles]

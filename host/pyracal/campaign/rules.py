@@ -4,7 +4,15 @@ from ..errors import InputError
 from .model import Campaign, Instrument
 
 # The roles of which a method needs exactly one, besides its test instruments.
-_NEEDS = {"iso9847-Ia": ("reference",)}
+_NEEDS = {"g167-shade": ("pyrheliometer",), "g167-sum": ("pyrheliometer", "diffuse"), "forgan": ("pyrheliometer",)}
+# Those of which it can use one.
+_MAY_HAVE = {"iso9847-Ia": "pyrheliometer", "iso9847-Ib": "pyrheliometer", "iso9847-Ic": "pyrheliometer", "g167-sum": "pyrgeometer"}
+# The methods that a key means something to. With any other it would be ignored, so it is refused.
+_KEYS = {
+    "tracking": ("iso9847-Ic", "g167-shade", "g167-sum"),
+    "integrate": ("iso9847-Ia", "iso9847-IIa", "iso9847-IIb"),
+}
+_WITH_STATES = ("g167-shade", "forgan", "iso9847-IIc-swap", "iso9847-IIc-alternate")
 
 
 def refusal(campaign: Campaign, instrument: Instrument, text: str) -> InputError:
@@ -38,19 +46,43 @@ def _check_method(campaign: Campaign) -> None:
     def refuse(text: str) -> InputError:
         return InputError(f"{campaign.path}: method {campaign.method} {text}")
 
-    if campaign.method not in _NEEDS or campaign.sky == "cloudy":
-        raise refuse("is not implemented in this version")
-    needs = _NEEDS[campaign.method]
-    for role in needs:
-        if (count := len(campaign.with_role(role))) != 1:
+    method = campaign.method
+    needs, optional = _NEEDS.get(method, ("reference",)), _MAY_HAVE.get(method, "")
+    for role in (*needs, optional):
+        if (count := len(campaign.with_role(role))) > 1 or not count and role in needs:
             raise refuse(f'needs exactly one [[instrument]] with role = "{role}", not {count}')
     if not campaign.tests:
         raise refuse('needs an [[instrument]] with role = "test"')
     for instrument in campaign.instrument:
-        if instrument.role not in (*needs, "test"):
-            raise refusal(campaign, instrument, f"method {campaign.method} has no use for a {instrument.role}")
-    if campaign.method == "iso9847-Ia" and campaign.tilt:
-        raise refuse("is horizontal; with a tilt, the method is iso9847-Ib")
+        if instrument.role not in (*needs, optional, "test"):
+            raise refusal(campaign, instrument, f"method {method} has no use for a {instrument.role}")
+        if instrument.directional_table and (instrument.role != "reference" or campaign.indoor):
+            raise refusal(campaign, instrument, "directional_table applies only to an outdoor reference")
+    for key, methods in _KEYS.items():
+        if getattr(campaign, key) and method not in methods:
+            raise refuse(f"has no use for {key}")
+    if campaign.tilt and method in ("iso9847-Ia", "forgan"):
+        raise refuse("is horizontal" + ("; with a tilt, the method is iso9847-Ib" if method != "forgan" else ""))
+    if campaign.tilt and campaign.follows_sun:
+        raise refuse("follows the sun here, so it takes no tilt")
+    if method == "iso9847-Ib" and not campaign.tilt:
+        raise refuse("needs the table's tilt")
+    if campaign.sky != "clear" and method != "iso9847-Ia":
+        raise refuse(f'takes no sky = "{campaign.sky}"; only iso9847-Ia does')
+    if method == "iso9847-Ia" and campaign.integrate and (campaign.sky != "unstable" or campaign.integrate > 300):
+        raise refuse('integrates only under sky = "unstable", over 60 to 300 s')
+    if campaign.indoor and campaign.zero == "night":
+        raise refuse('is indoors, where zero = "night" means nothing; use "dark"')
+    if method == "forgan":
+        _check_pairs(campaign)
+
+
+def _check_pairs(campaign: Campaign) -> None:
+    if len(campaign.tests) % 2:
+        raise InputError(f"{campaign.path}: method forgan needs test instruments in pairs, not {len(campaign.tests)}")
+    for test in campaign.tests:
+        if test.partner and test.partner not in {other.serial for other in campaign.tests} - {test.serial}:
+            raise refusal(campaign, test, f"its partner {test.partner!r} is not another test instrument")
 
 
 def _check_source(campaign: Campaign, instrument: Instrument) -> None:
@@ -64,3 +96,7 @@ def _check_source(campaign: Campaign, instrument: Instrument) -> None:
         for key in ("column", "unit"):
             if getattr(instrument, key) is None:
                 raise refusal(campaign, instrument, f"{key} is missing")
+        if campaign.method in _WITH_STATES and instrument.role in ("test", "reference") and not instrument.state:
+            raise refusal(campaign, instrument, f"method {campaign.method} needs its state column")
+        if campaign.method == "iso9847-IIc-swap" and all(data.position is None for data in campaign.data):
+            raise InputError(f"{campaign.path}: the swap method needs the position column in [[data]]")

@@ -194,7 +194,7 @@ def build(analysis: Analysis, result: Result) -> dict[str, Any]:
                 entry.clause,
                 entry.text,
                 entry.found,
-                "met" if entry.met else "MISSED" if entry.binding else "advice",
+                entry.verdict,
             ]
             for entry in result.outcome.requirements
         ],

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..campaign import Campaign
 from ..findings import Finding
-from ..readings import Floats
+from ..methods.session import Session
+from ..readings import LIT, Floats
 from ..solar import clear_sky, sun_at
 
 LIMIT_S = 900
@@ -38,7 +39,8 @@ def best_shift(campaign: Campaign, time: Floats, signal: Floats) -> Shift | None
         return None
     grid = np.arange(time[0] - 45000, time[-1] + 45000, _STEP_S)
     sun = sun_at(grid, campaign.site)
-    curve = clear_sky(sun.up, sun.cosine(campaign.tilt, campaign.facing), campaign.tilt)
+    cosine = np.ones(len(grid)) if campaign.follows_sun else sun.cosine(campaign.tilt, campaign.facing)
+    curve = clear_sky(sun.up, cosine, campaign.tilt)
     if curve.max() < 100:
         return None
     signal = signal / peak
@@ -55,8 +57,17 @@ def best_shift(campaign: Campaign, time: Floats, signal: Floats) -> Shift | None
     return Shift(best, misfit(best) < 0.8 * misfit(0))
 
 
-def check(campaign: Campaign, time: Floats, signal: Floats) -> list[Finding]:
-    shift = best_shift(campaign, time, signal)
+def shift_of(session: Session) -> Shift | None:
+    """Judged by the reference pyranometer, or else by the unshaded readings of a test instrument."""
+    campaign = session.campaign
+    if campaign.indoor:
+        return None
+    signal = session.readings.signals[(campaign.with_role("reference") or campaign.tests)[0].serial]
+    return best_shift(campaign, session.time, np.where(signal.state == LIT, signal.microvolts, np.nan))
+
+
+def check(session: Session) -> list[Finding]:
+    campaign, shift = session.campaign, shift_of(session)
     if shift is None or not shift.clear or abs(shift.seconds) <= LIMIT_S:
         return []
     minutes = shift.seconds / 60

@@ -136,7 +136,7 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
     layout, digest = open_file(path, data.encoding, data.sheet)
     signals = _signal_columns(layout, instruments)
     states = {entry.serial: layout.find(entry.state, f"{entry.serial}'s state") for entry in instruments if entry.state}
-    named = {"temperature": data.temperature, "position": data.position}
+    named = data.model_dump(include={"temperature", "body_temperature", "wall_temperature", "position", "rotation"})
     extras = {name: layout.find(column, name) for name, column in named.items() if column is not None}
     parsed = parse(layout, data, [*signals.values(), *extras.values()], list(states.values()), report)
     layout.text = b""
@@ -162,8 +162,11 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
         sources=[Source(path.name, digest)],
         findings=findings,
     )
-    if "temperature" in extras and folded(layout.unit(extras["temperature"])) in ("k", "kelvin"):
-        table.extras["temperature"] = table.extras["temperature"] - 273.15
+    for name, index in extras.items():
+        if "temperature" in name and folded(layout.unit(index)) in ("k", "kelvin"):
+            table.extras[name] = table.extras[name] - 273.15
+        if name == "position" and len(odd := np.flatnonzero(np.abs(np.abs(table.extras[name] - 1.5) - 0.5) > 0)):
+            raise InputError(f"{path}, line {parsed.lines[odd[0]]}: position {table.extras[name][odd[0]]:g} is not 1 or 2")
     if np.isnan(time).any():
         table = table.take(~np.isnan(time))
     table.interval = _intervals(table.time) if len(table.time) else table.time

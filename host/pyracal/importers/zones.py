@@ -5,7 +5,8 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from ..campaign.model import Data, parse_zone
+from ..campaign import Data
+from ..campaign.values import parse_zone
 from ..errors import InputError
 from ..findings import Finding
 from ..readings import Floats, Integers

@@ -8,7 +8,19 @@ equation(inputs, row, test) the sensitivity from one row of its series, with unc
 from importlib import import_module
 from types import ModuleType
 
-_MODULES = {"iso9847-Ia": "transfer"}
+_MODULES = {
+    "iso9847-Ia": "transfer",
+    "iso9847-Ib": "transfer",
+    "iso9847-Ic": "transfer",
+    "iso9847-IIa": "sphere",
+    "iso9847-IIb": "sphere",
+    "iso9847-IIc-swap": "swap",
+    "iso9847-IIc-alternate": "alternate",
+    "g207": "g207",
+    "g167-shade": "shade",
+    "g167-sum": "summation",
+    "forgan": "forgan",
+}
 
 
 def module(method: str) -> ModuleType:

@@ -31,17 +31,21 @@ class Outcome:
     averages_factors: bool = True  # ISO 9847 and G207 average F; G167 and Forgan average R
     requirements: list[Requirement] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
-    forbidden: bool = False  # the method allows no value
+    balance: str | None = None  # a column whose values weigh equally, however many series each has
 
     @property
     def used(self) -> pd.DataFrame:
         return self.series[self.series["used"]]
 
     def sensitivity(self, column: str = "factor") -> float | None:
-        factors = self.series[column].to_numpy()[self.series["used"].to_numpy()]
-        if self.forbidden or not len(factors):
+        used = self.used
+        if used.empty:
             return None
-        return float(1 / factors.mean() if self.averages_factors else (1 / factors).mean())
+        factors = used[column].to_numpy()
+        weights = 1 / used.groupby(self.balance)[column].transform("size").to_numpy() if self.balance else None
+        if self.averages_factors:
+            return float(1 / np.average(factors, weights=weights))
+        return float(np.average(1 / factors, weights=weights))
 
 
 def tabulate(
@@ -53,6 +57,7 @@ def tabulate(
     limit: float,
     averages_factors: bool = True,
     extras: dict[str, Floats] | None = None,
+    correct: bool = True,
 ) -> Outcome:
     """Series of a signal in µV against an irradiance, with rejection and temperature correction.
 
@@ -92,11 +97,12 @@ def tabulate(
         deviation = np.sqrt(mean((each - mean(each)[label]) ** 2) * count / (count - 1)) / ratio
         temperature = mean(air, np.isfinite(air))
         # ISO 9847 5.4.1.1 corrects the reference, and eq. 3 the test instrument.
+        incidence = overall(session.incidence)
         means = [mean(share) for share in shares]
         corrected = sum(
-            part / session.thermal(entry, temperature) for (entry, _), part in zip(parts, means, strict=True)
+            part / (session.thermal(entry, temperature) * response.directional(entry, incidence)) for (entry, _), part in zip(parts, means, strict=True)
         )
-        factor = uncorrected * corrected / sum(means) * session.thermal(test, temperature)
+        factor = uncorrected * corrected / sum(means) * session.thermal(test, temperature) if correct else uncorrected
         columns = {name: mean(column[rows]) for name, column in (extras or {}).items()}
         columns |= {f"part{index + 1}": part for index, part in enumerate(means)}
         voltage = mean(volts)
@@ -117,17 +123,19 @@ def tabulate(
             "temperature": temperature,
             "elevation": overall(sun.elevation),
             "azimuth": np.degrees(np.arctan2(overall(sun.east), overall(sun.north))) % 360,
-            "incidence": overall(session.incidence),
+            "incidence": incidence,
             "hour_angle": overall(sun.hour_angle),
         }
         | columns
     )
+    if session.campaign.indoor:
+        table[["elevation", "azimuth", "incidence", "hour_angle"]] = np.nan
     outcome = Outcome(table, Points(session.time[rows], label, single, kept), averages_factors)
-    outcome.findings += _temperature_findings(session, [test, *(entry for entry, _ in parts)], survived, factor)
+    outcome.findings += _response_findings(session, [test, *(entry for entry, _ in parts)], survived, factor)
     return outcome
 
 
-def _temperature_findings(
+def _response_findings(
     session: Session, involved: list[Instrument], survived: Mask, factor: Floats
 ) -> list[Finding]:
     known = [entry.serial for entry in involved if response.has_temperature_response(entry)]
@@ -138,8 +146,8 @@ def _temperature_findings(
         )
         return [Finding("no-temperature", text)]
     if lost := int((survived & ~np.isfinite(factor)).sum()):
-        text = f"{lost} series were left out: their temperature is missing, or beyond the temperature_table."
-        return [Finding("no-temperature", text)]
+        text = f"{lost} series were left out: their temperature is missing, or they lie beyond a response's table."
+        return [Finding("beyond-response", text)]
     return []
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..campaign import Instrument
+from ..campaign import Campaign, Instrument
 from ..findings import Finding, Requirement
+from .outcome import Outcome
 from .session import LOWEST_SUN, Session
 
 _NOON_DEGREES = 7.5
@@ -71,3 +72,54 @@ def repeatable(used: pd.DataFrame) -> list[Requirement]:
     text, found = "a deviation below 0.5 % within series near noon", f"a median of {noon.median():.2f} %"
     advice = "Consider steadier days, or an indoor calibration."
     return [Requirement("poor-repeatability", "ISO 9847 7.1", text, found, bool(noon.median() < 0.5), advice, False)]
+
+
+def same_model(reference: Instrument, test: Instrument, clause: str, binding: bool = True) -> Requirement:
+    def plain(text: str) -> str:
+        return "".join(filter(str.isalnum, text.casefold()))
+
+    text = "a reference of the same model"
+    if not (reference.model and test.model):
+        return Requirement("different-model", clause, text, "models not stated", None)
+    makers = {plain(instrument.manufacturer) for instrument in (reference, test)} - {""}
+    names = [f"{instrument.manufacturer} {instrument.model}".strip() for instrument in (reference, test)]
+    same = plain(reference.model) == plain(test.model) and len(makers) < 2
+    return Requirement("different-model", clause, text, " and ".join(names), same, binding=binding)
+
+
+def shade_geometry(campaign: Campaign) -> list[Requirement]:
+    """ASTM G167 7.8.1. It gives no tolerance on the angle; half a degree is this project's."""
+    wide, alike = "a disc wider than the dome by d·tan 0.5°", "a disc that matches the pyrheliometer's field of view"
+    disc, view = campaign.disc, campaign.the("pyrheliometer").field_of_view
+    if not disc:
+        return [Requirement("shade-geometry", "G167 7.8.1", f"{wide}, and {alike}", "[disc] not stated", None)]
+    least = disc.dome_radius + disc.distance * np.tan(np.radians(0.5))
+    angle = 2 * np.degrees(np.arctan(disc.radius / disc.distance))
+    found = f"{angle:.1f}° against " + (f"{view:g}°" if view else "the usual 5° to 6°")
+    matches = abs(angle - view) <= 0.5 if view else 4.5 <= angle <= 6.5
+    advice = f"A distance of {disc.radius / np.tan(np.radians((view or 5) / 2)):.0f} mm would match."
+    return [
+        Requirement("shade-geometry", "G167 7.8.1.2", wide, f"a radius of {disc.radius:g} mm, where {least:.1f} mm is needed", disc.radius >= least),
+        Requirement("shade-geometry", "G167 7.8.1.3", alike, found, matches, advice, binding=False),
+    ]
+
+
+def stable(outcome: Outcome, clause: str, text: str, found: list[str]) -> None:
+    """A stability test of which `found` describes each run. Failed runs are already out of `used`."""
+    if not len(outcome.series):
+        return
+    passed, runs = len(outcome.used), len(outcome.series)
+    shown = "; ".join(found[:6]) + ("; ..." if len(found) > 6 else "")
+    advice = "No value can be given. Let the lamp settle, and repeat the run."
+    outcome.requirements.append(Requirement("unstable-lamp", clause, text, shown, passed > 0, advice))
+    if 0 < passed < runs:
+        outcome.findings.append(Finding("runs-failed", f"{runs - passed} of {runs} runs failed {clause} and were left out."))
+
+
+def of_g167(session: Session, used: pd.DataFrame) -> list[Requirement]:
+    return [
+        enough_series(used, 6, "G167 10.2.1", "series with a beam of 80 % or more"),
+        enough_days(used, 2, "G167 10.2.1"),
+        days_agree(used),
+        *shade_geometry(session.campaign),
+    ]

@@ -27,3 +27,11 @@ def thermal(instrument: Instrument, temperature: Floats, reference: float) -> Fl
         at_reference = np.interp(reference, known, percent, np.nan, np.nan)
         return (100 + np.interp(temperature, known, percent, np.nan, np.nan)) / (100 + at_reference)
     return np.ones_like(temperature)
+
+
+def directional(instrument: Instrument, incidence: Floats) -> Floats:
+    """The sensitivity at those angles over the stated one; NaN beyond the ends of the table."""
+    if instrument.directional_table is None:
+        return np.ones_like(incidence)
+    known, percent = np.array(instrument.directional_table).T
+    return 1 + np.interp(incidence, known, percent, np.nan, np.nan) / 100

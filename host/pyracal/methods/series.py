@@ -66,3 +66,8 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
 def survives(keep: Mask) -> bool:
     """A series that loses more than half of its readings is dropped."""
     return 2 * int(np.count_nonzero(keep)) >= len(keep) > 0
+
+
+def integrals(time: Floats, interval: Floats, spans: list[tuple[int, int]], seconds: float) -> list[slice]:
+    """Consecutive rows that together cover that many seconds."""
+    return [piece for span in spans for piece in cut(time, [span], max(1, round(seconds / interval[span[0]])), 0)]

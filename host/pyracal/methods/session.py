@@ -1,6 +1,8 @@
 """A campaign's readings, with what every method derives from them."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from ..readings import LIT, Floats, Mask, Readings
 from ..solar import Sun, sun_at
 from . import response
 from .zero import NONE, Zero, from_dark, from_nights
+
+Derived = TypeVar("Derived")
 
 LOWEST_SUN = 20.0
 _TEMPERATURE_GAP_S = 1800
@@ -24,6 +28,13 @@ class Session:
         self.time = readings.time
         self._zeros: dict[str, Zero] = {}
         self._irradiances: dict[str, Floats] = {}
+        self._shared: dict[object, Any] = {}
+
+    def shared(self, derive: "Callable[[Session], Derived]") -> Derived:
+        """Something that is the same for every test instrument, worked out once."""
+        if derive not in self._shared:
+            self._shared[derive] = derive(self)
+        return self._shared[derive]
 
     @cached_property
     def sun(self) -> Sun:
@@ -36,6 +47,8 @@ class Session:
     @cached_property
     def cosine(self) -> Floats:
         """Of the beam's angle of incidence on the instruments."""
+        if self.campaign.follows_sun or self.campaign.indoor:
+            return np.ones(len(self.time))
         return self.sun.cosine(self.campaign.tilt, self.campaign.facing)
 
     @cached_property
@@ -48,8 +61,8 @@ class Session:
 
     @cached_property
     def temperature(self) -> Floats:
-        """Air temperature in °C. Holes of up to half an hour are bridged."""
-        values = self.readings.extra("temperature")
+        """In °C: of the bodies where it was logged, or else of the air. Holes of half an hour are bridged."""
+        values = self.readings.extra("body_temperature" if "body_temperature" in self.readings.extras else "temperature")
         known = np.isfinite(values)
         if known.all() or not known.any():
             return values
@@ -75,10 +88,10 @@ class Session:
 
     def _choose_zero(self, serial: str) -> Zero:
         wanted = self.campaign.zero
-        if wanted == "none":
+        if wanted == "none" or self.campaign.method.startswith("iso9847-IIc"):  # which has its shaded readings
             return NONE
         dark = from_dark(self.readings, serial)
-        night = NONE if wanted == "dark" else from_nights(self.readings, self.sun, serial)
+        night = NONE if wanted == "dark" or self.campaign.indoor else from_nights(self.readings, self.sun, serial)
         if wanted:
             chosen = dark if wanted == "dark" else night
             if chosen is NONE and np.isfinite(self.readings.signals[serial].microvolts).any():
@@ -103,6 +116,10 @@ class Session:
         if instrument.serial not in self._irradiances:
             self._irradiances[instrument.serial] = self.net(instrument) / (instrument.sensitivity or np.nan)
         return self._irradiances[instrument.serial]
+
+    @cached_property
+    def dni(self) -> Floats:
+        return self.irradiance(self.campaign.the("pyrheliometer"))
 
     def taken(self, instrument: Instrument, state: int | None = LIT) -> Mask:
         """Rows in which the instrument was read in that state, if only with a fault."""

@@ -13,7 +13,7 @@ _NEAR_S = 36 * 3600  # a zero further from a series than this says little about 
 
 @dataclass
 class Zero:
-    """Means of spells without light, joined by straight lines."""
+    """Levels of spells without light, joined by straight lines."""
 
     kind: str
     times: Floats
@@ -44,6 +44,8 @@ def _spells(kind: str, readings: Readings, serial: str, rows: Mask, label: np.nd
     starts = np.flatnonzero(np.concatenate([[True], label[1:] != label[:-1]]))
     counts = np.diff(starts, append=len(label)).astype(float)
     times, levels = (np.add.reduceat(column[rows], starts) / counts for column in (readings.time, values))
+    if kind == "dark":  # a spell begins with the tail of the signal before it, which a median ignores
+        levels = np.array([np.median(spell) for spell in np.split(values[rows], starts[1:])])
     return Zero(kind, times, levels, counts)
 
 

@@ -25,6 +25,8 @@ def write_results(analysis: Analysis, out: Path, certificate: bool, report: Call
             _stacked({serial: tables.readings_frame(entry, True) for serial, entry in results.items()})
         ),
     }
+    if not analysis.campaign.indoor:
+        contents["angles.csv"] = files.csv_text(_stacked({serial: tables.angles_frame(entry) for serial, entry in results.items()}))
     summary = tables.result_json(analysis)
     if certificate:
         from ..certificate.pdf import render

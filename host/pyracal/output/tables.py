@@ -8,6 +8,7 @@ import pandas as pd
 
 from .. import __version__, times
 from ..analysis import Analysis, Result
+from ..methods import angles
 from ..uncertainty.budget import Term
 
 FORMAT = 1
@@ -72,6 +73,23 @@ def headline(result: Result) -> dict[str, Any]:
     }
 
 
+def angles_frame(result: Result) -> pd.DataFrame:
+    if not result.curve:
+        return pd.DataFrame(columns=["half", "angle", "series", "factor", "sensitivity"])
+    return angles.bins(result.curve, result.outcome.used)
+
+
+def _curve(result: Result) -> dict[str, Any] | None:
+    if not (curve := result.curve):
+        return None
+    return {
+        "against": curve.name,
+        "from": float(curve.angle.min()),
+        "to": float(curve.angle.max()),
+        "factor_polynomial": curve.fit.convert().coef.tolist(),
+    }
+
+
 def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
     outcome, budget, used = result.outcome, result.budget, result.outcome.used
     return headline(result) | {
@@ -96,6 +114,8 @@ def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
             }
             for entry in outcome.requirements
         ],
+        "angles": {name: asdict(value) for name, value in result.at_angles.items()},
+        "curve": _curve(result),
         "coverage_factor": budget and budget.coverage_factor,
         "degrees_of_freedom": budget.freedom if budget and math.isfinite(budget.freedom) else None,
         "budget": [asdict(term) for term in budget.terms] if budget else [],

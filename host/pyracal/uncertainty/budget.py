@@ -53,8 +53,8 @@ def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
         if within:
             return inputs.error("Scatter", within, "%", "of the readings", "normal", freedom=used["kept"].iloc[0] - 1)
         return inputs.error("Scatter", 0.25, "%", "default for a single value", assumed=True)
-    deviation = float(relative.std())
-    spread = inputs.error("Directional spread", deviation, "%", "deviation of the series", "normal", freedom=count - 1)
+    deviation = math.sqrt(float((relative**2).sum()) / (count - 1))
+    spread = inputs.error("Spread of the runs" if inputs.campaign.indoor else "Directional spread", deviation, "%", "deviation of the series", "normal", freedom=count - 1)
     of_series = deviation / math.sqrt(count)
     of_days = float(days.std()) / math.sqrt(len(days)) if len(days) > 1 else 0.0
     if of_days > of_series:
@@ -62,15 +62,15 @@ def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
     return spread + inputs.error("Scatter", of_series, "%", "of the series' mean", "normal", freedom=count - 1)
 
 
-def build(session: Session, test: Instrument, used: pd.DataFrame, equation: Equation) -> Budget:
-    """The budget of the mean of the series in `used`."""
+def build(session: Session, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None) -> Budget:
+    """The budget of the mean of the series in `used`, or of a curve that has the `fitted` factors there."""
     inputs = Inputs(session, float(used["start"].mean()))
-    ordered = used.sort_values("hour_angle")
+    ordered = used.sort_values(["hour_angle", "start"])
     count = min(len(used), _ROWS)
     sample = ordered.iloc[((np.arange(count) + 0.5) * len(used) / count).astype(int)]
     values = [equation(inputs, row, test) for row in sample.itertuples()]
     result = sum(value / value.x for value in values) / count
-    result = result * (1 + _scatter(inputs, used, 100 * used["factor"] / used["factor"].mean()))
+    result = result * (1 + _scatter(inputs, used, 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1)))
 
     terms = []
     for entry in inputs.made.values():

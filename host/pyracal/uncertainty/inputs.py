@@ -79,6 +79,9 @@ class Inputs:
             # By day the offset lies between none and twice the night's.
             size = max(0.5, abs(float(np.average(zero.levels, weights=zero.counts))) / per_watt)
             watts = self.error(name, size, "W/m²", "as large as the night's zero", assumed=True)
+        elif instrument.zero_offset is None and zero.kind == "dark" and self.campaign.indoor:
+            size = max(float(np.ptp(zero.levels)) / 2, 0.1)
+            return self.error(name, size, "µV", "half the change of the dark readings")
         else:
             default = 0.5 if instrument.role == "pyrheliometer" else 3.0
             watts = self.stated(name, instrument.zero_offset, default, "W/m²", "zero_offset")
@@ -124,8 +127,8 @@ class Inputs:
         drift = self.error(
             f"Drift of {serial}", rate * years, "%", f"{rate:g} % a year, for {years:.1f}", assumed=assumed
         )
-        given_scale = self.campaign.uncertainty.scale
-        scale = self.stated("WRR scale", given_scale, 0.3, "%", "uncertainty.scale", distribution="normal, k = 2")
+        given_scale, usual = self.campaign.uncertainty.scale, 0.3 if instrument.scale == "WRR" else 0
+        scale = self.stated(f"{instrument.scale} scale", given_scale, usual, "%", "uncertainty.scale", distribution="normal, k = 2")
         return (instrument.sensitivity or math.nan) * (1 + calibration + drift + scale)
 
     def irradiance(self, instrument: Instrument, watts: float, row: Any, offset: bool = True) -> Any:
@@ -135,13 +138,45 @@ class Inputs:
 
     def levelling(self, instrument: Instrument, row: Any, beam_share: float = _BEAM_SHARE) -> Any:
         """The irradiance on an instrument that is slightly out of its plane, over that on the plane."""
+        serial = instrument.serial
+        if self.campaign.follows_sun:
+            # Facing the sun, the loss is 1 - cos of the error, and of second order.
+            given = self.campaign.uncertainty.tracking
+            loss = 100 * (1 - math.cos(math.radians(1.0 if given is None else given)))
+            source = "1 - cos of uncertainty.tracking" + (", taken as 1°" if given is None else "")
+            return 1 + beam_share * self.error(f"Tracking, {serial}", loss, "%", source, assumed=given is None)
         tilt, height = math.radians(self.campaign.tilt), math.radians(row.elevation)
         turn = math.radians(row.azimuth - self.campaign.facing)
         along = math.cos(height) * math.cos(turn) * math.cos(tilt) - math.sin(height) * math.sin(tilt)
         across = math.cos(height) * math.sin(turn)
         given = self.campaign.uncertainty.levelling
         lean = sum(
-            weight * self.stated(f"Levelling {axis}, {instrument.serial}", given, 0.1, "°", "uncertainty.levelling")
-            for axis, weight in (("along", along), ("across", across))
+            weight * self.stated(f"Levelling {axis}, {serial}", given, 0.1, "°", "uncertainty.levelling")
+            for axis, weight in (("north-south", along), ("east-west", across))
         )
         return 1 + beam_share * lean * math.pi / 180 / max(math.cos(math.radians(row.incidence)), 0.05)
+
+    def beam(self, watts: float, row: Any) -> Any:
+        """The pyrheliometer's beam on the plane, with the sun where a wrong clock would put it."""
+        campaign = self.campaign
+        pointing = self.error("Pyrheliometer tracking", 0.1, "%", "for a sun within its slope angle", assumed=True)
+        measured = self.irradiance(campaign.the("pyrheliometer"), watts, row) * (1 + pointing)
+        if campaign.follows_sun:
+            return measured
+        # The sun turns about the Earth's axis, so d(cos)/dt is the normal's part of axis × sun.
+        latitude, tilt, facing = np.radians([campaign.site.latitude, campaign.tilt, campaign.facing])
+        height, azimuth = np.radians([row.elevation, row.azimuth])
+        sun = [np.cos(height) * np.sin(azimuth), np.cos(height) * np.cos(azimuth), np.sin(height)]
+        normal = [np.sin(tilt) * np.sin(facing), np.sin(tilt) * np.cos(facing), np.cos(tilt)]
+        turning = np.dot(np.cross(sun, [0, np.cos(latitude), np.sin(latitude)]), normal) * 2 * math.pi / 86400
+        late = self.stated("Time", campaign.uncertainty.clock, 10, "s", "uncertainty.clock")
+        return measured * (1 + late * float(turning / max(np.dot(sun, normal), 0.05)))
+
+    def placement(self, cancels: bool) -> Any:
+        """Indoors, the irradiance at the test instrument over that at the reference."""
+        given, survey = self.campaign.uncertainty.uniformity, self.campaign.lamp.survey
+        if given is None and len(survey) > 1 and not cancels:
+            worst = 100 * max(abs(value / survey[0] - 1) for value in survey)
+            return 1 + self.error("Uniformity and placement", worst, "%", "the survey's largest difference")
+        # Exchanging places cancels an uneven field, but not a difference in height or seating.
+        return 1 + self.stated("Uniformity and placement", given, 0.3 if cancels else 1, "%", "uncertainty.uniformity")

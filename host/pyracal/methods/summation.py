@@ -1,0 +1,36 @@
+"""ASTM G167 component summation: R = V / (DNI · cos η + diffuse)."""
+
+from typing import Any
+
+from ..campaign import Instrument
+from ..readings import DARK
+from ..uncertainty.inputs import Inputs
+from . import requirements, series, sky
+from .outcome import Outcome, rows_of, tabulate
+from .session import Session
+
+LIMIT = 0.01
+
+
+def title(session: Session) -> str:
+    return "ASTM G167-15, continuous sun-and-shade (component summation) method"
+
+
+def run(session: Session, test: Instrument) -> Outcome:
+    pyrheliometer, diffuse = session.campaign.the("pyrheliometer"), session.campaign.the("diffuse")
+    beam, sky_light = session.dni * session.cosine, session.irradiance(diffuse)
+    usable = session.sun_is_high & session.taken(test) & session.taken(pyrheliometer)
+    usable &= session.taken(diffuse, None) & (session.readings.signals[diffuse.serial].state != DARK)
+    usable &= ~(beam < sky.BEAM_SHARE * (beam + sky_light)) & ~(session.dni < sky.LOWEST_DNI)
+    groups = rows_of(series.cut(session.time, series.runs(usable, session.gap_before)))
+    parts = [(pyrheliometer, beam), (diffuse, sky_light)]
+    outcome = tabulate(session, test, groups, session.net(test), parts, LIMIT, False, {"dni": session.dni})
+    outcome.requirements += requirements.of_g167(session, outcome.used)
+    outcome.findings += requirements.halves_agree(outcome.used)
+    return outcome
+
+
+def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
+    beam = inputs.beam(row.part1, row) * inputs.levelling(test, row, 1)
+    diffuse = inputs.irradiance(inputs.campaign.the("diffuse"), row.part2, row)
+    return inputs.signal(test, row.signal, row) / (beam + diffuse)
