@@ -1,6 +1,6 @@
 """The original ESP32. No default pin is a strapping, flash, PSRAM or console pin."""
 
-from machine import I2C, SPI, Pin
+from machine import I2C, SPI, UART, Pin
 
 from station.drivers.board import Board
 
@@ -15,6 +15,22 @@ PINS = {
     "sda": 21,
     "scl": 22,
     "one_wire": 4,
+    "enable": 33,
+    "dir": 19,
+    "az_step": 13,
+    "el_step": 14,
+    "az_home": 34,
+    "el_home": 35,
+    "stop": 36,
+    # No safe pin is left for these: -1 is "not fitted". docs/build.md says which to free.
+    "stall": -1,
+    "shade": -1,
+    "shade_open": -1,
+    "shade_closed": -1,
+    "lamp": -1,
+    "button": -1,
+    "led": -1,
+    "gps_rx": -1,
 }
 
 
@@ -30,4 +46,5 @@ def build(pins: dict[str, int]) -> Board:
         miso=Pin(pins["miso"]),
     )
     i2c = I2C(0, sda=Pin(pins["sda"]), scl=Pin(pins["scl"]), freq=400000)
-    return Board("esp32", pins, spi, i2c)
+    # UART 2's default transmit pin, GPIO 17, may be the PSRAM's. GPIO 15 idles high, as a UART does.
+    return Board("esp32", pins, spi, i2c, lambda pin: UART(2, 9600, rx=pin, tx=Pin(15), rxbuf=1024))

@@ -1,6 +1,6 @@
-"""Raspberry Pi Pico (RP2040). GPIO 23 to 25 and 29 belong to the board itself."""
+"""Raspberry Pi Pico (RP2040). GPIO 25 is its own LED, which a Pico W lacks."""
 
-from machine import I2C, SPI, Pin
+from machine import I2C, SPI, UART, Pin
 
 from station.drivers.board import Board
 
@@ -15,6 +15,21 @@ PINS = {
     "sda": 4,
     "scl": 5,
     "one_wire": 6,
+    "enable": 3,
+    "dir": 2,
+    "az_step": 7,
+    "el_step": 8,
+    "az_home": 10,
+    "el_home": 11,
+    "stop": 12,
+    "stall": 15,
+    "shade": 9,
+    "shade_open": 13,
+    "shade_closed": 14,
+    "lamp": 26,
+    "button": 27,
+    "led": 25,
+    "gps_rx": 1,
 }
 
 
@@ -30,4 +45,5 @@ def build(pins: dict[str, int]) -> Board:
         miso=Pin(pins["miso"]),
     )
     i2c = I2C(pins["sda"] >> 1 & 1, sda=Pin(pins["sda"]), scl=Pin(pins["scl"]), freq=400000)
-    return Board("pico", pins, spi, i2c)
+    # The UART also claims its default transmit pin, GPIO 0, which is otherwise unused.
+    return Board("pico", pins, spi, i2c, lambda pin: UART(0, 9600, rx=pin, rxbuf=1024))

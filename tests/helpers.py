@@ -146,7 +146,7 @@ def running(folder, method="iso9847-Ia", at=MORNING, board="pico", ideal=True, b
 
     folder.mkdir(exist_ok=True)
     path = folder / "campaign.toml"
-    path.write_text(to_toml(tomllib.loads(demo_campaign(method)[0]) | keys), encoding="utf-8")
+    path.write_text(to_toml(tomllib.loads(demo_campaign(method, keys.get("sky", "clear"))[0]) | keys), encoding="utf-8")
     built = scenario.build(campaigns.load(path), at, seed, ideal, board)
     with contextlib.closing(Processor(built.bench, seed)) as runtime:
         if before:

@@ -81,6 +81,7 @@ def measuring() -> list[bool]:
             cpu += (board.cpu_seconds - before) * 1000 / 1008
             heap.append(link.ask("status")["heap"] / 1000)
         flash = (board.flash_seconds - flash) * 1000 / 1008
+    print("Free heap in kB:", *heap)
     level = min(heap) >= 100 and max(heap) - min(heap) < 2
     return [
         show(

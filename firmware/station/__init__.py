@@ -25,5 +25,9 @@ def run(board: "Board") -> None:
     app = App(board)
     try:
         asyncio.run(app.main())
+    except KeyboardInterrupt:
+        app.make_safe()
+        app.supervisor.forgive()  # the watchdog's reset that follows is no crash
+        raise
     finally:
         app.shut_down()

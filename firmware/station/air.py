@@ -1,4 +1,4 @@
-"""Air temperature, read once a minute between scans."""
+"""Air temperature, read every two minutes between scans."""
 
 import asyncio
 from time import ticks_diff, ticks_ms
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
     from .app import App
 
-_PERIOD_MS = 60000
-_FRESH_MS = 90000
+_PERIOD_MS = 120000
+_FRESH_MS = 150000
 
 
 class Air:
@@ -21,6 +21,7 @@ class Air:
     def __init__(self, app: "App", config: "dict[str, Any]") -> None:
         self._app = app
         self._value: int | None = None
+        self._raw: int | None = None
         self._tick = 0
         self.problem = ""
         self.sensor: Any = None
@@ -29,13 +30,24 @@ class Air:
 
             self.sensor = Ds18b20(app.board.one_wire())
         elif config["thermometer"] == "thermistor":
-            from .drivers.thermistor import Thermistor
+            self.sensor = self._thermistor(config, "thermistor")
+        self._wall = self._thermistor(config, "wall_thermistor") if config.get("wall_thermistor") else None
 
-            spec = config["thermistor"]
-            pairs = config["wiring"] == "differential"
-            chip, position = divmod(spec["channel"] - 1, 5 if pairs else 10)
-            pin = 2 * position if pairs else position
-            self.sensor = Thermistor(app.chips[chip], pin, spec["r25"], spec["beta"], spec["series"])
+    def _thermistor(self, config: "dict[str, Any]", key: str) -> "Any":
+        from .drivers.thermistor import Thermistor
+
+        spec, pairs = config[key], config["wiring"] == "differential"
+        chip, position = divmod(spec["channel"] - 1, 5 if pairs else 10)
+        pin = 2 * position if pairs else position
+        return Thermistor(self._app.chips[chip], pin, spec["r25"], spec["beta"], spec["series"])
+
+    async def record_wall(self) -> None:
+        """Note the temperature of a sphere's wall, where it has a thermistor."""
+        if self._wall:
+            try:
+                self._app.event("wall-temperature", "%.2f" % (await self._wall.read() / 100))
+            except DeviceError as error:
+                self._app.event("thermometer-fault", str(error))
 
     def value(self) -> int | None:
         """Hundredths of a degree Celsius."""
@@ -47,6 +59,11 @@ class Air:
             value = await self.sensor.read()
             if not -7000 <= value <= 7000:
                 raise DeviceError("the thermometer reads beyond ±70 °C")
+            # A false value with a good CRC shows as a jump. Counterfeit DS18B20s start at just 25 °C.
+            before, self._raw = self._raw, value
+            if before is not None and abs(value - before) > 500:
+                self._raw = before if value == 2500 else value
+                raise DeviceError("the temperature jumped by more than 5 K")
         except DeviceError as error:
             self._value = None
             if not self.problem:
@@ -56,6 +73,7 @@ class Air:
             self._value, self._tick, self.problem = value, ticks_ms(), ""
 
     async def run(self) -> None:
+        self._raw = self._value = None
         while self.sensor:
             await self.update()
             await asyncio.sleep_ms(_PERIOD_MS)

@@ -1,19 +1,20 @@
-"""Ties the parts together: boot, the campaign's state, and the tasks that keep it alive."""
+"""Ties the parts together: boot, the campaign's state, and the tasks that carry it out."""
 
 import asyncio
-import io
 import json
-import sys
 
-from . import VERSION, config, diagnostics, records, sequences, store
+from . import VERSION, config, diagnostics, records, sequences, status, store
 from .clock import Clock
 from .console import Console
 from .drivers.ads1263 import Ads1263
 from .drivers.ds3231 import Ds3231
-from .errors import Refused
+from .errors import DeviceError, Refused
 from .gate import Gate
 from .journal import Journal
+from .operator import Operator
+from .panel import Panel
 from .rig import Rig
+from .supervisor import BEAT_MS, Supervisor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,10 +23,9 @@ if TYPE_CHECKING:
 
     from .drivers.board import Board
 
-_BEAT_MS = 4000  # half the watchdog's period
-_FLUSH_MS = 35000  # with a beat and a scan on top, a power cut still loses under 60 s
-_DISCIPLINE_MS = 900000
+_FLUSH_MS = 35000  # with a wait for a scan on top, a power cut still loses under 60 s
 _DARK_READINGS = 10
+_RETRY_S = 600
 
 
 class App:
@@ -33,23 +33,26 @@ class App:
 
     def __init__(self, board: "Board") -> None:
         self.board = board
+        self.rig: Rig | None = None
+        self.sequence: Any = None
+        self.gps: Any = None
         self.gate = Gate()
+        self.supervisor = Supervisor(self)
         self.chips = [Ads1263(board.spi, select) for select in board.selects]
         self.journal = Journal(board.entropy())
         self.clock = Clock(Ds3231(board.i2c), self.gate, self.event)
         self.clock.begin(self.journal.last_time)
-        self.settings: dict[str, Any] = store.load("campaign") or {
-            "setup": self.journal.next,  # unlike that of any lost settings, most likely
-            "config": "",
-            "running": False,
-        }
+        # A new station's first set-up number is unlike that of any lost settings, most likely.
+        blank = {"setup": self.journal.next, "config": "", "running": False}
+        self.settings: dict[str, Any] = store.load("campaign") or store.load("campaign-copy") or blank
         self.gains: dict[str, dict[str, Any]] = store.load("gains") or {}
-        self.rig: Rig | None = None
-        self.sequence: Any = None
-        self.problem = ""
+        self.operator = Operator(self)
+        self.panel = Panel(self)
+        self.problem = ""  # why the campaign, or a command by hand, could not go on
         self.zeroing = False
+        self.by_hand = ""  # the command by hand that is being carried out
         self._tasks: list[Any] = []
-        self._crashed = False
+        self._gps_task: Any = None
 
     def gain(self, chip: int) -> float:
         """The factor that corrects the readings of a chip, counted from 0."""
@@ -58,147 +61,232 @@ class App:
 
     def event(self, code: str, text: str = "") -> None:
         """Note something in the journal. Time 0 says that the clock was not set."""
-        diagnostics.log(code + " " + text, code.endswith("fault"))
-        payload = json.dumps({"code": code, "text": text[-1000:]}).encode()
+        diagnostics.log(code + " " + text[-100:], code.endswith("fault"))
+        payload = json.dumps({"code": code, "text": text[-600:]}).encode()
         self.journal.append(records.EVENT, self.clock.now() if self.clock.known else 0, payload)
 
+    # What commands require.
+
     def configured(self) -> Rig:
+        if self.supervisor.safe_mode:
+            raise Refused("the station is in safe mode; read the cause with `pyracal status`, then `start`")
         if not self.rig:
-            raise Refused("no campaign is configured; run `pyracal configure`")
+            raise Refused(self.problem or "no campaign is configured; run `pyracal configure`")
         return self.rig
 
     def idle(self) -> None:
-        if self.settings["running"] or self.zeroing:
+        if self.rig and (self.settings["running"] or self.zeroing):
             raise Refused("the station is measuring; stop it first")
+
+    def timed(self) -> None:
+        self.configured()
+        if not self.clock.known:
+            raise Refused("the clock is not set (%s); run `pyracal clock --set`" % self.clock.problem)
+
+    # The set-up.
 
     def _save(self, **changes: object) -> None:
         settings = dict(self.settings)
         settings.update(changes)
         store.save("campaign", settings)
         self.settings = settings
+        store.save("campaign-copy", settings)  # one bad block must not cost the weeks until the next visit
+
+    def _build(self, text: str) -> None:
+        self.pause()
+        self.make_safe()
+        if self._gps_task:
+            self._gps_task.cancel()
+        self.rig = self.sequence = self.gps = self._gps_task = None
+        rig = Rig(self, config.parse(text, len(self.chips)))
+        self.sequence = sequences.load(rig.config["method"])(rig)
+        if rig.config.get("gps"):
+            from .gps import Gps
+
+            self.gps = Gps(self)
+            self._gps_task = self.supervisor.spawn(self.gps.run)
+        self.rig = rig
 
     def _load(self) -> None:
-        self.rig = self.sequence = None
         self.problem = ""
-        if self.settings["config"]:
+        if self.settings["config"] and not self.supervisor.safe_mode:
             try:
-                self.rig = Rig(self, config.parse(self.settings["config"], len(self.chips)))
-                self.sequence = sequences.load(self.rig.config["method"])(self.rig)
+                self._build(self.settings["config"])
             except Refused as error:
-                self.rig = None
                 self.problem = "the stored campaign cannot run: %s" % error
 
     def configure(self, text: str) -> None:
         """Adopt a campaign. Sending the one in force changes nothing, and keeps its progress."""
         if text == self.settings["config"] and self.rig:
             return
-        if self.rig:
-            self.idle()
-        config.parse(text, len(self.chips))
-        self._save(setup=self.settings["setup"] + 1, config=text, running=False)
+        self.idle()
+        before = self.settings
+        try:  # only building it shows whether the board has the pins for it
+            self.settings = {"setup": before["setup"] + 1, "config": text, "running": False}
+            self._build(text)
+            self._save()
+        except Exception as error:  # noqa: BLE001 - whatever is wrong with it, the old one stays
+            self.settings, self.rig = before, None
+            self._load()
+            raise error if isinstance(error, Refused) else Refused("the configuration cannot run: %r" % error)
+        self.problem = ""
+        self.supervisor.forgive()
         self.event("configured", "set-up %d" % self.settings["setup"])
+
+    def _renumber(self) -> None:
+        self._save(setup=self.settings["setup"] + 1)
         self._load()
 
     def set_gain(self, chip: int, entry: "dict[str, Any]") -> None:
         """Store a chip's gain correction. Later readings belong to a new set-up."""
         self.idle()
-        self._save(setup=self.settings["setup"] + 1)
         self.gains[str(chip)] = entry
         store.save("gains", self.gains)
         self.event("gain", "chip %d: %d ppm" % (chip, entry["ppm"]))
-        self._load()
+        self._renumber()
 
-    def _timed(self) -> None:
-        self.configured()
-        if not self.clock.known:
-            raise Refused("the clock is not set (%s); run `pyracal clock --set`" % self.clock.problem)
+    def erase(self, identity: str) -> None:
+        """Begin a new journal, with a new identity."""
+        self.idle()
+        if identity != self.journal.identity:
+            raise Refused("to erase every record, quote the journal: erase " + self.journal.identity)
+        self.journal.erase(self.board.watchdog.feed)
+        self.journal = Journal(self.board.entropy())
+        self.event("erased", identity)
+        self._renumber()
+
+    async def set_clock(self, millis: int, tick: int, source: str) -> None:
+        await self.gate.wait(1500)
+        ahead = self.clock.set(millis, tick)
+        self.event("clock-set", "%s by %s" % ("was unset," if ahead is None else "%d ms ahead, set" % ahead, source))
+        if ahead is None or abs(ahead) > 1000:  # a smaller step need not cost a series
+            self.restart()
+        await self.clock.store()
+
+    # The campaign's tasks.
 
     def start(self) -> None:
-        self._timed()
-        if not self.settings["running"]:
+        resumed = self.supervisor.safe_mode
+        if resumed:
+            self.supervisor.forgive()
+            self._load()
+        self.timed()
+        motors = self.configured().fixtures.motors
+        if resumed or not self.settings["running"] or motors and motors.stopped:
+            if motors:
+                motors.stopped = False
             self._save(running=True)
             self.event("started")
+            self.problem = ""
             if not self.zeroing:
                 self.restart()
 
     def stop(self) -> None:
+        self.zeroing = False
+        self.pause()
+        self.make_safe()  # first, in case the flash fails
         if self.settings["running"]:
             self._save(running=False)
             self.event("stopped")
-        self.zeroing = False
-        self.restart()
 
     def take_zero(self) -> None:
         """Interrupt the campaign for a zero of capped instruments."""
-        self._timed()
+        self.timed()
         self.zeroing = True
         self.restart()
+
+    def make_safe(self) -> None:
+        if self.rig:
+            self.rig.fixtures.safe()
 
     def pause(self) -> None:
         """End the campaign's tasks and the series in hand, until `restart`."""
         for task in self._tasks:
             task.cancel()
         self._tasks = []
+        self.supervisor.dismiss("sequence")
+        self.supervisor.dismiss("tracker")
+        self.operator.prompt = None
+        self.by_hand = ""
         if self.rig:
             self.sequence.abandon()
+
+    def run_alone(self, work: "Callable[[], Awaitable[None]]") -> None:
+        self.pause()
+        self._tasks = [self.supervisor.spawn(work)]
 
     def restart(self) -> None:
         """Begin the tasks that the campaign's state calls for."""
         self.pause()
-        if self.rig and self.clock.known and (self.settings["running"] or self.zeroing):
-            self._tasks = [self._spawn(self.rig.air.run), self._spawn(self._measure)]
+        rig = self.rig
+        if not (rig and self.clock.known and (self.settings["running"] or self.zeroing)):
+            self.make_safe()
+            return
+        work = [rig.air.run]
+        if rig.fixtures.tracker and self.settings["running"]:
+            work.append(rig.fixtures.tracker.run)
+        self._tasks = [self.supervisor.spawn(task) for task in work + [self._measure]]
 
     async def _measure(self) -> None:
         if self.zeroing:
             await self.configured().take_dark(_DARK_READINGS)
             self.zeroing = False
-        if self.settings["running"]:
-            await self.sequence.run()
-        else:
-            self._tasks.pop(0).cancel()
-            self._tasks = []
+        while self.settings["running"]:
+            self.supervisor.expect("sequence")
+            try:
+                await self.sequence.run()
+                self.event("finished")
+            except DeviceError as error:
+                self.make_safe()
+                self.sequence.abandon()
+                if str(error) != self.sequence.activity:
+                    self.event("motion-fault", str(error))
+                self.problem = self.sequence.activity = str(error)
+                if self.sequence.outdoors:
+                    self.supervisor.expect("sequence", _RETRY_S)
+                    await asyncio.sleep_ms(_RETRY_S * 1000)
+                    self.problem = ""
+                    continue
+            self._save(running=False)
+        self._tasks.pop()  # this task, which cannot cancel itself
+        self.restart()
 
-    def _spawn(self, work: "Callable[[], Awaitable[None]]") -> "Any":
-        return asyncio.create_task(self._guard(work))
-
-    async def _guard(self, work: "Callable[[], Awaitable[None]]") -> None:
-        try:
-            await work()
-        except Exception as error:  # noqa: BLE001 - whatever it was, record it and reboot
-            trace = io.StringIO()
-            sys.print_exception(error, trace)
-            self._crashed = True
-            self.event("task-fault", trace.getvalue())
-
-    async def _keep_time(self) -> None:
-        while True:
-            await self.clock.discipline()
-            await asyncio.sleep_ms(_DISCIPLINE_MS)
+    # Boot and housekeeping.
 
     async def _keep_journal(self) -> None:
         while True:
-            await asyncio.sleep_ms(max(_BEAT_MS, _FLUSH_MS - self.journal.waiting_ms()))
+            await asyncio.sleep_ms(max(BEAT_MS, _FLUSH_MS - self.journal.waiting_ms()))
             if self.journal.waiting_ms() >= _FLUSH_MS:
                 await self.gate.wait()
                 self.journal.flush()
+            if self.journal.dropped and not self.journal.full:
+                dropped, self.journal.dropped = self.journal.dropped, 0
+                self.event("records-dropped", "%d, while the flash was full" % dropped)
 
-    async def main(self) -> None:
-        """Resume the campaign, and feed the watchdog for as long as no task has crashed."""
-        watchdog = self.board.watchdog()
+    async def _resume(self) -> None:
+        cause = "power on" if self.board.powered_on() else self.supervisor.cause
+        self.event("safe-mode" if self.supervisor.safe_mode else "boot", "firmware %s, after %s" % (VERSION, cause))
+        if self.journal.in_series:
+            self.event("series-broken")
         self._load()
-        self.event("boot", "firmware %s, %s" % (VERSION, self.board.reset_cause()))
         for name in store.damaged + (["journal"] if self.journal.damaged else []):
             self.event("storage-fault", "the %s file is damaged" % name)
+        if "campaign" in store.damaged or "campaign-copy" in store.damaged:
+            self._save()
         self.journal.flush()
-        for work in (Console(self).run, self._keep_time, self._keep_journal):
-            self._spawn(work)
         self.restart()
-        while not self._crashed:
-            watchdog.feed()
-            self.clock.now()
-            await asyncio.sleep_ms(_BEAT_MS)
+
+    def _beat(self) -> None:
+        self.clock.now()
+        self.panel.beat(status.flashes(self))
+
+    async def main(self) -> None:
+        for work in (self._resume, Console(self).run, self.clock.run, self._keep_journal):
+            self.supervisor.spawn(work)
+        await self.supervisor.run(self._beat)
         self.shut_down()
         self.board.reset()
 
     def shut_down(self) -> None:
+        self.make_safe()
         self.journal.flush()

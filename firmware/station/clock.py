@@ -69,17 +69,17 @@ class Clock:
         """Whether a reading stamped now may be presented as well timed."""
         return self.known and self.now() - self._checked < _HOLDOVER_S
 
-    async def set(self, millis: int, tick: int) -> int | None:
+    def set(self, millis: int, tick: int) -> int | None:
         """It was `millis` at `tick`. Return how many ms the clock was ahead, if it was set."""
         second, part = divmod(millis, 1000)
         if not EARLIEST <= second < _LATEST:
             raise Refused("the time must lie between 2015 and 2099")
         ahead = self.millis_at(tick) - millis if self.known else None
         self._anchor(second, ticks_add(tick, -part))
-        await self._write()
         return ahead
 
-    async def _write(self) -> None:
+    async def store(self) -> None:
+        """Write the time to the chip, at the turn of a second."""
         second = self.now() + 1
         await asyncio.sleep_ms(max(0, ticks_diff(self.tick_of(second), ticks_ms())))
         self._rtc.write(second)  # this restarts the chip's second
@@ -114,6 +114,22 @@ class Clock:
             self._report("clock-fault", problem)
         if self.trusted():
             try:
-                await self._write()
+                await self.store()
             except DeviceError:
                 pass  # reported above; the next check tries again
+
+    def _agrees(self) -> bool:
+        try:
+            return abs(self._rtc.read() - self.now()) <= 2
+        except DeviceError:
+            return False
+
+    async def run(self) -> None:
+        """A glance each minute finds a step before a power cut can make it the only time there is."""
+        while True:
+            await self.discipline()
+            for _ in range(15):
+                await asyncio.sleep_ms(60000)
+                await self._gate.wait(50)
+                if self.known and not self.problem and not self._agrees():
+                    break

@@ -1,5 +1,6 @@
 """The console's commands. docs/protocol.md defines them."""
 
+import json
 from binascii import a2b_base64, b2a_base64, crc32
 from time import ticks_diff, ticks_ms
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 PROTOCOL = 1
 _MAX_READ = 1536
+_BY_HAND = ("home", "park", "point", "jog", "sight", "shade", "lamp")
 
 # Name: fewest and most arguments, and the line that `help` shows.
 _USAGE = {
@@ -28,6 +30,18 @@ _USAGE = {
     "selftest": (0, 0, "selftest: check chips, wiring, clock and flash"),
     "measure": (1, 1, "measure CHANNEL: its voltage in nV, while stopped"),
     "gain": (1, 1, "gain CRC: adopt an uploaded gain correction"),
+    "proceed": (0, 1, "proceed: what the station asked for is done"),
+    "home": (0, 0, "home: find the tracker's switches"),
+    "park": (0, 0, "park: park the tracker, and switch its motors off"),
+    "point": (0, 0, "point: follow the sun, for aligning"),
+    "jog": (2, 2, "jog AZIMUTH ELEVATION: move the tracker by that many degrees"),
+    "sight": (0, 1, "sight [forget]: the sun is centred now"),
+    "shade": (1, 1, "shade open|closed: move the disc or shutter"),
+    "lamp": (1, 1, "lamp on|off"),
+    "align": (1, 1, "align CRC: adopt an uploaded alignment"),
+    "clean": (0, 0, "clean: mark the next five minutes as cleaning"),
+    "note": (1, 1, "note CRC: add the uploaded text to the event log"),
+    "erase": (0, 1, "erase JOURNAL: delete every record"),
     "put": (2, 2, "put OFFSET BASE64: upload part of a configuration"),
     "configure": (1, 1, "configure CRC: adopt the uploaded configuration"),
     "segments": (0, 0, "segments: list the journal's files"),
@@ -67,7 +81,12 @@ class Commands:
         if not fewest <= len(words) - 1 <= most:
             raise Refused("usage: " + usage)
         stored = self._app.journal.next
-        reply = await getattr(self, "_" + name)(*words[1:])
+        if name in _BY_HAND:
+            from . import manual
+
+            reply = manual.command(self._app, name, tuple(words[1:]))
+        else:
+            reply = await getattr(self, "_" + name)(*words[1:])
         if self._app.journal.next != stored:
             self._app.journal.flush()
         return reply
@@ -102,12 +121,7 @@ class Commands:
                     raise Refused("those ticks are not recent; the station may have rebooted")
             else:
                 millis, tick = diagnostics.parse_time(time) * 1000, ticks_ms()
-            await app.gate.wait(1500)
-            known = clock.known
-            ahead = await clock.set(millis, tick)
-            app.event("clock-set", "it was not set" if ahead is None else "it was %d ms ahead" % ahead)
-            if not known or abs(ahead or 0) > 1000:  # a smaller step need not cost a series
-                app.restart()
+            await app.set_clock(millis, tick, "the console")
         tick = ticks_ms()
         millis = clock.millis_at(tick)
         return {"time": millis // 1000 if clock.known else None, "ms": millis % 1000, "ticks": tick}
@@ -142,6 +156,28 @@ class Commands:
 
     async def _gain(self, check: str) -> None:
         self._app.set_gain(*config.parse_gain(self._uploaded(check), len(self._app.chips)))
+
+    async def _align(self, check: str) -> None:
+        from . import manual
+
+        manual.align(self._app, self._uploaded(check))
+
+    async def _clean(self) -> None:
+        self._app.panel.begin_cleaning()
+
+    async def _note(self, check: str) -> None:
+        text = json.loads(self._uploaded(check))
+        if not isinstance(text, str) or len(text.encode()) > 500:
+            raise Refused("a note is a JSON string of 500 bytes at most")
+        self._app.event("note", text)
+        if self._app.journal.full:
+            raise Refused("the flash is full; pull first")
+
+    async def _erase(self, identity: str = "") -> None:
+        self._app.erase(identity)
+
+    async def _proceed(self, identity: str = "") -> None:
+        self._app.operator.answer(whole(identity) if identity else None)
 
     async def _selftest(self) -> "Any":
         from . import selftest

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 MAX_BYTES = 3200  # with the chips' gains it must fit one journal record
+_DRIVE = (("steps_per_degree", 1, 2000), ("speed", 0.09, 90), ("acceleration", 0.09, 1000), ("backlash", 0, 5))
+_ALIGNMENT = (("azimuth", 360), ("elevation", 20), ("north", 10), ("east", 10))
 
 
 def number(table: "dict[str, Any]", key: str, low: float, high: float) -> float:
@@ -56,6 +58,8 @@ def _check(config: "dict[str, Any]", chips: int) -> None:
     number(config, "latitude", -90, 90)
     number(config, "longitude", -180, 180)
     number(config, "altitude", -500, 9000)
+    number(config, "tilt", 0, 90)
+    number(config, "azimuth", 0, 360)
     integer(config, "interval", 5, 300)
     if config["wiring"] not in ("differential", "pseudo-differential"):
         raise Refused("wiring must be differential or pseudo-differential")
@@ -67,16 +71,40 @@ def _check(config: "dict[str, Any]", chips: int) -> None:
             raise Refused("a serial must be text")
         if instrument["role"] != "test":
             number(instrument, "sensitivity", 0.001, 100000)
-    if config["thermometer"] == "thermistor":
-        used.append(integer(config["thermistor"], "channel", 1, last))
-        if config["wiring"] != "differential":
-            if used[-1] % 10 == 0:
-                raise Refused("the thermistor needs two neighbouring inputs of one chip")
-            used.append(used[-1] + 1)
-        for key in ("r25", "beta", "series"):
-            number(config["thermistor"], key, 1, 10000000)
-    elif config["thermometer"] not in ("ds18b20", "none"):
+    if config["thermometer"] not in ("ds18b20", "thermistor", "none"):
         raise Refused("thermometer must be ds18b20, thermistor or none")
+    for key in ("thermistor", "wall_thermistor"):
+        if key in config or key == config["thermometer"]:
+            used.append(integer(config[key], "channel", 1, last))
+            if config["wiring"] != "differential":
+                if used[-1] % 10 == 0:
+                    raise Refused("a thermistor needs two neighbouring inputs of one chip")
+                used.append(used[-1] + 1)
+            for constant in ("r25", "beta", "series"):
+                number(config[key], constant, 1, 10000000)
+    used += _check_motion(config, last)
     if len(set(used)) < len(used):
         raise Refused("a channel is used twice")
     sequence.check(config)
+
+
+def _check_motion(config: "dict[str, Any]", last: int) -> list[int]:
+    """Return the channels of a sun sensor."""
+    for key in ("tracker", "turntable"):
+        if key in config:
+            for name, low, high in _DRIVE:
+                number(config[key], name, low, high)
+    if "shade" in config:
+        for name in ("open_pulse", "closed_pulse"):
+            integer(config["shade"], name, 500, 2500)
+        integer(config["shade"], "steps", 1, 20000)
+    sensor = config.get("tracker", {}).get("sun_sensor")
+    return [integer({"channel": channel}, "channel", 1, last) for channel in sensor["channels"]] if sensor else []
+
+
+def parse_alignment(text: str) -> dict[str, float]:
+    try:
+        entry = json.loads(text)
+        return {key: number(entry, key, -most, most) for key, most in _ALIGNMENT}
+    except (ValueError, AttributeError):
+        raise Refused("the alignment is not JSON of the expected form")

@@ -47,6 +47,7 @@ class Console:
 
     def __init__(self, app: "App") -> None:
         self._gate = app.gate
+        self._supervisor = app.supervisor
         self._port = app.board.port
         self._commands = Commands(app)
         self._last_request = self._last_reply = b""
@@ -91,12 +92,17 @@ class Console:
 
     async def _execute(self, text: str) -> "tuple[bool, Any]":
         await self._gate.wait()
+        self._supervisor.expect("console")
         try:
             return True, await self._commands.execute(text.split())
         except (Refused, DeviceError) as error:
             return False, str(error)
         except OSError as error:
             return False, "the flash failed: %s" % error
+        except Exception as error:  # noqa: BLE001 - no line on the console may bring the station down
+            return False, "that failed: %r" % error
+        finally:
+            self._supervisor.dismiss("console")
 
     async def _answer(self, line: bytes) -> bytes:
         if line[0] != _FRAMED:

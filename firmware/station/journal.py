@@ -9,12 +9,12 @@ import struct
 from binascii import crc32, hexlify
 from time import ticks_diff, ticks_ms
 
-from . import store
+from . import flags, records, store
 from .errors import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
 FORMAT = 1
 MAX_PAYLOAD = 4095
@@ -56,6 +56,7 @@ class Journal:
         self.next = 1  # the number of the next record
         self.last_time = 0
         self.damaged = False
+        self.in_series = False  # at boot: the last reading belongs to a series that never closed
         self.full = False
         self.dropped = 0  # records lost to a full flash since boot
         self._pending = bytearray()
@@ -63,6 +64,8 @@ class Journal:
         self._base = self._size = self._crc = 0  # of the open segment; no base, none open
         if self._bases:
             self._resume(self._bases[-1])
+        if self.next <= self.confirmed:  # a file has gone, and a host knows its numbers
+            self.damaged, self.next, self._base = True, self.confirmed + 1, 0
         self.stored = self.next - 1
         self._free = _free_bytes()
 
@@ -76,8 +79,10 @@ class Journal:
 
     def _find_id(self) -> bytes | None:
         for base in reversed(self._bases):
-            with open(_path(base), "rb") as file:
-                head = file.read(_HEADER)
+            try:
+                head = self.read(base, 0, _HEADER)
+            except OSError:
+                continue
             if head == self._header(head[5:13], base):
                 return head[5:13]
         return None
@@ -85,23 +90,30 @@ class Journal:
     def _walk(self, base: int) -> "Iterator[tuple[int, int, int, bytes, int]]":
         """Number, kind, time, payload and end offset of each record, up to the first damage."""
         seed, offset = _seed(base), _HEADER
-        with open(_path(base), "rb") as file:
-            file.seek(offset)
-            while True:
-                head = file.read(8)
-                if len(head) < 8:
-                    return
-                word, index, time = struct.unpack("<HHI", head)
-                payload = file.read(word & MAX_PAYLOAD)
-                if file.read(4) != struct.pack("<I", crc32(payload, crc32(head, seed))):
-                    return
-                offset += _FRAME + len(payload)
-                yield base + index, word >> 12, time, payload, offset
+        try:
+            with open(_path(base), "rb") as file:
+                file.seek(offset)
+                while True:
+                    head = file.read(8)
+                    if len(head) < 8:
+                        return
+                    word, index, time = struct.unpack("<HHI", head)
+                    payload = file.read(word & MAX_PAYLOAD)
+                    if file.read(4) != struct.pack("<I", crc32(payload, crc32(head, seed))):
+                        return
+                    offset += _FRAME + len(payload)
+                    yield base + index, word >> 12, time, payload, offset
+        except OSError:
+            return  # littlefs found the file corrupt
 
     def _resume(self, base: int) -> None:
         self.next, end = base, _HEADER
-        for number, _, time, _, offset in self._walk(base):
+        for number, kind, time, payload, offset in self._walk(base):
             self.next, self.last_time, end = number + 1, time, offset
+            if kind == records.READING:
+                self.in_series = bool(payload[1] & flags.IN_SERIES)
+            elif kind == records.SERIES or kind == records.EVENT and b"series-broken" in payload:
+                self.in_series = False
         size = os.stat(_path(base))[6]
         if size == end:
             self._base, self._size, self._crc = base, size, _seed(base)
@@ -185,6 +197,12 @@ class Journal:
         with open(_path(base), "rb") as file:
             file.seek(offset)
             return file.read(count)
+
+    def erase(self, feed: "Callable[[], None]") -> None:
+        """Oldest first, so that a power cut leaves a shorter journal and no reused number."""
+        while self._bases:
+            os.remove(_path(self._bases.pop(0)))
+            feed()
 
     def confirm(self, identity: str, number: int) -> None:
         """A host holds everything up to that record, which may now give way to new ones."""

@@ -9,6 +9,7 @@ EVENT = const(2)
 READING = const(3)
 SERIES = const(4)
 ZERO = const(5)
+MINUTE = const(6)
 
 _NO_TEMPERATURE = const(-32768)
 
@@ -28,6 +29,13 @@ def reading(setup: int, state: int, air: int | None, codes: list[int], faults: l
     payload = _with_codes(head, codes)
     if any(faults):
         payload.extend(bytes(faults))
+    return payload
+
+
+def minute(setup: int, state: int, air: int | None, rows: list[tuple[int, list[int]]]) -> bytearray:
+    """A row is a channel's count of good samples, and their mean, least, most and deviation."""
+    payload = reading(setup, state, air, [code for _, summary in rows for code in summary], [])
+    payload.extend(bytes([count for count, _ in rows]))
     return payload
 
 

@@ -5,8 +5,9 @@ import gc
 import json
 from time import ticks_add, ticks_diff, ticks_ms
 
-from . import VERSION, flags, records
+from . import VERSION, flags, records, store
 from .air import Air
+from .fixtures import Fixtures
 from .progress import Progress
 from .sampling import MICROVOLTS, Scanner
 from .sun import Sun
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from .app import App
 
 _LEAD_MS = 300  # time to set a chip up again before a scan
+_REVERSED = -53687  # -500 µV, beyond any thermal offset
 _SCANS_PER_COLLECTION = 10  # it takes 14 ms on a Pico, and this many readings do not fill the heap
 
 
@@ -43,6 +45,12 @@ class Rig:
         self.air = Air(app, config)
         self.zero = Zero(self.setup, len(channels))
         self.progress = Progress(self.setup, len(self.tests), app.journal, self.sun)
+        self.operator = app.operator
+        self.fixtures = Fixtures(app, self.sun, config)
+        saved = store.load("memory")
+        self.memory: dict[str, Any] = saved if saved and saved["setup"] == self.setup else {"setup": self.setup}
+        self.problem = ""
+        self.until = 0  # the end of the wait in hand, for a countdown
         self.time = 0  # of the last reading
         self.state = 0
         self.number = 0  # of its record; 0 where it was not recorded
@@ -50,6 +58,12 @@ class Rig:
         self.scan_ms = 0  # the longest
         self._scans = 0
         self._described = -1  # the UTC day on which the set-up was last recorded
+
+    def remember(self, *pairs: "Any") -> None:
+        """Keep a sequence's state through a reboot: key, value, key, value, ..."""
+        for at in range(0, len(pairs), 2):
+            self.memory[pairs[at]] = pairs[at + 1]
+        store.save("memory", self.memory)
 
     def with_role(self, role: str) -> list[int]:
         return [index for index, entry in enumerate(self.instruments) if entry["role"] == role]
@@ -73,11 +87,13 @@ class Rig:
 
     async def rest(self, until: int) -> None:
         """Sleep until that second."""
+        self._app.supervisor.expect("sequence", until - self.clock.now())
         await asyncio.sleep_ms(max(0, ticks_diff(self.clock.tick_of(until), ticks_ms())))
 
     async def scan(self, time: int) -> None:
         """Read every instrument, centred on that second."""
         gate = self._app.gate
+        self._app.supervisor.expect("sequence", time - self.clock.now())
         due = gate.due = ticks_add(self.clock.tick_of(time), -(self.scanner.duration_ms // 2))
         try:
             await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
@@ -95,8 +111,31 @@ class Rig:
         self.time = time
         self.state = 0 if self.clock.trusted() else flags.CLOCK_DOUBT
         self.number = 0
+        if self._app.panel.cleaning():
+            self.state |= flags.MAINTENANCE
+        if min(self.codes) < _REVERSED:
+            for index, code in enumerate(self.codes):
+                if code < _REVERSED and self.instruments[index]["role"] != "pyrgeometer":
+                    self.faults[index] |= flags.REVERSED
+        tracker = self.fixtures.tracker
+        if tracker and not tracker.on_sun(time) and self.sun.position(time)[0] > 0:
+            self.state |= flags.OFF_SUN
 
-    def _append(self, kind: int, payload: bytes | bytearray) -> int:
+    async def scan_after(self, seconds: int) -> None:
+        """Wait, with a countdown in `status`, and then read."""
+        self.until = max(self.clock.now() + 1 + seconds, self.next_slot(1))
+        await self.scan(self.until)
+
+    def check_shade(self, fell: bool) -> None:
+        """Say whether the last scan's signals show the shade where it should be."""
+        if not fell:
+            self.state |= flags.SHADE_FAILED
+            if not self.problem:
+                self.event("shade-fault", "the signal did not fall")
+        self.problem = "" if fell else "the shade does not take the beam away; check the disc and the tracker"
+
+    def append(self, kind: int, payload: bytes | bytearray) -> int:
+        """A record at the time of the last scan. Returns its number, or 0 where the flash is full."""
         journal = self._app.journal
         if self._described != self.time // 86400:
             # Daily, so that readings stay decodable when an older copy is damaged or freed.
@@ -115,27 +154,32 @@ class Rig:
         """Put the last scan in the journal."""
         self.state |= state
         payload = records.reading(self.setup, self.state, self.air.value(), self.codes, self.faults)
-        self.number = self._append(records.READING, payload)
+        self.number = self.append(records.READING, payload)
 
     def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]]) -> None:
         """Store a finished series, then count it."""
         payload = records.series(self.setup, first, taken, results)
-        number = self._append(records.SERIES, payload)
+        number = self.append(records.SERIES, payload)
         if number:
             self._app.journal.flush()
             self.progress.add(number, self.time, payload)
             self.progress.save()
 
+    def collect_zero(self) -> None:
+        if not self.state & flags.MAINTENANCE:
+            self.zero.add(self.codes, self.faults)
+
     def adopt_zero(self, kind: str) -> None:
         """Subtract the collected zero from now on. Call it between series only."""
         if self.zero.adopt(kind):
-            self._append(records.ZERO, self._zero_payload())
+            self.append(records.ZERO, self._zero_payload())
 
     async def take_dark(self, readings: int) -> None:
         """Measure the zero of instruments that are capped, or whose lamp is off."""
         self.zero.discard()
         for _ in range(readings):
             await self.scan(self.next_slot(5))
+            self.state &= ~flags.OFF_SUN  # under a cap it does not matter
             self.record(flags.DARK)
-            self.zero.add(self.codes, self.faults)
+            self.collect_zero()
         self.adopt_zero("dark")

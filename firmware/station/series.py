@@ -75,6 +75,9 @@ class RatioSeries:
             return 0.0
         return self._kept_reference / self._kept_test
 
+    def mean_reference(self) -> float:
+        return self._kept_reference / max(1, self.kept())
+
     def deviation(self) -> float:
         """Relative sample standard deviation of the kept readings' ratios."""
         count, ratio = self.kept(), self.ratio()

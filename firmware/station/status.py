@@ -27,24 +27,48 @@ def report(app: "App") -> "dict[str, Any]":
         "heap": gc.mem_free(),
         "missing": diagnostics.missing(),
         "problems": problems,
+        "failure": app.problem,
     }
+    if app.supervisor.safe_mode:
+        problems.append("it kept resetting, last after: %s. It tries again within the hour" % app.supervisor.cause)
+    if app.gps:
+        result["gps"] = app.gps.place
     if journal.full:
         problems.append("the flash is full, and %d records were not kept; pull now" % journal.dropped)
     if rig:
-        # Twelve hours of readings a day, and a seventh on top for the other records.
-        daily = 43200 // rig.interval * (17 + 3 * len(rig.codes)) * 8 // 7
+        daily = app.sequence.daily_bytes()
         result["journal"]["days"] = journal.space() // daily
         if not journal.full and journal.space() < _WARN_DAYS * daily:
             problems.append("the flash has room for under %d days; pull soon" % _WARN_DAYS)
-        if rig.air.problem:
-            problems.append(rig.air.problem)
+        tracker = rig.fixtures.tracker
+        problems += [text for text in (rig.air.problem, rig.problem, tracker and tracker.problem) if text]
+        if tracker:
+            result["tracker"] = {"homed": tracker.homed(), "angles": tracker.angles(), "on_sun": bool(tracker.aimed)}
         result.update(_campaign(app, rig))
     return result
 
 
+def flashes(app: "App") -> int:
+    """For the LED: 1 at work, 2 stopped or waiting for the operator, 3 for a problem."""
+    rig = app.rig
+    if app.problem or app.clock.problem or app.journal.full or app.supervisor.safe_mode:
+        return 3
+    if rig and (
+        any(rig.faults) or rig.problem or rig.air.problem or rig.fixtures.tracker and rig.fixtures.tracker.problem
+    ):
+        return 3
+    return 1 if app.settings["running"] and not app.operator.prompt else 2
+
+
 def _state(app: "App") -> str:
+    if app.supervisor.safe_mode:
+        return "safe mode"
     if not app.rig:
         return "not configured"
+    if app.by_hand:
+        return "by hand: " + app.by_hand
+    if app.operator.prompt:
+        return "waiting for the operator"
     if app.zeroing:
         return "taking a zero"
     if not app.settings["running"]:
@@ -80,6 +104,8 @@ def _campaign(app: "App", rig: "Rig") -> "dict[str, Any]":
         "air": None if air is None else air / 100,
         "zero": rig.zero.kind,
         "reading_age": app.clock.now() - rig.time if rig.time else None,
+        "prompt": app.operator.prompt,
+        "countdown": max(0, rig.until - app.clock.now()) if app.settings["running"] else 0,
         "late_ms": rig.late_ms,
         "scan_ms": rig.scan_ms,
         "instruments": instruments,

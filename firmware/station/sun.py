@@ -13,12 +13,15 @@ class Sun:
     """The sun at one site. Latitude is north positive, longitude east positive, altitude in m."""
 
     def __init__(self, latitude: float, longitude: float, altitude: float) -> None:
+        self.move(latitude, longitude)
+        # Refraction scales with the air's density: the standard atmosphere, at 12 °C.
+        self._density = (1 - 2.25577e-5 * altitude) ** 5.25588 * 0.99618
+
+    def move(self, latitude: float, longitude: float) -> None:
         self._sin = sin(radians(latitude))
         self._cos = cos(radians(latitude))
         self._longitude = radians(longitude)
         self._solar_offset = int(longitude * 240)
-        # Refraction scales with the air's density: the standard atmosphere, at 12 °C.
-        self._density = (1 - 2.25577e-5 * altitude) ** 5.25588 * 0.99618
 
     def day(self, seconds: int) -> int:
         """The number of the local solar day, which changes at mean solar midnight."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from . import checks, methods
 from .campaign import Campaign, Instrument
+from .errors import InputError
 from .findings import Finding
 from .methods import angles, infrared
 from .methods.outcome import Outcome
@@ -44,7 +45,9 @@ class Result:
         used = self.outcome.used
         if self.sensitivity is None:
             return None
-        value = 100 * used["factor"].std() / used["factor"].mean() if len(used) > 1 else used["deviation_percent"].iloc[0]
+        value = (
+            100 * used["factor"].std() / used["factor"].mean() if len(used) > 1 else used["deviation_percent"].iloc[0]
+        )
         return float(value) if np.isfinite(value) else None
 
 
@@ -60,6 +63,8 @@ class Analysis:
 
 
 def analyse(campaign: Campaign, readings: Readings) -> Analysis:
+    if campaign.method == "monitor":
+        raise InputError(f"{campaign.path}: method monitor calibrates nothing; use `pyracal check` or `pyracal export`")
     readings = checks.screen(campaign, readings)
     if campaign.with_role("pyrgeometer"):
         readings = infrared.corrected(campaign, readings)

@@ -33,7 +33,9 @@ class _Resampler:
         left, right = self._left, self._right
         if self._averaging:
             sums = np.concatenate([[0], np.cumsum(np.nan_to_num(column))])
-            found = np.where(self.any(np.isnan(column)), np.nan, (sums[right] - sums[left]) / np.maximum(right - left, 1))
+            found = np.where(
+                self.any(np.isnan(column)), np.nan, (sums[right] - sums[left]) / np.maximum(right - left, 1)
+            )
         else:
             found = column[left] * (1 - self._share) + column[right] * self._share
         return np.where(self.covered, found, np.nan)
@@ -64,7 +66,9 @@ def join(tables: list[Readings], base: Readings) -> Readings:
             joined.signals |= {serial: resampler.signal(signal) for serial, signal in table.signals.items()}
             for name, column in table.extras.items():
                 if not np.isfinite(joined.extra(name)).any():
-                    joined.extras[name] = resampler.values(column) if "temperature" in name else resampler.labels(column)
+                    joined.extras[name] = (
+                        resampler.values(column) if "temperature" in name else resampler.labels(column)
+                    )
     joined.sources = [source for table in tables for source in table.sources]
     joined.findings = [finding for table in tables for finding in table.findings]
     joined.events = sorted(event for table in tables for event in table.events)
@@ -105,11 +109,15 @@ def lag(base: Readings, own: Floats, table: Readings, theirs: Floats) -> tuple[f
 def clock_finding(number: int, base_number: int, found: tuple[float, float] | None, offset: float) -> Finding:
     names = f"[[data]] {number} and [[data]] {base_number}"
     if found is None:
-        return Finding("loggers-compared", f"The signals of {names} share no cloud edges to compare their clocks by.", note=True)
+        return Finding(
+            "loggers-compared", f"The signals of {names} share no cloud edges to compare their clocks by.", note=True
+        )
     seconds, within = found
     # Instruments that differ in response time look a few seconds apart too.
     if abs(seconds) <= max(within, 5):
-        return Finding("loggers-compared", f"The clocks of {names} agree: {seconds:+.0f} s, ± {within:.0f} s.", note=True)
+        return Finding(
+            "loggers-compared", f"The clocks of {names} agree: {seconds:+.0f} s, ± {within:.0f} s.", note=True
+        )
     text = (
         f"The clocks of {names} are {abs(seconds):.0f} s apart, going by the signals. If the second is right,"
         f" set clock_offset = {offset + seconds:.0f} in [[data]] {number}."

@@ -1,6 +1,6 @@
 import unittest
 
-from support import message, run, time
+from support import message, time
 
 from station import diagnostics
 from station.clock import Clock
@@ -46,9 +46,9 @@ class TestClock(unittest.TestCase):
     def test_ticks_wrap(self):
         time.now = (1 << 30) - 5000
         clock = Clock(Ds3231(Bus()), Gate(), None)
-        run(clock.set(LEAP_DAY * 1000, time.ticks_ms()))
+        clock.set(LEAP_DAY * 1000, time.ticks_ms())
         time.now += 9000
-        self.assertEqual(clock.now(), LEAP_DAY + 10)
+        self.assertEqual(clock.now(), LEAP_DAY + 9)
 
     def test_a_chip_behind_the_journal_is_not_believed(self):
         chip = Ds3231(Bus())

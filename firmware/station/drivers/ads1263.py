@@ -62,7 +62,7 @@ class Ads1263:
         self._switch = bytearray((_STOP1, _WREG | _INPMUX, 0, 0, _RREG | _INPMUX, 0, 0, _START1))
         self._echo = bytearray(8)
         self._parked = bytearray(4)
-        self._wrong_input = False
+        self._wrong_input = self._auxiliary = False
         self.code = 0  # the top 28 bits of the last result, which stay a small integer
         self.ready = False
         self.problem = ""
@@ -167,11 +167,17 @@ class Ads1263:
 
     async def read_auxiliary(self, mux: int, supply_reference: bool) -> float:
         """One ADC2 result at gain 1, as a fraction of the supply or of the 2.5 V reference."""
-        if not self.ready:
-            await self.configure()
-        self.write(_ADC2CFG, bytes((0x20 if supply_reference else 0x00, mux)))
-        self.command(_STOP2, _RDATA2, 0, 0, 0, 0, 0, 0, _START2)  # reading drops an old result
-        await asyncio.sleep_ms(130)
+        while self._auxiliary:  # another task's conversion
+            await asyncio.sleep_ms(20)
+        self._auxiliary = True
+        try:
+            if not self.ready:
+                await self.configure()
+            self.write(_ADC2CFG, bytes((0x20 if supply_reference else 0x00, mux)))
+            self.command(_STOP2, _RDATA2, 0, 0, 0, 0, 0, 0, _START2)  # reading drops an old result
+            await asyncio.sleep_ms(130)
+        finally:
+            self._auxiliary = False
         frame = self.command(_RDATA2, 0, 0, 0, 0, 0, 0, _STOP2)
         if frame[1] & 1:
             self._fail("it reset itself; check its supply")

@@ -10,18 +10,33 @@ from .port import Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from onewire import OneWire
 
 _WATCHDOG_MS = 8000  # the RP2040 allows 8388 at most
 
 
 class Board:
-    def __init__(self, name: str, pins: dict[str, int], spi: machine.SPI, i2c: machine.I2C) -> None:
+    def __init__(
+        self,
+        name: str,
+        pins: dict[str, int],
+        spi: machine.SPI,
+        i2c: machine.I2C,
+        open_uart: "Callable[[machine.Pin], machine.UART]",
+    ) -> None:
+        # Armed first, so that even a failed boot is tried again. Nothing but a reset stops it.
+        self.watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+        self._open_uart = open_uart
         self.name = name
         self.spi = spi
         self.i2c = i2c
         self.port = Port()
         self._pins = pins
+        for name, level in (("enable", 1), ("lamp", 0)):  # before anything else can fail
+            if self.has(name):
+                self.output(name, level)
         self.selects = [self.output("cs%d" % chip, 1) for chip in range(1, 5) if self.has("cs%d" % chip)]
 
     def has(self, name: str) -> bool:
@@ -35,6 +50,16 @@ class Board:
     def output(self, name: str, level: int) -> machine.Pin:
         return machine.Pin(self._number(name), machine.Pin.OUT, value=level)
 
+    def input(self, name: str) -> machine.Pin:
+        """Pulled up. The ESP32's pins from 34 up cannot be, and need a resistor."""
+        number = self._number(name)
+        if self.name == "esp32" and number >= 34:
+            return machine.Pin(number, machine.Pin.IN)
+        return machine.Pin(number, machine.Pin.IN, machine.Pin.PULL_UP)
+
+    def servo(self, name: str, microseconds: int) -> machine.PWM:
+        return machine.PWM(machine.Pin(self._number(name)), freq=50, duty_ns=1000 * microseconds)
+
     def one_wire(self) -> "OneWire":
         from onewire import OneWire
 
@@ -46,12 +71,12 @@ class Board:
     def entropy(self) -> bytes:
         return os.urandom(8)
 
-    def watchdog(self) -> machine.WDT:
-        """Arm it. Nothing but a reset stops it again."""
-        return machine.WDT(timeout=_WATCHDOG_MS)
+    def receiver(self) -> machine.UART:
+        """For NMEA at 9600 baud."""
+        return self._open_uart(machine.Pin(self._number("gps_rx")))
 
-    def reset_cause(self) -> str:
-        return "power on" if machine.reset_cause() == machine.PWRON_RESET else "reset or watchdog"
+    def powered_on(self) -> bool:
+        return machine.reset_cause() == machine.PWRON_RESET
 
     def reset(self) -> None:
         machine.reset()

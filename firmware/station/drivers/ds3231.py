@@ -24,6 +24,22 @@ def _month_lengths(year: int) -> tuple[int, ...]:
     return (31, 28 if year % 4 else 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
+def to_seconds(year: int, month: int, day: int, hour: int, minute: int, second: int) -> int | None:
+    """Unix seconds, for a year counted from 2000; None for a time that does not exist."""
+    lengths = _month_lengths(year)
+    if (
+        second > 59
+        or minute > 59
+        or hour > 23
+        or year > 99
+        or not 1 <= month <= 12
+        or not 1 <= day <= lengths[month - 1]
+    ):
+        return None
+    days = year * 365 + (year + 3) // 4 + sum(lengths[: month - 1]) + day - 1
+    return _YEAR_2000 + days * 86400 + hour * 3600 + minute * 60 + second
+
+
 def _from_bcd(byte: int) -> int:
     return (byte >> 4) * 10 + (byte & 15) if byte & 15 < 10 else 100
 
@@ -45,12 +61,10 @@ class Ds3231:
         hour = _from_bcd(raw[2] & 0x3F)
         if raw[2] & 0x40:  # other software left it in 12-hour mode
             hour = _from_bcd(raw[2] & 0x1F) % 12 + (12 if raw[2] & 0x20 else 0)
-        lengths = _month_lengths(year)
-        timely = second < 60 and minute < 60 and hour < 24 and year < 100
-        if not (timely and 1 <= month <= 12 and 1 <= day <= lengths[month - 1]):
+        seconds = to_seconds(year, month, day, hour, minute, second)
+        if seconds is None:
             raise DeviceError("the clock holds an impossible date")
-        days = year * 365 + (year + 3) // 4 + sum(lengths[: month - 1]) + day - 1
-        return _YEAR_2000 + days * 86400 + hour * 3600 + minute * 60 + second
+        return seconds
 
     def write(self, seconds: int) -> None:
         """Set the time, let the oscillator run on the cell, and clear the stop flag."""

@@ -1,13 +1,4 @@
-"""One module per method, each with a class `Sequence`. Only the one in use is loaded.
-
-A sequence has:
-    check(config)   a static method that refuses a configuration it cannot run
-    run()           a coroutine that measures until it is cancelled
-    abandon()       forgets the series in hand
-    running(test)   the series in hand, for `status`
-    activity        what it is doing, in words
-    needs           the method's minimum: series, days, and parts of the day
-"""
+"""One module per method, each with a class `Sequence` (see base.py). Only the one in use is loaded."""
 
 from ..errors import Refused
 
@@ -15,7 +6,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-METHODS = {"iso9847-Ia": "transfer"}
+METHODS = {
+    "iso9847-Ia": "transfer",
+    "iso9847-Ib": "transfer",
+    "iso9847-Ic": "transfer",
+    "iso9847-IIa": "sphere",
+    "iso9847-IIb": "sphere",
+    "iso9847-IIc-swap": "swap",
+    "iso9847-IIc-alternate": "alternate",
+    "g207": "g207",
+    "g167-shade": "shade",
+    "g167-sum": "summation",
+    "forgan": "forgan",
+    "monitor": "monitor",
+}
 
 
 def load(method: str) -> "Any":

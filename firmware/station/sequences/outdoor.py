@@ -1,7 +1,9 @@
 """What outdoor methods share: series while the sun is high, and zeros at night."""
 
+from math import cos, radians, sin
+
 from .. import flags
-from ..series import RatioSeries
+from .base import Base
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,58 +11,44 @@ if TYPE_CHECKING:
 
     from ..rig import Rig
 
+    Position = tuple[float, float, float]
+
 LOWEST_SUN = 20.02  # the standard's 20°, and the error of our sun position
 _NIGHT = -10.0
 _IDLE_S = 900  # between readings while the sun is low
-_READINGS = 21
-_SPAN_S = 600
 
 
-class Outdoor:
+class Outdoor(Base):
     """Compares each test instrument with a reference signal, which a subclass supplies."""
 
-    needs = (15, 2, 7)
-    limit_percent = 2
+    outdoors = True
+    readings, span = 21, 600  # a series closes with that many readings, over that many seconds
 
     def __init__(self, rig: "Rig") -> None:
-        self.rig = rig
-        self.activity = "starting"
-        self.per_count = 1.0  # W/m² per count of the reference signal
-        self.series: list[RatioSeries] = []
-        self._first = self._began = self._last = 0
+        super().__init__(rig)
+        self.state = 0  # bits for every reading
+        self._last = 0
 
-    def reference(self, sun: tuple[float, float, float]) -> int | None:
-        """The last scan's reference signal: 0 where it is faulty, None where the sky is unfit."""
+    def cosine(self, sun: "Position") -> float:
+        """Of the beam's angle of incidence on the instruments."""
+        config = self.rig.config
+        if config.get("tracking"):
+            return 1.0
+        height, tilt = radians(sun[0]), radians(config["tilt"])
+        if not tilt:
+            return sin(height)
+        return sin(height) * cos(tilt) + cos(height) * sin(tilt) * cos(radians(sun[1] - config["azimuth"]))
+
+    def reference(self, sun: "Position") -> "Any":
+        """The last scan's reference signal: 0 where it is to be rejected, None where it ends the series."""
         raise NotImplementedError
 
-    def abandon(self) -> None:
-        self.series = []
+    def add(self, reference: "Any") -> None:
+        for series, index in zip(self.series, self.rig.tests):
+            series.add(reference, self.rig.net(index))
 
-    def factor(self, test: int) -> float:
-        """F(j) in W/m² per µV; 0 where there is none."""
-        return self.series[test].ratio() * self.per_count / self.rig.scales[self.rig.tests[test]]
-
-    def running(self, test: int) -> "dict[str, Any]":
-        if not self.series:
-            return {}
-        series = self.series[test]
-        return {
-            "factor": self.factor(test) or None,
-            "deviation": series.deviation(),
-            "taken": series.taken(),
-            "rejected": series.taken() - series.kept(),
-        }
-
-    def begin_series(self) -> None:
-        self.series = [RatioSeries(self.limit_percent) for _ in self.rig.tests]
-        self._first, self._began = self.rig.number, self.rig.time
-
-    def close_series(self, taken: int) -> None:
-        results = [
-            (self.factor(test), series.deviation(), series.rejected()) for test, series in enumerate(self.series)
-        ]
-        self.rig.record_series(self._first, taken, results)
-        self.abandon()
+    def sun_is_low(self) -> None:
+        """Called now and then between the days."""
 
     async def run(self) -> None:
         rig = self.rig
@@ -74,6 +62,7 @@ class Outdoor:
                 await self.measure(time, sun)
                 continue
             self.abandon()
+            self.sun_is_low()
             self.activity = "night: taking zeros" if sun[0] < _NIGHT else "waiting for the sun"
             if time < idle_at:
                 # The sun climbs 1° in four minutes at most.
@@ -82,17 +71,17 @@ class Outdoor:
                     await rig.rest(time)
                 continue
             await rig.scan(time)
-            rig.record()
+            rig.record(self.state)
             if sun[0] < _NIGHT:
-                rig.zero.add(rig.codes, rig.faults)
+                rig.collect_zero()
             idle_at = time + _IDLE_S
 
-    async def measure(self, time: int, sun: tuple[float, float, float]) -> None:
+    async def measure(self, time: int, sun: "Position") -> None:
         """Take the reading of that second, with the sun high enough."""
         rig = self.rig
         await rig.scan(time)
-        reference = self.reference(sun)
-        rig.record(0 if reference is None else flags.IN_SERIES)
+        reference = self.reference(sun) if self.cosine(sun) > 0 else None
+        rig.record(self.state | (0 if reference is None else flags.IN_SERIES))
         if reference is None or not rig.number or time - self._last != rig.interval:
             self.abandon()
         self._last = time
@@ -102,8 +91,6 @@ class Outdoor:
         self.activity = "measuring"
         if not self.series:
             self.begin_series()
-        for series, index in zip(self.series, rig.tests):
-            series.add(reference, rig.net(index))
-        taken = self.series[0].taken()
-        if taken >= _READINGS and time - self._began >= _SPAN_S:
-            self.close_series(taken)
+        self.add(reference)
+        if self.series[0].taken() >= self.readings and time - self.began >= self.span:
+            self.close_series()

@@ -1,5 +1,6 @@
-"""ISO 9847 type Ia: beside a reference pyranometer, outdoors."""
+"""ISO 9847 type I: outdoors beside a reference pyranometer; horizontal, tilted or facing the sun."""
 
+from .. import flags
 from ..errors import Refused
 from . import need_roles
 from .outdoor import Outdoor
@@ -9,8 +10,10 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..rig import Rig
+    from .outdoor import Position
 
 _LOWEST_IRRADIANCE = 100  # W/m²; below it the zero decides the ratio
+_LOWEST_NORMAL = 600
 
 
 class Sequence(Outdoor):
@@ -19,16 +22,51 @@ class Sequence(Outdoor):
         need_roles(config, "reference")
         if config["sky"] == "clear" and config["interval"] > 60:
             raise Refused("21 readings in 20 minutes need an interval of 60 s at most")
+        if config["sky"] == "cloudy" and config["interval"] < 20:
+            raise Refused("an hour's readings need an interval of 20 s or more, to fit the heap")
 
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
+        config = rig.config
         self._reference = rig.with_role("reference")[0]
         self.per_count = rig.per_count(self._reference)
-        self._lowest = int(_LOWEST_IRRADIANCE / self.per_count)
-        self.needs = (15, 2 if rig.config["sky"] == "clear" else 5, 7)
+        self._cloudy = config["sky"] == "cloudy"
+        self._lowest = _LOWEST_NORMAL if config.get("tracking") else _LOWEST_IRRADIANCE
+        self._before = (0, 0.0)  # time and irradiance of the reading before
+        self.needs = {"clear": (15, 2, 7), "unstable": (15, 5, 7), "cloudy": (51, 10, 0)}[config["sky"]]
+        if config.get("tracking"):
+            self.needs = (15, 1, 5)
+        self._integral = 3600 if self._cloudy else config.get("integrate")
+        if self._integral:  # a series is one integral, within which nothing is rejected
+            self.readings, self.span, self.limit_percent = max(1, round(self._integral / rig.interval)), 0, 1 << 28
 
-    def reference(self, sun: tuple[float, float, float]) -> int | None:
-        if self.rig.faulty(self._reference):
-            return 0
-        counts = self.rig.net(self._reference)
-        return counts if counts > self._lowest else None
+    def _fair(self, irradiance: float, sun: "Position") -> bool:
+        """Steady to 1 % plus 2 % a minute, and bright enough to be sunshine (ISO 9847 B.2)."""
+        rig, (then, before) = self.rig, self._before
+        self._before = (rig.time, irradiance)
+        if rig.time - then == rig.interval and abs(irradiance - before) > (0.01 + rig.interval / 3000) * irradiance:
+            return False
+        return irradiance >= rig.config.get("cloud_threshold", 600) * self.cosine(sun)
+
+    def reference(self, sun: "Position") -> int | None:
+        rig = self.rig
+        if rig.faulty(self._reference):
+            return None if self._integral else 0
+        counts = rig.net(self._reference)
+        if self._cloudy:
+            return counts
+        irradiance = counts * self.per_count
+        fair = self._fair(irradiance, sun)
+        if irradiance <= self._lowest or self._integral and not fair:
+            return None
+        if not fair:
+            rig.state |= flags.CLOUDED
+        return counts if fair else 0
+
+    def close_series(self, failed: "list[bool] | None" = None) -> None:
+        if self._integral:
+            failed = [
+                series.kept() < series.taken() or series.mean_reference() * self.per_count <= _LOWEST_IRRADIANCE
+                for series in self.series
+            ]
+        super().close_series(failed)

@@ -7,11 +7,18 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 FORMAT = 1
-SETUP, EVENT, READING, SERIES, ZERO = 1, 2, 3, 4, 5
+SETUP, EVENT, READING, SERIES, ZERO, MINUTE = 1, 2, 3, 4, 5, 6
 MICROVOLTS = 2.5e6 / 32 / 2**23  # per count
 
-DARK, IN_SERIES, CLOCK_DOUBT, UNUSABLE = 0x0002, 0x0004, 0x0100, 0xFF00
-FAULTS = ("no data", "checksum", "chip reset", "reference", "input range", "overload", "registers")
+SHADED, DARK, IN_SERIES, SECOND, ROTATION, CLOUDED, UNUSABLE = 0x01, 0x02, 0x04, 0x08, 0x70, 0x80, 0xFF00
+CLOCK_DOUBT, OFF_SUN, SHADE_FAILED, MAINTENANCE = 0x0100, 0x0200, 0x0400, 0x0800
+DOUBTS = {
+    CLOCK_DOUBT: "doubtful time",
+    OFF_SUN: "tracker off the sun",
+    SHADE_FAILED: "shade failed",
+    MAINTENANCE: "maintenance",
+}
+FAULTS = ("no data", "checksum", "chip reset", "reference", "input range", "overload", "registers", "reversed")
 
 _HEADER = 21
 
@@ -87,6 +94,7 @@ class Reading(NamedTuple):
     air: float | None
     codes: list[int]
     faults: bytes
+    spread: list[list[int]] | None = None  # of a minute, for each channel: least, most, deviation and samples
 
 
 def decode_reading(record: Record, channels: int) -> Reading:
@@ -94,6 +102,15 @@ def decode_reading(record: Record, channels: int) -> Reading:
     faults = record.payload[5 + 3 * channels :] or bytes(channels)
     celsius = None if air == -32768 else air / 100
     return Reading(record.number, record.time, state, celsius, _codes(record.payload[5:], channels), faults)
+
+
+def decode_minute(record: Record, channels: int) -> Reading:
+    """Its time is the middle of its samples. A mean of under 90 % of them is flagged as no data."""
+    whole = decode_reading(record, 4 * channels)
+    counts = record.payload[-channels:]
+    spread = [[*whole.codes[4 * index + 1 : 4 * index + 4], counts[index]] for index in range(channels)]
+    faults = bytes(count < 18 for count in counts)
+    return whole._replace(time=record.time - 29, codes=whole.codes[::4], faults=faults, spread=spread)
 
 
 def decode_zero(record: Record, channels: int) -> list[int]:

@@ -1,9 +1,7 @@
 """A station's pulled records, as a readings table."""
 
 import datetime as dt
-import hashlib
 import math
-import struct
 from collections import Counter
 from pathlib import Path
 
@@ -14,11 +12,12 @@ from ..campaign import Campaign, Data
 from ..campaign.values import parse_zone
 from ..errors import InputError
 from ..findings import Finding
-from ..readings import DARK, LIT, Readings, Signal, Source, concatenate
+from ..readings import Readings, concatenate
 from . import journal
 from .audit import Check, audit
 from .runs import Run, runs_of
 from .store import Archive, open_archive
+from .table import slipped, table_of
 
 _PAUSE_S = 45 * 86400  # readings further apart than this are two campaigns
 
@@ -58,8 +57,14 @@ def read_archive(campaign: Campaign, number: int) -> Readings:
                 f"{path}: these instruments were read until {times.minute(table.time[pauses[-1]])} and again from"
                 f" {times.minute(table.time[pauses[-1] + 1])}; choose one campaign with start, end and timezone"
             )
-        table.findings += _losses(archive, runs) + _flagged(runs, serials) + _site(campaign, runs)
-        table.events = _events(archive, runs, table.time[0], table.time[-1])
+        table.findings += (
+            _losses(archive, runs)
+            + _flagged(runs, serials)
+            + _site(campaign, runs)
+            + _slips(runs)
+            + _mistimed(runs, data.clock_offset)
+        )
+        table.events = _events(runs, table.time[0], table.time[-1])
     checks = [check for run in runs for check in audit(run) if start <= check.time <= end]
     table.findings += _audited(checks, serials)
     table.time = table.time + data.clock_offset
@@ -81,39 +86,6 @@ def _matching(campaign: Campaign, number: int, runs: list[Run], start: float, en
     return found
 
 
-def table_of(run: Run, serials: list[str]) -> Readings:
-    """The run's readings of those instruments; NaN for one that it lacks."""
-    setup, readings = run.setup, run.readings
-    codes = np.array([reading.codes for reading in readings], float)
-    faults = np.array([list(reading.faults) for reading in readings]) > 0
-    state = np.array([reading.state for reading in readings])
-    faults |= (state & journal.UNUSABLE > 0)[:, None]
-    light = np.where(state & journal.DARK, DARK, LIT).astype(np.int8)
-    indices = {entry["serial"]: index for index, entry in enumerate(setup.instruments)}
-    signals = {}
-    for serial in serials:
-        if (index := indices.get(serial)) is None:
-            signals[serial] = Signal.plain(np.full(len(readings), np.nan), "chip 1")
-        else:
-            microvolts = np.where(faults[:, index], np.nan, codes[:, index] * setup.scale(index))
-            chip = setup.chip(index)
-            signals[serial] = Signal(microvolts, faults[:, index], light, f"chip {chip}", str(chip) in setup.gains)
-    digest = hashlib.sha256(repr((setup.config, setup.gains)).encode())
-    first, last = readings[0].number, readings[-1].number
-    for record in run.records:
-        if record.kind == journal.READING and first <= record.number <= last:
-            digest.update(struct.pack("<II", record.number, record.time) + record.payload)
-    return Readings(
-        np.array([reading.time for reading in readings], float),
-        np.full(len(readings), float(setup.config["interval"])),
-        signals,
-        {"temperature": np.array([np.nan if reading.air is None else reading.air for reading in readings])},
-        sources=[
-            Source(f"station {run.station}, journal {run.journal}, records {first} to {last}", digest.hexdigest())
-        ],
-    )
-
-
 def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
     lost = sum(
         last - first + 1
@@ -122,15 +94,23 @@ def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
         if first > run.readings[0].number
     )
     text = f"Up to {lost} records were damaged on the station's flash, or freed before this archive had them."
-    return [Finding("records-lost", text)] if lost else []
+    findings = [Finding("records-lost", text)] if lost else []
+    dropped = sum(
+        int(text.split(",")[0])
+        for _, code, text in _events(runs, runs[0].readings[0].time, np.inf)
+        if code == "records-dropped"
+    )
+    text = f"{dropped} or more records were not kept while the station's flash was full. Pull more often."
+    return findings + [Finding("flash-was-full", text)] * bool(dropped)
 
 
 def _flagged(runs: list[Run], serials: list[str]) -> list[Finding]:
     causes: dict[str, Counter[str]] = {}
     for run in runs:
         for reading in run.readings:
-            if reading.state & journal.CLOCK_DOUBT:
-                causes.setdefault("all instruments", Counter())["doubtful time"] += 1
+            # Homing at sunrise is off the sun by design.
+            if (doubt := reading.state & journal.UNUSABLE) and reading.state & ~journal.SECOND != journal.OFF_SUN:
+                causes.setdefault("all instruments", Counter())[journal.DOUBTS.get(doubt & -doubt, "other")] += 1
             for entry, fault in zip(run.setup.instruments, reading.faults, strict=True) if any(reading.faults) else ():
                 if fault and entry["serial"] in serials:
                     name = journal.FAULTS[min((fault & -fault).bit_length(), len(journal.FAULTS)) - 1]
@@ -149,22 +129,52 @@ def _flagged(runs: list[Run], serials: list[str]) -> list[Finding]:
 
 
 def _site(campaign: Campaign, runs: list[Run]) -> list[Finding]:
-    for config in (run.setup.config for run in runs):
-        east = (config["longitude"] - campaign.site.longitude + 180) % 360 - 180
-        if max(abs(config["latitude"] - campaign.site.latitude), abs(east)) > 0.05:
-            place = f"{config['latitude']}°, {config['longitude']}°"
-            text = f"The station was set up for {place}; the campaign's site was used."
-            return [Finding("site-differs", text)]
+    fixes = [
+        text.split()
+        for _, code, text in _events(runs, runs[0].readings[0].time, runs[-1].readings[-1].time)
+        if code == "gps-place"
+    ]
+    places = [("The GPS puts the station at", float(north), float(east)) for north, east in fixes]
+    places += [
+        ("The station was set up for", run.setup.config["latitude"], run.setup.config["longitude"]) for run in runs
+    ]
+    for words, latitude, longitude in places:
+        east = (longitude - campaign.site.longitude + 180) % 360 - 180
+        if max(abs(latitude - campaign.site.latitude), abs(east)) > 0.05:
+            text = f"{words} {latitude}°, {longitude}°; the campaign's [site] was used."
+            return [Finding("site-differs", text, departure="GPS" in words)]
     return []
 
 
-def _events(archive: Archive, runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:
-    return sorted(
-        (float(record.time), *journal.decode_event(record))
-        for identity in {run.journal for run in runs}
-        for record in archive.records(identity)
-        if record.kind == journal.EVENT and first - 3600 <= record.time <= last + 3600
-    )
+def _slips(runs: list[Run]) -> list[Finding]:
+    return [
+        Finding(
+            "tracker-slipped",
+            f"The tracker lost its position between {times.minute(start)} and {times.minute(end)}, so those readings"
+            " were not used. Look for what blocks the mount, or lower its speed.",
+        )
+        for run in runs
+        for start, end in slipped(run)
+        if start < run.readings[-1].time and end > run.readings[0].time
+    ]
+
+
+def _mistimed(runs: list[Run], offset: float) -> list[Finding]:
+    for run in runs:
+        for first, last, ahead in run.mistimed:
+            stamps = [reading.time for reading in run.readings if first < reading.number < last]
+            if stamps and abs(ahead + offset) > 60:
+                text = (
+                    f"The station's clock was found {abs(ahead):.0f} s {'ahead' if ahead > 0 else 'behind'} when it was"
+                    f" set, so stamps from {times.minute(stamps[0])} to {times.minute(stamps[-1])} are in doubt. Leave"
+                    f" them out with start or end; or, if all are off alike, set clock_offset = {-ahead:.0f}."
+                )
+                return [Finding("clock-was-wrong", text, departure=True)]
+    return []
+
+
+def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:
+    return sorted({event for run in runs for event in run.events if first - 3600 <= event[0] <= last + 3600})
 
 
 def _audited(checks: list[Check], serials: list[str]) -> list[Finding]:

@@ -81,7 +81,13 @@ class Archive:
                 [(journal, base, *part) for part in damage],
             )
             rows = [(journal, *record) for record in records]
-            return max(0, database.executemany("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?)", rows).rowcount)
+            new = max(0, database.executemany("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?)", rows).rowcount)
+            query = "SELECT * FROM records WHERE journal = ? AND number = ?"
+            if new < len(rows) and any(database.execute(query, row[:2]).fetchone() != row for row in rows):
+                raise InputError(
+                    f"{self.path} holds other records under these numbers; pull into a new one with --archive"
+                )
+            return new
 
     def count(self, journal: str) -> int:
         return int(self.database.execute("SELECT count(*) FROM records WHERE journal = ?", (journal,)).fetchone()[0])

@@ -45,6 +45,10 @@ class Ads1263:
         self._held: list[tuple[int, int] | None] = [None, None]  # code and alarms
         self._new = [False, False]
 
+    @property
+    def converting(self) -> bool:
+        return self._started[0] is not None
+
     def select(self, low: bool) -> None:
         """Raising /CS abandons the command in progress."""
         self._transfer = self._commands() if low else None

@@ -8,26 +8,60 @@ from ..errors import InputError, suggestion
 ARCHIVE = "demo.sqlite"
 MARK = "# Written by `pyracal demo`. Every reading was made on the modelled bench.\n"
 
+Fields = dict[str, Any]
+
 _REFERENCE = {"serial": "REF", "role": "reference", "sensitivity": 9.87, "uncertainty": 1.2}
-_TESTS: list[dict[str, Any]] = [
+_BEAM = {
+    "serial": "PYRH",
+    "role": "pyrheliometer",
+    "sensitivity": 8.12,
+    "uncertainty": 0.4,
+    "drift": 0.1,
+    "field_of_view": 5,
+}
+_DIFFUSE = {"serial": "DIFF", "role": "diffuse", "sensitivity": 10.43, "uncertainty": 1.2}
+_TESTS: list[Fields] = [
     {"serial": "T1", "role": "test", "temperature_coefficient": -0.12},
     {"serial": "T2", "role": "test"},
     {"serial": "T3", "role": "test", "temperature_coefficient": 0.05},
     {"serial": "T4", "role": "test"},
 ]
-# Method: its instruments, its further keys, and the days it runs for.
-_DEMOS: dict[str, tuple[list[dict[str, Any]], dict[str, Any], float]] = {
-    "iso9847-Ia": ([_REFERENCE, *_TESTS], {}, 3),
+_TRACKER = {"steps_per_degree": 50, "backlash": 0.1, "azimuth_limits": [-135, 135]}
+_SHADING = {"station": {"tracker": _TRACKER, "shade": {}}, "disc": {"radius": 30, "distance": 687, "dome_radius": 22}}
+_RIG = {"lamp_relay": True, "shade": {}, "turntable": {"steps_per_degree": 10, "speed": 30}}
+_SPHERE = _RIG | {"wall_thermistor": {"channel": 5}, "interval": 10}
+_LAMP = {
+    "type": "modelled halogen",
+    "geometry": "direct, at normal incidence",
+    "spectrum": "flat",
+    "spectrum_source": "the model",
 }
 
+# Method: its instruments, its further keys, and the days it runs for, unless it finishes by itself.
+_DEMOS: dict[str, tuple[list[Fields], Fields, float]] = {
+    "iso9847-Ia": ([_REFERENCE, *_TESTS], {}, 3),
+    "iso9847-Ib": ([_REFERENCE, *_TESTS], {"tilt": 35}, 2),
+    "iso9847-Ic": ([_REFERENCE, *_TESTS], {"station": {"tracker": _TRACKER}}, 1),
+    "iso9847-IIa": ([_REFERENCE, *_TESTS[:3]], {"station": _SPHERE}, 1),
+    "iso9847-IIb": ([_REFERENCE, *_TESTS[:3]], {"station": _SPHERE, "tilt": 30, "integrate": 480}, 1),
+    "iso9847-IIc-swap": ([_REFERENCE, _TESTS[0]], {"station": _RIG}, 1),
+    "iso9847-IIc-alternate": ([_REFERENCE, _TESTS[0]], {"station": {"lamp_relay": True, "shade": {}}}, 1),
+    "g207": ([_REFERENCE, *_TESTS], {"station": {"lamp_relay": True, "interval": 10}, "lamp": _LAMP}, 1),
+    "g167-shade": ([_BEAM, _TESTS[0]], _SHADING, 2),
+    "g167-sum": ([_BEAM, _DIFFUSE, *_TESTS[:3]], _SHADING, 2),
+    "forgan": ([_BEAM, *_TESTS], _SHADING, 2),
+}
+_DAYS = {"unstable": 6, "cloudy": 11}
 
-def demo_campaign(method: str) -> tuple[str, float]:
+
+def demo_campaign(method: str, sky: str = "clear") -> tuple[str, float]:
     """The campaign file's text, and the seconds for which the station runs it."""
     if method not in _DEMOS:
         raise InputError(f"unknown method {method!r}{suggestion(method, _DEMOS) or '; known are ' + ', '.join(_DEMOS)}")
     instruments, keys, days = _DEMOS[method]
     fields = {
         "method": method,
+        "sky": sky,
         "site": {"name": "Modelled site", "latitude": 39.742, "longitude": -105.18, "altitude": 1829},
         "data": [{"archive": ARCHIVE}],
         "instrument": [
@@ -35,4 +69,4 @@ def demo_campaign(method: str) -> tuple[str, float]:
             for channel, instrument in enumerate(instruments, 1)
         ],
     }
-    return MARK + to_toml(fields | keys), days * 86400
+    return MARK + to_toml(fields | keys), _DAYS.get(sky, days) * 86400

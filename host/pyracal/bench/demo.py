@@ -28,7 +28,6 @@ from .scenario import Scenario
 Report = Callable[[str, float], None]
 
 START = dt.datetime(2026, 6, 10, 7, tzinfo=dt.UTC).timestamp()  # midnight at the demo's site
-_WINDOWS_PER_DAY = 9
 
 
 def begin(runtime: Runtime, campaign: Campaign) -> Link:
@@ -53,39 +52,58 @@ def _prepare(out: Path, text: str) -> Campaign:
     return campaign
 
 
-def _windows(scenario: Scenario, seconds: float, length: float) -> list[tuple[float, float]]:
-    """Spells spread evenly over each of the first two days, with a short one in each night."""
-    start = scenario.bench.time
-    minutes = start + 60 * np.arange(min(seconds, 2 * 86400) // 60, dtype=np.float64)
-    sun = sun_at(minutes, scenario.campaign.site)
+def _windows(scenario: Scenario, seconds: float) -> list[tuple[float, float]]:
+    """Spells of one series each, spread evenly over the days that the method needs, and a short one each night."""
+    campaign = scenario.campaign
+    length = max(600, 20 * campaign.station.interval) + 2 * campaign.station.interval + 10
+    days, per_day = {"clear": (2, 9), "unstable": (6, 6), "cloudy": (11, 6)}[campaign.sky]
+    if campaign.method == "g167-shade" or campaign.sky == "cloudy":
+        length = 3700
+    length += 120 * bool(campaign.station.tracker)
+    minutes = scenario.bench.time + 60 * np.arange(min(seconds, days * 86400) // 60, dtype=np.float64)
+    per_day = {"iso9847-Ic": 17, "g167-shade": 4}.get(campaign.method, per_day)
+    sun = sun_at(minutes, campaign.site)
     windows = []
     for day in np.unique(sun.day):
         if len(dark := minutes[(sun.day == day) & (sun.hour_angle < 0) & (sun.elevation < -11)]) > 3:
             windows.append((dark[0], dark[0] + 90))
         if len(high := minutes[(sun.day == day) & (sun.elevation > 20)]):
-            count = int(min(_WINDOWS_PER_DAY, (high[-1] - high[0]) // length))
+            count = int(min(per_day, (high[-1] - high[0]) // length))
             middles = high[0] + (np.arange(count) + 0.5) * (high[-1] - high[0]) / max(count, 1)
             windows += [(middle - length / 2, middle + length / 2) for middle in middles]
     return windows
 
 
+def attend(scenario: Scenario, runtime: Runtime, link: Link, seconds: float) -> bool:
+    """Let time pass, as an operator who does what the station asks. False once it has finished."""
+    end = scenario.bench.time + seconds
+    while (left := end - scenario.bench.time) > 0:
+        runtime.run(min(left, 30 if scenario.campaign.indoor else 900))
+        status = link.ask("status")
+        if not status["running"]:
+            return False
+        if prompt := status["prompt"]:
+            scenario.obey(prompt["code"])
+            link.ask(f"proceed {prompt['id']}")
+    return True
+
+
 def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: Report) -> None:
-    """The emulator is slow, so its station is switched off between a few spells of measuring."""
-    bench, interval = scenario.bench, scenario.campaign.station.interval
+    """The emulator is slow, so outdoors its station is switched off between a few spells of measuring."""
+    bench, campaign = scenario.bench, scenario.campaign
     windows = [(bench.time, bench.time + seconds)]
-    if kind == "rp2040":
-        windows = _windows(scenario, seconds, max(600, 20 * interval) + 2 * interval + 10)
+    if kind == "rp2040" and not campaign.indoor:
+        windows = _windows(scenario, seconds)
     total, done = sum(end - start for start, end in windows), 0.0
     with closing(make_runtime(kind, bench, scenario.seed)) as runtime, open_archive(out / ARCHIVE, True) as archive:
-        link, pulled = begin(runtime, scenario.campaign), bench.time
+        link, pulled = begin(runtime, campaign), bench.time
         for start, end in windows:
             if start > bench.time:
                 runtime.power_off()
                 runtime.run(start - bench.time)
                 runtime.power_on()
-            while (left := end - bench.time) > 1:
-                runtime.run(min(left, 300))
-                report("Measuring", (done := done + min(left, 300)) / total)
+            while (left := end - bench.time) > 1 and attend(scenario, runtime, link, min(left, 900)):
+                report("Measuring", (done := done + min(left, 900)) / total)
                 if bench.time - pulled > 5 * 86400:
                     pull(link, archive)
                     pulled = bench.time
@@ -93,9 +111,11 @@ def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: R
         pull(link, archive, lambda copied, size: report("Pulling", copied / size))
 
 
-def run(out: Path, method: str, runtime: str, report: Report, ideal: bool = False) -> tuple[Campaign, dict[str, float]]:
+def run(
+    out: Path, method: str, sky: str, runtime: str, report: Report, ideal: bool = False
+) -> tuple[Campaign, dict[str, float]]:
     """The campaign, ready to calibrate, and the modelled truth."""
-    text, seconds = demo_campaign(method)
+    text, seconds = demo_campaign(method, sky)
     campaign = _prepare(out, text)
     scenario = scenarios.build(campaign, START, ideal=ideal)
     _measure(scenario, seconds, runtime, out, report)
@@ -113,6 +133,10 @@ def replay(
     original = campaigns.load(recorded_campaign)
     if (out / "campaign.toml").resolve() == original.path.resolve():
         raise InputError(f"{original.path} would be overwritten; choose another folder with --out")
+    if original.indoor or original.method in ("g167-shade", "forgan"):
+        raise InputError(
+            f"{original.path}: {original.method} moves a shade or the instruments, which a replay cannot follow"
+        )
     readings = gather(original, report)
     interval = float(np.median(readings.interval))
     air = readings.extra("temperature")

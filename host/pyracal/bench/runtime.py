@@ -56,5 +56,8 @@ class BenchPort:
     def now(self) -> float:
         return self._runtime.bench.time
 
+    def pause(self, seconds: float) -> None:
+        self._runtime.run(seconds)
+
     def close(self) -> None:
         pass

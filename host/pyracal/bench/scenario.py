@@ -1,26 +1,62 @@
 """Builds a bench for a campaign: its site, its instruments on their channels, and their truth."""
 
 import random
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 
 from ..campaign import Campaign, Instrument
 from ..errors import InputError
+from ..link.operations import station_config
 from .ads1263 import Ads1263
+from .gps import Receiver
 from .instruments import Divider, Exposure, Source, Thermopile
+from .mount import Axis, Mount, Quadrant
+from .optics import Lamp, Shade
 from .sky import Sky, direction, dot
 from .wiring import Bench
 
 _CLOUD = {"clear": 0.0, "unstable": 0.3, "cloudy": 0.9}
+_UNEVEN = {"iso9847-IIc-swap": 0.03, "iso9847-IIa": 0.003, "iso9847-IIb": 0.003, "g207": 0.001}
+_ROOM_C = 22.0
+_NET_INFRARED = -90.0
 
 
-@dataclass
 class Scenario:
-    campaign: Campaign
-    bench: Bench
-    sky: Sky
-    thermopiles: dict[str, Thermopile]
-    ideal: bool = False
-    seed: int = 0
+    """`ideal` instruments have no lag, offset or directional error. The clock is not yet set."""
+
+    def __init__(self, campaign: Campaign, start: float, seed: int, ideal: bool, board: str) -> None:
+        self.campaign, self.seed, self.ideal = campaign, seed, ideal
+        site, station = campaign.site, campaign.station
+        self.sky = Sky(site.latitude, site.longitude, site.altitude, cloud=_CLOUD[campaign.sky], seed=seed)
+        self.air = (lambda _: _ROOM_C) if campaign.indoor else self.sky.air
+        self.bench = bench = Bench(start, self.air, board)
+        self.thermopiles: dict[str, Thermopile] = {}
+        self.second = False  # the instruments are in position 2, or Forgan's pairs have been exchanged
+        self.rotation = 0
+        self.shade = Shade(bench, station.shade, self.stepping)
+        self.lamp = Lamp(bench, station.lamp_relay, self.stepping, seed)
+        self.lamp.unevenness = 0 if ideal and campaign.method == "g207" else _UNEVEN.get(campaign.method, 0)
+        self.mount = self._mount()
+        if station.turntable:
+            table = Axis(bench, "az_step", station.turntable.steps_per_degree, (-10, 200), 20)
+            table.home_switch("az_home", -5)
+            table.moved = lambda: self.place(table.angle > 90)
+        if station.stop_input:
+            bench.inputs[bench.pins["stop"]] = lambda: 0
+        if station.stall_input:
+            bench.inputs[bench.pins["stall"]] = lambda: 0
+        if station.gps:
+            bench.gps = Receiver(site.latitude, site.longitude)
+        self._plane = direction(campaign.facing, 90 - campaign.tilt)
+        self._tests = [entry["serial"] for entry in station_config(campaign)["instruments"] if entry["role"] == "test"]
+        for instrument in campaign.instrument:
+            self.thermopiles[instrument.serial] = self._thermopile(instrument)
+            if instrument.channel:
+                self.connect(instrument.channel, self.thermopiles[instrument.serial])
+        for spec, air in ((station.thermistor, self.air), (station.wall_thermistor, lambda _: _ROOM_C + 6)):
+            if spec:
+                self.connect(spec.channel, Divider(air, spec.r25, spec.beta, spec.series), pair=True)
 
     @property
     def truth(self) -> dict[str, float]:
@@ -44,43 +80,86 @@ class Scenario:
         pin = 2 * position if differential else position
         self.bench.chips[index + 1].inputs[pin, pin + 1 if differential or pair else 10] = source
 
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        for pile in self.thermopiles.values():
+            pile.settle(self.bench.time)
+        yield
+        for pile in self.thermopiles.values():
+            pile.stepped(self.bench.time)
+
+    def place(self, second: bool) -> None:
+        if second != self.second:
+            with self.stepping():
+                self.second = second
+
+    def obey(self, code: str) -> None:
+        """Do what the station asks of its operator."""
+        if code in ("shade", "unshade"):
+            self.shade.move(code == "shade")
+        elif code in ("lamp-on", "lamp-off"):
+            self.lamp.switch(code == "lamp-on")
+        elif code in ("position-1", "position-2", "exchange"):
+            self.place(code != "position-1")
+        elif code == "rotate":
+            self.rotation += 60
+
+    def _mount(self) -> Mount | None:
+        if not (spec := self.campaign.station.tracker):
+            return None
+        axes = []
+        for name, (low, high) in (("az", spec.azimuth_limits), ("el", spec.elevation_limits)):
+            axes.append(Axis(self.bench, f"{name}_step", spec.steps_per_degree, (low - 3, high + 3), low + 12.3))
+            axes[-1].backlash = spec.backlash
+            axes[-1].home_switch(f"{name}_home", low)
+        mount = Mount(axes[0], axes[1], 180 if self.campaign.site.latitude >= 0 else 0)
+        if sensor := spec.sun_sensor:
+            for channel, (right, top) in zip(sensor.channels, ((-1, 1), (1, 1), (-1, -1), (1, -1)), strict=True):
+                self.connect(channel, Quadrant(mount, self.sky, right, top, sensor.range))
+        return mount
+
+    def _under_disc(self, instrument: Instrument) -> bool:
+        method = self.campaign.method
+        if method == "g167-shade":
+            return instrument.role == "test" and self.shade.closed
+        placed = instrument.role == "diffuse"
+        if method == "forgan" and instrument.role == "test":
+            placed = self._tests.index(instrument.serial) % 2 == self.second
+        return placed and (self.shade.closed or not self.campaign.station.shade)
+
+    def _outdoors(self, instrument: Instrument, time: float) -> Exposure:
+        if instrument.role == "pyrgeometer":
+            return Exposure(0, 1, _NET_INFRARED)
+        light = self.sky.light(time)
+        off = self.mount.error(light.sun) if self.mount else 0.0
+        if instrument.role == "pyrheliometer":  # whole within its slope angle of 1°, and blind beyond 4°
+            return Exposure(light.dni * min(1.0, max(0.0, (4 - off) / 3)), 1, 0)
+        normal = self._plane
+        if self.campaign.follows_sun:
+            normal = self.mount.pointing() if self.mount else light.sun
+        cosine = max(0.0, dot(light.sun, normal))
+        beam = 0 if self._under_disc(instrument) and off < 1.5 else light.dni * cosine
+        return Exposure(beam, cosine, light.diffuse_on(normal))
+
+    def _indoors(self, instrument: Instrument, time: float) -> Exposure:
+        first_place = (instrument.role == "reference") != self.second
+        dark = self.shade.closed or self.campaign.method == "iso9847-IIc-alternate" and not first_place
+        return Exposure(0 if dark else self.lamp.at(time, first_place), 1, 0)
+
+    def _thermopile(self, instrument: Instrument) -> Thermopile:
+        campaign, draw = self.campaign, random.Random(f"{self.seed} {instrument.serial}")
+        coefficient, sensitivity = instrument.temperature_coefficient or 0.0, round(draw.uniform(7, 16), 3)
+        if instrument.role != "test" and instrument.sensitivity:
+            sensitivity = instrument.sensitivity / (1 + coefficient / 100 * (campaign.reference_temperature - 20))
+        exposure = partial(self._indoors if campaign.indoor else self._outdoors, instrument)
+        pile = Thermopile(exposure, self.air, sensitivity, temperature_coefficient=coefficient)
+        if not self.ideal and instrument.role != "pyrgeometer":
+            pile.time_constant = draw.uniform(1.5, 4)
+            pile.thermal_offset = 0 if instrument.role == "pyrheliometer" else draw.uniform(-2, -0.5)
+            pile.directional = draw.uniform(-0.2, 0.2) if instrument.role == "test" else 0.0
+            pile.step = 5 if self.sky.cloud else 30
+        return pile
+
 
 def build(campaign: Campaign, start: float, seed: int = 1, ideal: bool = False, board: str = "pico") -> Scenario:
-    """`ideal` instruments have no lag, offset or directional error. The clock is not yet set."""
-    site = campaign.site
-    sky = Sky(site.latitude, site.longitude, site.altitude, cloud=_CLOUD[campaign.sky], seed=seed)
-    scenario = Scenario(campaign, Bench(start, sky.air, board), sky, {}, ideal, seed)
-    for instrument in campaign.instrument:
-        if not instrument.channel:
-            raise InputError(f"{campaign.path}: instrument {instrument.serial} needs a channel on the station")
-        pile = scenario.thermopiles[instrument.serial] = _thermopile(scenario, instrument)
-        scenario.connect(instrument.channel, pile)
-    if spec := campaign.station.thermistor:
-        scenario.connect(spec.channel, Divider(sky.air, spec.r25, spec.beta, spec.series), pair=True)
-    return scenario
-
-
-def _thermopile(scenario: Scenario, instrument: Instrument) -> Thermopile:
-    campaign, sky = scenario.campaign, scenario.sky
-    draw = random.Random(f"{scenario.seed} {instrument.serial}")
-    normal = direction(campaign.facing, 90 - campaign.tilt)
-
-    def exposure(time: float) -> Exposure:
-        light = sky.light(time)
-        cosine = max(0.0, dot(light.sun, normal))
-        return Exposure(light.dni * cosine, cosine, light.diffuse_on(normal))
-
-    coefficient = instrument.temperature_coefficient or 0.0
-    stated = instrument.sensitivity if instrument.role != "test" else None
-    sensitivity = (
-        stated / (1 + coefficient / 100 * (campaign.reference_temperature - 20))
-        if stated
-        else round(draw.uniform(7, 16), 3)
-    )
-    pile = Thermopile(exposure, sky.air, sensitivity, temperature_coefficient=coefficient)
-    if not scenario.ideal:
-        pile.time_constant = draw.uniform(1.5, 4)
-        pile.thermal_offset = draw.uniform(-2, -0.5)
-        pile.directional = draw.uniform(-0.2, 0.2) if instrument.role == "test" else 0.0
-        pile.step = 5 if sky.cloud else 30
-    return pile
+    return Scenario(campaign, start, seed, ideal, board)

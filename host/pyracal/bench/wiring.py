@@ -6,7 +6,8 @@ from ..resources import board_pins
 from . import ds3231
 from .ads1263 import Ads1263
 from .ds18b20 import Ds18b20
-from .instruments import Source
+
+_PULLED_DOWN = ("az_step", "el_step", "shade", "lamp")
 
 
 class Bench:
@@ -19,7 +20,9 @@ class Bench:
         self.chips: dict[int, Ads1263] = {}  # by number, from 1
         self.rtc = ds3231.Ds3231(time)
         self.thermometer = Ds18b20(air)
-        self.sources: dict[str, Source] = {}  # by serial
+        self.moves_in_scans = 0
+        self.gps: Callable[[float, float], bytes] | None = None  # what a receiver sends between two times
+        self.on_input: Callable[[int, int], None] | None = None  # the runtime's, for interrupts
         self.levels: dict[int, int] = {}  # of the pins that the processor drives
         self.listeners: dict[int, Callable[[int], None]] = {}
         self.inputs: dict[int, Callable[[], int]] = {}
@@ -39,6 +42,19 @@ class Bench:
             if listener := self.listeners.get(pin):
                 listener(level)
 
+    def resting(self, pin: int) -> int:
+        """Where the wiring's resistors hold a pin that nothing drives."""
+        return int(all(pin != self.pins[name] for name in _PULLED_DOWN))
+
+    def set_input(self, name: str, level: int) -> None:
+        """Hold an input, such as the button, at a level."""
+        self.inputs[self.pins[name]] = lambda: level
+        if self.on_input:
+            self.on_input(self.pins[name], level)
+
+    def note_motion(self) -> None:
+        self.moves_in_scans += any(chip.converting for chip in self.chips.values())
+
     def sense(self, pin: int) -> int:
         """An input that nothing drives is pulled up."""
         return self.inputs[pin]() if pin in self.inputs else self.levels.get(pin, 1)
@@ -46,7 +62,7 @@ class Bench:
     def release(self, power_lost: bool) -> None:
         """The processor has reset, so its pins float to where their resistors hold them."""
         for pin in list(self.levels):
-            self.drive(pin, 1)
+            self.drive(pin, self.resting(pin))
         self.levels.clear()
         if power_lost:
             for chip in self.chips.values():

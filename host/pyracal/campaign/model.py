@@ -27,6 +27,7 @@ Method = Literal[
     "g167-shade",
     "g167-sum",
     "forgan",
+    "monitor",
 ]
 
 

@@ -6,7 +6,12 @@ from .model import Campaign, Instrument
 # The roles of which a method needs exactly one, besides its test instruments.
 _NEEDS = {"g167-shade": ("pyrheliometer",), "g167-sum": ("pyrheliometer", "diffuse"), "forgan": ("pyrheliometer",)}
 # Those of which it can use one.
-_MAY_HAVE = {"iso9847-Ia": "pyrheliometer", "iso9847-Ib": "pyrheliometer", "iso9847-Ic": "pyrheliometer", "g167-sum": "pyrgeometer"}
+_MAY_HAVE = {
+    "iso9847-Ia": "pyrheliometer",
+    "iso9847-Ib": "pyrheliometer",
+    "iso9847-Ic": "pyrheliometer",
+    "g167-sum": "pyrgeometer",
+}
 # The methods that a key means something to. With any other it would be ignored, so it is refused.
 _KEYS = {
     "tracking": ("iso9847-Ic", "g167-shade", "g167-sum"),
@@ -46,7 +51,8 @@ def _check_method(campaign: Campaign) -> None:
     def refuse(text: str) -> InputError:
         return InputError(f"{campaign.path}: method {campaign.method} {text}")
 
-    method = campaign.method
+    if (method := campaign.method) == "monitor":  # it takes any instruments
+        return
     needs, optional = _NEEDS.get(method, ("reference",)), _MAY_HAVE.get(method, "")
     for role in (*needs, optional):
         if (count := len(campaign.with_role(role))) > 1 or not count and role in needs:

@@ -65,6 +65,7 @@ class Station(Table):
     tracker: Tracker | None = None
     shade: Shade | None = None
     turntable: Drive | None = None
+    gps: bool = False
     lamp_relay: bool = False
     stop_input: bool = False
     stall_input: bool = False

@@ -81,5 +81,3 @@ Deviations = Annotated[list[list[float]], AfterValidator(_rising)]
 
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
-
-

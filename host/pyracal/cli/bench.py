@@ -14,6 +14,7 @@ Runtime = Annotated[Literal["cpython", "rp2040"], typer.Option(help="What runs t
 def demo(
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out/demo"),
     method: Annotated[str, typer.Option(help="Any method of the campaign file.")] = "iso9847-Ia",
+    sky: Annotated[Literal["clear", "unstable", "cloudy"], typer.Option(help="For iso9847-Ia.")] = "clear",
     runtime: Runtime = "cpython",
     replay: Annotated[Path | None, typer.Option(help="Feed this campaign's recorded voltages to the ADC.")] = None,
     ideal: Annotated[
@@ -29,7 +30,7 @@ def demo(
         if replay:
             campaign, compare = bench.replay(out, replay, runtime, report)
         else:
-            campaign, truth = bench.run(out, method, runtime, report, ideal)
+            campaign, truth = bench.run(out, method, sky, runtime, report, ideal)
             compare = dict(truth)
     print(f"{campaign.method} on the modelled bench, run by {runtime}")
     run_calibration(campaign.path, out, certificate, compare, "From file" if replay else "Truth")

@@ -1,12 +1,12 @@
 """Commands that talk to a station."""
 
 import json
-import time
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import InputError
 from ..link import operations
 from ..link.operations import connect
 from . import display
@@ -49,7 +49,7 @@ def watch(
                 live.update(view, refresh=True) if terminal.is_terminal else terminal.print(view)
                 if (count := count - 1) == 0:
                     return
-                time.sleep(interval)
+                link.port.pause(interval)
         except KeyboardInterrupt:
             return
 
@@ -63,6 +63,12 @@ def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file."
     with connect(port) as link:
         setup = operations.configure(link, loaded)
         reply = link.ask("status")
+    if loaded.disc and loaded.with_role("pyrheliometer"):
+        from ..methods.requirements import shade_geometry
+
+        for requirement in shade_geometry(loaded):
+            if not requirement.met:
+                print(f"Warning: {requirement.finding().text}")
     then = "" if reply["running"] else " Next: pyracal start" if reply["time"] else " Next: pyracal clock --set"
     print(f"Set-up {setup} is in force: {loaded.method}, {len(reply['instruments'])} instruments.{then}")
 
@@ -104,7 +110,7 @@ def zero(port: Port = None) -> None:
         link.ask("zero")
         print("Taking the zero; keep the caps on for about a minute.", flush=True)
         while link.ask("status")["state"] == "taking a zero":
-            time.sleep(0.5)
+            link.port.pause(0.5)
     print("Done. Take the caps off.")
 
 
@@ -125,4 +131,17 @@ def pull(
         print(f"Missing, as damaged or already freed on the station: records {ranges}.")
 
 
-COMMANDS = (status, configure, clock, start, stop, zero, watch, pull)
+def erase(port: Port = None) -> None:
+    """Delete every record on the station, after asking. Settings stay."""
+    with connect(port) as link:
+        journal, identity = link.ask("status")["journal"], link.hello["journal"]
+        print(
+            f"The station holds records up to {journal['stored']}; {journal['stored'] - journal['confirmed']} were never pulled."
+        )
+        if typer.prompt(f"Type {identity[:4]} to delete them all") != identity[:4]:
+            raise InputError("nothing was erased")
+        link.ask(f"erase {identity}", timeout=20)
+    print("Erased.")
+
+
+COMMANDS = (status, configure, clock, start, stop, zero, watch, pull, erase)

@@ -52,8 +52,15 @@ def render(hello: dict[str, Any], status: dict[str, Any]) -> RenderableType:
             if entry.get("lacks"):
                 lacking.setdefault(", ".join(entry["lacks"]), []).append(entry["serial"])
         lines += [Text(f"Still needed for {', '.join(serials)}: {needs}") for needs, serials in lacking.items()]
-        if not lacking:
+        if not lacking and status["method"] != "monitor":
             lines.append(Text("The method's minimum is reached.", "green"))
+    if tracker := status.get("tracker"):
+        where = "azimuth {:.2f}°, elevation {:.2f}°".format(*tracker["angles"]) if tracker["homed"] else "not homed"
+        lines.append(Text(f"Tracker: {where}{'; on the sun' if tracker['on_sun'] else ''}"))
+    if "gps" in status:
+        lines.append(Text("GPS: {:.4f}°, {:.4f}°".format(*status["gps"]) if status["gps"] else "GPS: no fix yet"))
+    if prompt := status.get("prompt"):
+        lines.append(Text(f"To do: {prompt['text']} Then run `pyracal proceed`.", "yellow"))
     lines += [Text(f"Problem: {problem}", "red") for problem in status["problems"]]
     if status["missing"]:
         lines.append(Text(f"Optional libraries missing: {', '.join(status['missing'])}; `pyracal flash` adds them."))

@@ -10,9 +10,9 @@ from ..campaign.load import read_text, validate
 from ..errors import InputError
 from ..resources import board_pins
 
-INPUTS = {"miso"}
+INPUTS = {"miso", "az_home", "el_home", "stop", "stall", "shade_open", "shade_closed", "button", "gps_rx"}
 _PICO = {*range(23), 25, 26, 27, 28}
-_PICO_FUNCTIONS = {"sck": (4, 2), "mosi": (4, 3), "miso": (4, 0), "sda": (2, 0), "scl": (2, 1)}
+_PICO_FUNCTIONS = {"sck": (4, 2), "mosi": (4, 3), "miso": (4, 0), "sda": (2, 0), "scl": (2, 1), "gps_rx": (16, 1)}
 _ESP32 = {2, 4, 5, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33, 34, 35, 36, 39}
 _ESP32_TRAPS = {0: "selects the bootloader", 1: "is the console", 3: "is the console", 12: "selects the flash voltage"}
 _REQUIRED = {"sck", "mosi", "miso", "cs1", "sda", "scl"}
@@ -33,6 +33,8 @@ def problem(board: str, pins: dict[str, int]) -> str | None:
             return f"{name} = {pin}: the RP2040 cannot put {name} on that GPIO"
         if (other := owners.setdefault(pin, name)) != name:
             return f"{other} and {name} are both on GPIO {pin}; move one, or set it to -1"
+    if pins["gps_rx"] >= 0 and (taken := owners.get(transmit := 0 if board == "pico" else 15)):
+        return f"{taken} = {transmit}: the GPS's UART claims that GPIO; move it, or set gps_rx = -1"
     if board == "pico":
         if len({pins[name] >> 3 & 1 for name in ("sck", "mosi", "miso")}) > 1:
             return "sck, mosi and miso must belong to one SPI controller"

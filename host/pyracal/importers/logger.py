@@ -166,7 +166,9 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
         if "temperature" in name and folded(layout.unit(index)) in ("k", "kelvin"):
             table.extras[name] = table.extras[name] - 273.15
         if name == "position" and len(odd := np.flatnonzero(np.abs(np.abs(table.extras[name] - 1.5) - 0.5) > 0)):
-            raise InputError(f"{path}, line {parsed.lines[odd[0]]}: position {table.extras[name][odd[0]]:g} is not 1 or 2")
+            raise InputError(
+                f"{path}, line {parsed.lines[odd[0]]}: position {table.extras[name][odd[0]]:g} is not 1 or 2"
+            )
     if np.isnan(time).any():
         table = table.take(~np.isnan(time))
     table.interval = _intervals(table.time) if len(table.time) else table.time

@@ -10,7 +10,7 @@ from .ports import SerialPort, find_port
 from .protocol import Link
 
 if TYPE_CHECKING:
-    from ..campaign import Campaign
+    from ..campaign import Campaign, Instrument
 
 _UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
 
@@ -22,6 +22,16 @@ def connect(port: str | None) -> Link:
     except BaseException:
         opened.close()
         raise
+
+
+def _partners_together(instruments: "list[Instrument]") -> "list[Instrument]":
+    """The station pairs Forgan's instruments off in order."""
+    partner = {entry.partner: entry.serial for entry in instruments if entry.partner}
+    partner |= {serial: other for other, serial in partner.items()}
+    named = [entry for entry in instruments if entry.serial in partner]
+    order = {entry.serial: index for index, entry in enumerate(named)}
+    named.sort(key=lambda entry: min(order[entry.serial], order.get(partner[entry.serial], 0)))
+    return [entry for entry in instruments if entry.serial not in partner] + named
 
 
 def station_config(campaign: "Campaign") -> dict[str, Any]:
@@ -40,10 +50,13 @@ def station_config(campaign: "Campaign") -> dict[str, Any]:
         "altitude": campaign.site.altitude,
         "tilt": campaign.tilt,
         "azimuth": campaign.facing,
+        "tracking": campaign.follows_sun,
+        "integrate": campaign.integrate,
+        "cloud_threshold": campaign.cloud_threshold,
         "instruments": [
-            instrument.model_dump(include={"serial", "role", "channel"})
-            | ({} if instrument.role == "test" else {"sensitivity": instrument.sensitivity})
-            for instrument in wired
+            instrument.model_dump(include={"serial", "role", "channel", "sensitivity"}, exclude_none=True)
+            | ({"detector": instrument.detector} if instrument.detector != "black" else {})
+            for instrument in _partners_together(wired)
         ],
     } | campaign.station.model_dump(exclude_none=True)
 

@@ -24,6 +24,8 @@ class Port(Protocol):
     def now(self) -> float:
         """Unix seconds."""
 
+    def pause(self, seconds: float) -> None: ...
+
     def close(self) -> None: ...
 
 
@@ -86,6 +88,9 @@ class SerialPort:
 
     def now(self) -> float:
         return time.time()
+
+    def pause(self, seconds: float) -> None:
+        time.sleep(seconds)
 
     def close(self) -> None:
         try:

@@ -46,6 +46,7 @@ class Link:
         self._number = random.randrange(10**8)
         self._buffer = b""
         self._heard = b""
+        self.repeats = 0  # requests that had to be sent again
         self.hello: dict[str, Any] = self.ask("hello")
         if self.hello["protocol"] > PROTOCOL:
             raise InputError(f"{port.name}: the station speaks protocol {self.hello['protocol']}; update pyracal")
@@ -60,6 +61,7 @@ class Link:
                 if not reply[1]:
                     raise Refusal(f"{self.port.name}: {reply[2]}")
                 return reply[2]
+            self.repeats += 1
             silent = silent + 1 if reply == "silent" else 0
             if silent == _TRIES:
                 raise InputError(f"{self.port.name}: {self._why_silent()}")

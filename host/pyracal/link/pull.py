@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..archive import journal
 from ..archive.store import Archive
 from ..errors import InputError
-from .protocol import Link
+from .protocol import Link, Refusal
 
 _CHUNK = 1536
 
@@ -25,6 +25,7 @@ def pull(
     """`progress` is told the bytes done and the bytes in all."""
     if link.hello["journal_format"] > journal.FORMAT:
         raise InputError(f"{link.port.name}: journal format {link.hello['journal_format']} is newer; update pyracal")
+    link.hello = link.ask("hello")  # the station on this port may not be the one that was greeted
     listing = link.ask("segments")
     identity = listing["journal"]
     held = archive.offsets(identity)
@@ -36,21 +37,29 @@ def pull(
             )
     total = sum(size - held.get(base, 0) for base, size in listing["segments"])
     done = new = 0
+    chunk_size = _CHUNK // 4
     for base, size in listing["segments"]:
         start, data = held.get(base, 0), b""
-        while start + len(data) < size:
-            offset = start + len(data)
-            chunk = b64decode(link.ask(f"read {base} {offset} {min(_CHUNK, size - offset)}"))
+        while (offset := start + len(data)) < size:
+            repeats = link.repeats
+            try:
+                chunk = b64decode(link.ask(f"read {base} {offset} {min(chunk_size, size - offset)}"))
+            except Refusal:
+                break  # a file that is gone or unreadable; what is missing is reported below
             if not chunk:
                 break
+            # On a noisy line, short replies get through where long ones do not.
+            chunk_size = max(96, chunk_size // 2) if link.repeats > repeats else min(_CHUNK, chunk_size * 5 // 4)
             data, done = data + chunk, done + len(chunk)
             if progress:
                 progress(done, total)
         if start < size:
-            if start + len(data) < size or link.ask("hello")["journal"] != identity:
+            if link.ask("hello")["journal"] != identity:
                 raise InputError(f"{link.port.name}: the station was wiped or exchanged during the pull; pull again")
             records, damage = journal.parse_segment(base, start, data)
-            new += archive.add(identity, link.hello["station"], base, size, records, damage)
+            # An unread rest is tried again next time, from where this attempt began.
+            reached = size if start + len(data) == size else start
+            new += archive.add(identity, link.hello["station"], base, reached, records, damage)
     if confirm:
         link.ask(f"confirm {identity} {listing['stored']}")
     return Pulled(new, archive.count(identity), archive.gaps(identity, listing["stored"]))

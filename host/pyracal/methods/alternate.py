@@ -44,7 +44,9 @@ def _net(session: Session, instrument: Instrument, lit: bool = True) -> Net:
     found, volts = phases(session, instrument), session.net(instrument)
     middle = flanked(found, lit)
     before, rows, after = found.rows[middle - 1], found.rows[middle], found.rows[middle + 1]
-    return Net(before, rows, after, (volts[rows] - between(session.time, volts, before, rows, after)) * (1 if lit else -1))
+    return Net(
+        before, rows, after, (volts[rows] - between(session.time, volts, before, rows, after)) * (1 if lit else -1)
+    )
 
 
 def _blocks(own: Net, other: Net) -> list[Integers]:
@@ -67,7 +69,9 @@ def _in_blocks(session: Session, reference: Instrument, test: Instrument) -> tup
         if first > 0 and second > 0 and mean > 0:
             drift, scatter = second / first - 1, np.abs(signal.volts[block] / mean - 1).max()
             passed = abs(drift) <= _LIMIT and scatter <= _LIMIT
-            runs.append((against.before[earlier[-1][0]], against.after[later[0][-1]], mean, (first + second) / 2, passed))
+            runs.append(
+                (against.before[earlier[-1][0]], against.after[later[0][-1]], mean, (first + second) / 2, passed)
+            )
             found.append(f"reference {100 * drift:+.2f} %, test {100 * scatter:.2f} %")
     return runs, found
 

@@ -47,7 +47,9 @@ def bins(found: Curve, used: pd.DataFrame) -> pd.DataFrame:
         }
     )
     table = frame.groupby(["half", "angle"])["factor"].agg(series="size", factor="mean").reset_index()
-    return table.assign(sensitivity=1 / table["factor"]).sort_values(["half", "angle"], ascending=[False, True], ignore_index=True)
+    return table.assign(sensitivity=1 / table["factor"]).sort_values(
+        ["half", "angle"], ascending=[False, True], ignore_index=True
+    )
 
 
 def daily_angle(session: Session, used: pd.DataFrame) -> float:

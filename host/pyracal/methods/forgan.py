@@ -41,7 +41,9 @@ def partners(session: Session) -> dict[str, Instrument]:
             if not {test.serial, other.serial} & set(pairs) and opposite.sum() > alike.sum():
                 pairs |= {test.serial: other, other.serial: test}
         if test.serial not in pairs:
-            raise InputError(f"{session.campaign.path}: no instrument is lit while {test.serial} is shaded; check state")
+            raise InputError(
+                f"{session.campaign.path}: no instrument is lit while {test.serial} is shaded; check state"
+            )
     return pairs
 
 
@@ -52,7 +54,9 @@ def _at_same_zenith(session: Session, source: Mask, target: Mask, columns: list[
     for start, stop in series.runs(source, session.gap_before | np.diff(afternoon, prepend=False)):
         order = start + np.argsort(elevation[start:stop])
         known = elevation[order]
-        rows = np.flatnonzero(target & (afternoon == afternoon[start]) & (elevation >= known[0]) & (elevation <= known[-1]))
+        rows = np.flatnonzero(
+            target & (afternoon == afternoon[start]) & (elevation >= known[0]) & (elevation <= known[-1])
+        )
         counts[rows] += 1
         for total, column in zip(sums, columns, strict=True):
             total[rows] += np.interp(elevation[rows], known, column[order])
@@ -63,7 +67,11 @@ def _solve(session: Session, test: Instrument, other: Instrument, correct: bool)
     pyrheliometer = session.campaign.the("pyrheliometer")
     own, others, beam = (
         values / (session.thermal(instrument, session.temperature) if correct else 1)
-        for instrument, values in ((test, session.net(test)), (other, session.net(other)), (pyrheliometer, session.dni * session.cosine))
+        for instrument, values in (
+            (test, session.net(test)),
+            (other, session.net(other)),
+            (pyrheliometer, session.dni * session.cosine),
+        )
     )
     usable = session.sun_is_high & (session.dni >= _LOWEST_DNI) & np.isfinite(own + others + beam)
     shaded = usable & session.taken(test, SHADED) & session.taken(other)

@@ -53,7 +53,9 @@ def _lamp_is_stable(time: Floats, signal: Floats) -> tuple[bool, str]:
         return True, "too few readings to tell"
     relative = signal / signal.mean()
     slope = float(np.polyfit((time - time[0]) / 60, relative, 1)[0])
-    return relative.std() <= _LAMP and abs(slope) < _LAMP, f"lamp {100 * relative.std():.2f} % and {100 * slope:+.2f} %/min"
+    return relative.std() <= _LAMP and abs(
+        slope
+    ) < _LAMP, f"lamp {100 * relative.std():.2f} % and {100 * slope:+.2f} %/min"
 
 
 def _survey(values: list[float]) -> Requirement:
@@ -61,7 +63,9 @@ def _survey(values: list[float]) -> Requirement:
     if not values:
         return Requirement("uneven-field", "G207 7.3.2", text, "no survey stated", None)
     worst = 100 * max(abs(value / values[0] - 1) for value in values)
-    return Requirement("uneven-field", "G207 7.3.2", text, f"{len(values)} within {worst:.2f} %", len(values) >= 20 and worst <= 1)
+    return Requirement(
+        "uneven-field", "G207 7.3.2", text, f"{len(values)} within {worst:.2f} %", len(values) >= 20 and worst <= 1
+    )
 
 
 def run(session: Session, test: Instrument) -> Outcome:

@@ -35,7 +35,11 @@ def corrected(campaign: Campaign, readings: Readings) -> Readings:
             response = float(net[rows] @ signal.microvolts[rows] / (net[rows] @ net[rows]))
         origin = "as stated" if instrument.infrared_response is not None else "fitted to the nights"
         text = f"{instrument.serial} was corrected by {response:.3g} µV per W/m² of net infrared, {origin}."
-        findings.append(Finding("infrared-corrected", text, serial=instrument.serial if instrument.role == "test" else None, note=True))
+        findings.append(
+            Finding(
+                "infrared-corrected", text, serial=instrument.serial if instrument.role == "test" else None, note=True
+            )
+        )
         flagged = signal.flagged | readings.signals[pyrgeometer.serial].flagged
         signals[instrument.serial] = replace(signal, microvolts=signal.microvolts - response * net, flagged=flagged)
     return replace(readings, signals=signals, findings=findings)

@@ -100,7 +100,8 @@ def tabulate(
         incidence = overall(session.incidence)
         means = [mean(share) for share in shares]
         corrected = sum(
-            part / (session.thermal(entry, temperature) * response.directional(entry, incidence)) for (entry, _), part in zip(parts, means, strict=True)
+            part / (session.thermal(entry, temperature) * response.directional(entry, incidence))
+            for (entry, _), part in zip(parts, means, strict=True)
         )
         factor = uncorrected * corrected / sum(means) * session.thermal(test, temperature) if correct else uncorrected
         columns = {name: mean(column[rows]) for name, column in (extras or {}).items()}
@@ -135,9 +136,7 @@ def tabulate(
     return outcome
 
 
-def _response_findings(
-    session: Session, involved: list[Instrument], survived: Mask, factor: Floats
-) -> list[Finding]:
+def _response_findings(session: Session, involved: list[Instrument], survived: Mask, factor: Floats) -> list[Finding]:
     known = [entry.serial for entry in involved if response.has_temperature_response(entry)]
     if known and not session.has_temperature:
         text = (

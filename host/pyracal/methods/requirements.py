@@ -99,7 +99,13 @@ def shade_geometry(campaign: Campaign) -> list[Requirement]:
     matches = abs(angle - view) <= 0.5 if view else 4.5 <= angle <= 6.5
     advice = f"A distance of {disc.radius / np.tan(np.radians((view or 5) / 2)):.0f} mm would match."
     return [
-        Requirement("shade-geometry", "G167 7.8.1.2", wide, f"a radius of {disc.radius:g} mm, where {least:.1f} mm is needed", disc.radius >= least),
+        Requirement(
+            "shade-geometry",
+            "G167 7.8.1.2",
+            wide,
+            f"a radius of {disc.radius:g} mm, where {least:.1f} mm is needed",
+            disc.radius >= least,
+        ),
         Requirement("shade-geometry", "G167 7.8.1.3", alike, found, matches, advice, binding=False),
     ]
 
@@ -113,7 +119,9 @@ def stable(outcome: Outcome, clause: str, text: str, found: list[str]) -> None:
     advice = "No value can be given. Let the lamp settle, and repeat the run."
     outcome.requirements.append(Requirement("unstable-lamp", clause, text, shown, passed > 0, advice))
     if 0 < passed < runs:
-        outcome.findings.append(Finding("runs-failed", f"{runs - passed} of {runs} runs failed {clause} and were left out."))
+        outcome.findings.append(
+            Finding("runs-failed", f"{runs - passed} of {runs} runs failed {clause} and were left out.")
+        )
 
 
 def of_g167(session: Session, used: pd.DataFrame) -> list[Requirement]:

@@ -62,7 +62,9 @@ class Session:
     @cached_property
     def temperature(self) -> Floats:
         """In °C: of the bodies where it was logged, or else of the air. Holes of half an hour are bridged."""
-        values = self.readings.extra("body_temperature" if "body_temperature" in self.readings.extras else "temperature")
+        values = self.readings.extra(
+            "body_temperature" if "body_temperature" in self.readings.extras else "temperature"
+        )
         known = np.isfinite(values)
         if known.all() or not known.any():
             return values

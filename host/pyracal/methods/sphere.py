@@ -21,13 +21,18 @@ def title(session: Session) -> str:
 
 def _transposition(outcome: Outcome) -> Requirement:
     """Exchanged places move the factor by twice their difference, and their mean cancels it."""
-    text, means = "the same irradiance in both places, by transposition", outcome.used.groupby("position")["factor"].mean()
+    text, means = (
+        "the same irradiance in both places, by transposition",
+        outcome.used.groupby("position")["factor"].mean(),
+    )
     if len(means) < 2:
         return Requirement("places-differ", "ISO 9847 5.3.1.3", text, "one position in the data", None)
     outcome.balance = "position"
     difference = 50 * (means.max() / means.min() - 1)
     advice = f"pyracal allows {_PLACES_LIMIT} %."
-    return Requirement("places-differ", "ISO 9847 5.3.1.3", text, f"{difference:.2f} % apart", difference <= _PLACES_LIMIT, advice)
+    return Requirement(
+        "places-differ", "ISO 9847 5.3.1.3", text, f"{difference:.2f} % apart", difference <= _PLACES_LIMIT, advice
+    )
 
 
 def _integrals(outcome: Outcome) -> list[Requirement]:
@@ -49,16 +54,25 @@ def run(session: Session, test: Instrument) -> Outcome:
         slices = series.integrals(session.time, readings.interval, series.runs(usable, breaks), seconds)
     else:
         slices = series.cut(session.time, series.runs(usable, breaks), span=0)
-    parts, extras = [(reference, session.irradiance(reference))], {"position": position, "wall": readings.extra("wall_temperature")}
+    parts, extras = (
+        [(reference, session.irradiance(reference))],
+        {"position": position, "wall": readings.extra("wall_temperature")},
+    )
     outcome = tabulate(session, test, rows_of(slices), session.net(test), parts, _LIMIT, extras=extras)
 
     used = outcome.used
     lacking = [name for name, column in (("body", "temperature"), ("wall", "wall")) if used[column].isna().all()]
     found = f"no {' or '.join(lacking)} temperature" if lacking else "both"
     outcome.requirements += [
-        *(_integrals(outcome) if seconds else [requirements.enough_series(used, 10, "ISO 9847 5.3.1.4 a", "series of 21 readings")]),
+        *(
+            _integrals(outcome)
+            if seconds
+            else [requirements.enough_series(used, 10, "ISO 9847 5.3.1.4 a", "series of 21 readings")]
+        ),
         _transposition(outcome),
-        Requirement("no-temperature", "ISO 9847 5.3.1.5", "body and wall temperatures", found, None if lacking else True),
+        Requirement(
+            "no-temperature", "ISO 9847 5.3.1.5", "body and wall temperatures", found, None if lacking else True
+        ),
         requirements.zero_checked(session, used, [reference, test], "ISO 9847 5.1"),
         requirements.same_model(reference, test, "ISO 9847 4.2.2"),
         indoor.warmed_up("ISO 9847 5.3.1.2"),

@@ -57,7 +57,9 @@ def _integrated(session: Session, test: Instrument, usable: Mask, irradiance: Fl
     usable = usable & np.isfinite(irradiance + session.net(test)) & (True if cloudy else session.shared(_fair))
     seconds = session.campaign.integrate or 3600
     slices = series.integrals(session.time, session.readings.interval, series.runs(usable, session.gap_before), seconds)
-    outcome = _table(session, test, [piece for piece in slices if irradiance[piece].mean() > _LOWEST_IRRADIANCE], irradiance, np.inf)
+    outcome = _table(
+        session, test, [piece for piece in slices if irradiance[piece].mean() > _LOWEST_IRRADIANCE], irradiance, np.inf
+    )
     table = outcome.series
     table["used"] &= series.reject(table["factor"].to_numpy(), np.ones(len(table)), LIMIT)
     outcome.points.kept &= table["used"].to_numpy()[outcome.points.series]
@@ -71,19 +73,25 @@ def _amounts(session: Session, used: pd.DataFrame) -> list[Requirement]:
         return [
             requirements.enough_series(used, 51, clause, "hourly integrals above 100 W/m²"),
             requirements.enough_days(used, 10, clause),
-            Requirement("day-not-covered", clause, "different solar elevations", f"a range of {heights:.0f}°", heights >= 5),
+            Requirement(
+                "day-not-covered", clause, "different solar elevations", f"a range of {heights:.0f}°", heights >= 5
+            ),
         ]
     days = [] if campaign.follows_sun else [requirements.enough_days(used, 2 if campaign.sky == "clear" else 5, clause)]
     if campaign.follows_sun:
         hours = used["hour_angle"] / 15
         found = f"{hours.min():+.1f} h to {hours.max():+.1f} h" if len(used) else "none"
-        spread = Requirement("day-not-covered", clause, "series centred around solar noon", found, hours.min() < 0 < hours.max())
+        spread = Requirement(
+            "day-not-covered", clause, "series centred around solar noon", found, hours.min() < 0 < hours.max()
+        )
     else:
         spread = requirements.day_covered(session, used, clause)
     if campaign.integrate:
         return [requirements.enough_series(used, 15, clause, "integrals of 1 to 5 minutes"), *days, spread]
     longest = float(np.max((used["end"] - used["start"]).to_numpy(), initial=0)) / 60
-    text, most = ("series of 10 to 20 minutes", 20) if campaign.sky == "clear" else ("readings at most 5 minutes apart", 100)
+    text, most = (
+        ("series of 10 to 20 minutes", 20) if campaign.sky == "clear" else ("readings at most 5 minutes apart", 100)
+    )
     found, advice = f"series of up to {longest:.0f} minutes", "Log at a shorter interval."
     return [
         requirements.enough_series(used, 15, clause, "series of 21 or more readings"),

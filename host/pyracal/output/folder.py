@@ -26,7 +26,9 @@ def write_results(analysis: Analysis, out: Path, certificate: bool, report: Call
         ),
     }
     if not analysis.campaign.indoor:
-        contents["angles.csv"] = files.csv_text(_stacked({serial: tables.angles_frame(entry) for serial, entry in results.items()}))
+        contents["angles.csv"] = files.csv_text(
+            _stacked({serial: tables.angles_frame(entry) for serial, entry in results.items()})
+        )
     summary = tables.result_json(analysis)
     if certificate:
         from ..certificate.pdf import render

@@ -54,7 +54,14 @@ def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
             return inputs.error("Scatter", within, "%", "of the readings", "normal", freedom=used["kept"].iloc[0] - 1)
         return inputs.error("Scatter", 0.25, "%", "default for a single value", assumed=True)
     deviation = math.sqrt(float((relative**2).sum()) / (count - 1))
-    spread = inputs.error("Spread of the runs" if inputs.campaign.indoor else "Directional spread", deviation, "%", "deviation of the series", "normal", freedom=count - 1)
+    spread = inputs.error(
+        "Spread of the runs" if inputs.campaign.indoor else "Directional spread",
+        deviation,
+        "%",
+        "deviation of the series",
+        "normal",
+        freedom=count - 1,
+    )
     of_series = deviation / math.sqrt(count)
     of_days = float(days.std()) / math.sqrt(len(days)) if len(days) > 1 else 0.0
     if of_days > of_series:
@@ -70,7 +77,9 @@ def build(session: Session, test: Instrument, used: pd.DataFrame, equation: Equa
     sample = ordered.iloc[((np.arange(count) + 0.5) * len(used) / count).astype(int)]
     values = [equation(inputs, row, test) for row in sample.itertuples()]
     result = sum(value / value.x for value in values) / count
-    result = result * (1 + _scatter(inputs, used, 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1)))
+    result = result * (
+        1 + _scatter(inputs, used, 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1))
+    )
 
     terms = []
     for entry in inputs.made.values():

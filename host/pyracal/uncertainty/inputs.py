@@ -128,7 +128,9 @@ class Inputs:
             f"Drift of {serial}", rate * years, "%", f"{rate:g} % a year, for {years:.1f}", assumed=assumed
         )
         given_scale, usual = self.campaign.uncertainty.scale, 0.3 if instrument.scale == "WRR" else 0
-        scale = self.stated(f"{instrument.scale} scale", given_scale, usual, "%", "uncertainty.scale", distribution="normal, k = 2")
+        scale = self.stated(
+            f"{instrument.scale} scale", given_scale, usual, "%", "uncertainty.scale", distribution="normal, k = 2"
+        )
         return (instrument.sensitivity or math.nan) * (1 + calibration + drift + scale)
 
     def irradiance(self, instrument: Instrument, watts: float, row: Any, offset: bool = True) -> Any:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .processor import Processor
 
 _TICKS = 1 << 30
+_CALL_US = 60  # for the interpreter, around each short sleep
 
 
 def time_module(processor: "Processor") -> SimpleNamespace:
@@ -21,7 +22,7 @@ def time_module(processor: "Processor") -> SimpleNamespace:
         ticks_add=lambda ticks, delta: (ticks + delta) % _TICKS,
         ticks_diff=lambda later, earlier: (later - earlier + _TICKS // 2) % _TICKS - _TICKS // 2,
         sleep_ms=lambda milliseconds: processor.spend(milliseconds / 1e3),
-        sleep_us=lambda microseconds: processor.spend(microseconds / 1e6),
+        sleep_us=lambda microseconds: processor.spend((microseconds + _CALL_US) / 1e6),
         time=lambda: int(processor.uptime),
         gmtime=lambda seconds: tuple(host_time.gmtime(seconds + epoch))[:8],
     )
@@ -31,7 +32,7 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
     bench = processor.bench
 
     class Pin:
-        IN, OUT, PULL_UP = 0, 1, 1
+        IN, OUT, PULL_UP, IRQ_FALLING = 0, 1, 1, 4
 
         def __init__(self, number: int, mode: int = 0, pull: int | None = None, value: int = 0) -> None:
             if bench.board == "esp32" and number >= 34 and (mode == Pin.OUT or pull):
@@ -46,6 +47,17 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
             if processor.alive:
                 bench.drive(self.number, int(bool(level)))
             return None
+
+        def irq(self, handler: Any, _: int) -> None:
+            bench.on_input = lambda pin, level: handler(self) if pin == self.number and not level else None
+
+    class UART:
+        def __init__(self, _: int, baudrate: int, rx: Pin, rxbuf: int, tx: Pin | None = None) -> None:
+            self._wired, self._size, self._since = baudrate == 9600 and wired(gps_rx=rx), rxbuf, bench.time
+
+        def read(self) -> bytes | None:
+            since, self._since = self._since, bench.time
+            return (bench.gps(since, bench.time)[: self._size] if bench.gps and self._wired else b"") or None
 
     def wired(**pins: Pin) -> bool:
         return all(bench.pins[name] == pin.number for name, pin in pins.items())
@@ -78,6 +90,17 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
             self._address(address)
             bench.rtc.write(register, bytes(data), bench.time)
 
+    class PWM:
+        """One pulse stands for the train."""
+
+        def __init__(self, pin: Pin, freq: int, duty_ns: int) -> None:
+            pin(1)
+            processor.spend(duty_ns / 1e9)
+            pin(0)
+
+        def deinit(self) -> None:
+            pass
+
     class WDT:
         def __init__(self, timeout: int) -> None:
             if bench.board == "pico" and timeout > 8388:
@@ -92,6 +115,8 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
         Pin=Pin,
         SPI=SPI,
         I2C=I2C,
+        PWM=PWM,
+        UART=UART,
         WDT=WDT,
         PWRON_RESET=1,
         WDT_RESET=3,

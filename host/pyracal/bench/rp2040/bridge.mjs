@@ -106,10 +106,26 @@ function attachBuses() {
     i2c.onReadByte = () => (stall(I2C_BYTE_NS), i2c.completeRead(ask("read")));
     i2c.onStop = () => (tell("stop"), i2c.completeStop());
   }
-  mcu.gpio.forEach((pin, number) => pin.addListener((state) => tell("pin", number, +(state !== GPIOPinState.Low))));
+  mcu.gpio.forEach((pin, number) => pin.addListener((state) => tell("pin", number, state === GPIOPinState.Low ? 0 : state === GPIOPinState.High ? 1 : 2)));
   const readSio = mcu.sio.readUint32.bind(mcu.sio);
   mcu.sio.readUint32 = (offset) => (offset === 4 ? ask("inputs") : readSio(offset)); // GPIO_IN
   mcu.peripherals[0x40060].readUint32 = (offset) => (offset === 0x1c ? random() & 1 : 0xffffffff); // ROSC
+}
+
+// A busy wait polls the timer. Each poll skips a sixteenth of the time waited so far, so that
+// stepping a motor costs little to emulate, and no wait runs more than that much over.
+function shortenBusyWaits() {
+  const timer = mcu.peripherals[0x40054];
+  const read = timer.readUint32.bind(timer);
+  let [began, last] = [0, 0];
+  timer.readUint32 = (offset) => {
+    const now = mcu.clock.nanos;
+    if (now - last > 600) began = now;
+    const skipped = now - began > 20000 ? Math.min((now - began) / 16, 200000) : 0;
+    stall(skipped);
+    last = now + skipped;
+    return read(offset);
+  };
 }
 
 let stalledNs = 0; // bus time, charged once the instruction in hand has finished
@@ -169,6 +185,7 @@ function boot(reason) {
   attachConsole();
   attachBuses();
   attachFlash();
+  shortenBusyWaits();
   mcu.core.PC = 0x10000000;
 }
 
@@ -214,6 +231,8 @@ const commands = {
   off: shutDown,
   run: (nanos, untilOutput) => run(Number(nanos), untilOutput === "1"),
   send: (hex) => mcu && (Buffer.from(hex, "hex").forEach((byte) => toConsole.push(byte)), feedConsole()),
+  input: (pin, level) => mcu?.gpio[pin].setInputValue(level === "1"),
+  serial: (hex) => mcu && Buffer.from(hex, "hex").forEach((byte, at) => mcu.clock.createAlarm(() => mcu.uart[0].feedByte(byte)).schedule(at * 1.04e6)),
   cut: (after) => (cutAt = operations + Number(after)),
   save: () => writeFileSync(flashPath, mcu ? mcu.flash.subarray(0, flash.length) : flash),
 };

@@ -32,6 +32,7 @@ class Emulator:
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for our side, which then closes it
         )
+        bench.on_input = lambda pin, level: self._command(f"input {pin} {level}")
         self._nanos = 0
         self._output = bytearray()
         self._written = bytearray()  # on I²C, since the last address
@@ -89,6 +90,7 @@ class Emulator:
 
     def _on_pin(self, pin: int, level: int) -> None:
         bench, now = self.bench, self._nanos / 1e9
+        level = bench.resting(pin) if level > 1 else level  # an input
         if pin == bench.pins["one_wire"] and level != bench.levels.get(pin, 1):
             if not level:
                 self._fell = now
@@ -125,7 +127,12 @@ class Emulator:
         self._command(f"cut {operations}")
 
     def run(self, seconds: float, until_output: bool = False) -> None:
-        self._command(f"run {round(seconds * 1e9)} {int(until_output)}")
+        bench, end = self.bench, self.bench.time + seconds
+        while (left := end - bench.time) > 1e-6 and not (until_output and self._output):
+            since = bench.time
+            self._command(f"run {round((min(left, 0.1) if bench.gps else left) * 1e9)} {int(until_output)}")
+            if bench.gps and (sent := bench.gps(since, bench.time)):
+                self._command(f"serial {sent.hex()}")
 
     def send(self, data: bytes) -> None:
         self._command(f"send {data.hex()}")

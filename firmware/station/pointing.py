@@ -1,0 +1,29 @@
+"""From the sun's position to the two axes of a mount that is not quite level.
+
+Mount azimuth is 0 towards the equator and grows clockwise; it may run beyond ±180°.
+"""
+
+from math import atan2, cos, degrees, radians, sin, sqrt
+
+
+def to_mount(elevation: float, azimuth: float, alignment: dict[str, float]) -> tuple[float, float]:
+    """Azimuth within ±180°, and elevation, as the axes count them."""
+    level = cos(radians(elevation))
+    east, north, up = level * sin(radians(azimuth)), level * cos(radians(azimuth)), sin(radians(elevation))
+    lean = radians(alignment["north"])
+    north, up = north * cos(lean) - up * sin(lean), north * sin(lean) + up * cos(lean)
+    lean = radians(alignment["east"])
+    east, up = east * cos(lean) - up * sin(lean), east * sin(lean) + up * cos(lean)
+    turn = (degrees(atan2(east, north)) - alignment["azimuth"] + 180) % 360 - 180
+    return turn, degrees(atan2(up, sqrt(east * east + north * north))) - alignment["elevation"]
+
+
+def wind(turn: float, now: float, low: float, high: float, unwind: bool) -> float:
+    """The equivalent of `turn` that the cables allow and that is nearest to `now`.
+
+    With `unwind`, the one within ±180° instead, so that the next day starts with slack.
+    """
+    options = [angle for angle in (turn, turn - 360, turn + 360) if low <= angle <= high]
+    if not options:
+        return turn
+    return options[0] if unwind else min(options, key=lambda angle: abs(angle - now))

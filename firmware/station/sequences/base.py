@@ -1,0 +1,63 @@
+"""What every sequence has: a series in hand for each test instrument."""
+
+from ..series import RatioSeries
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..rig import Rig
+
+
+class Base:
+    """A subclass adds `check(config)`, which refuses what it cannot run, and the coroutine `run`.
+
+    `run` is cancelled to stop it. It returns when a method that has an end is finished.
+    """
+
+    needs = (1, 0, 0)  # the method's minimum: series, days, and as bits morning, noon and afternoon
+    limit_percent = 2
+    outdoors = False
+
+    def __init__(self, rig: "Rig") -> None:
+        self.rig = rig
+        self.activity = "starting"
+        self.per_count = 1.0  # W/m² per count of the reference signal
+        self.series: list[RatioSeries] = []
+        self.first = self.began = 0
+
+    def daily_bytes(self) -> int:
+        """Of journal: twelve hours of readings, and a seventh on top for the other records."""
+        return 43200 // self.rig.interval * (17 + 3 * len(self.rig.codes)) * 8 // 7
+
+    def abandon(self) -> None:
+        self.series = []
+
+    def factor(self, test: int) -> float:
+        """F(j) in W/m² per µV; 0 where there is none."""
+        return self.series[test].ratio() * self.per_count / self.rig.scales[self.rig.tests[test]]
+
+    def running(self, test: int) -> "dict[str, Any]":
+        if not self.series:
+            return {}
+        series = self.series[test]
+        return {
+            "factor": self.factor(test) or None,
+            "deviation": series.deviation(),
+            "taken": series.taken(),
+            "rejected": series.taken() - series.kept(),
+        }
+
+    def begin_series(self) -> None:
+        """With the reading that was just recorded."""
+        self.series = [RatioSeries(self.limit_percent) for _ in self.rig.tests]
+        self.first, self.began = self.rig.number, self.rig.time
+
+    def close_series(self, failed: "list[bool] | None" = None) -> None:
+        """`failed` marks the test instruments for which the method allows no value."""
+        results = [
+            (0.0 if failed and failed[test] else self.factor(test), series.deviation(), series.rejected())
+            for test, series in enumerate(self.series)
+        ]
+        self.rig.record_series(self.first, self.series[0].taken(), results)
+        self.abandon()

@@ -1,0 +1,113 @@
+"""Forgan's method. The test instruments pair off in order, and the first of a pair starts shaded.
+
+The first period leaves a table of means by solar elevation, for each half of the day. In the
+second, each reading is solved with the table's nearest entry. The host interpolates instead.
+"""
+
+from .. import flags
+from ..errors import Refused
+from . import need_roles
+from .beam import Beam
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..rig import Rig
+    from .outdoor import Position
+
+_LOWEST_DNI = 300
+_BIN = 3  # degrees of elevation
+_ENOUGH = 4  # entries in each half of the day, before the exchange
+
+
+class Sequence(Beam):
+    needs = (6, 1, 5)
+
+    @staticmethod
+    def check(config: "dict[str, Any]") -> None:
+        need_roles(config, "pyrheliometer")
+        if [entry["role"] for entry in config["instruments"]].count("test") % 2:
+            raise Refused("forgan needs test instruments in pairs")
+
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        self.state = flags.SECOND if rig.memory.get("second") else 0
+        self._sums: list[float] = []
+        self._sun = (0.0, 0.0, 0.0)
+
+    async def run(self) -> None:
+        if self.rig.fixtures.has_shade:
+            await self.rig.fixtures.shade(True)
+        self._ask()
+        await super().run()
+
+    def _ask(self) -> None:
+        rig = self.rig
+        if rig.memory.get("due") and not rig.operator.prompt:
+            serials = [rig.instruments[index]["serial"] for index in rig.tests]
+            pairs = "; ".join(["%s with %s" % (serials[at], serials[at + 1]) for at in range(0, len(serials), 2)])
+            rig.operator.request(
+                "exchange", "Exchange the places of %s. Each keeps its cable." % pairs, self._exchanged
+            )
+
+    def _exchanged(self) -> None:
+        self.rig.remember("second", True, "due", False)
+        self.state = flags.SECOND
+
+    def sun_is_low(self) -> None:
+        super().sun_is_low()
+        halves = [key[0] for key in self.rig.memory.get("table", ())]
+        if not self.state and not self.rig.memory.get("due") and min(halves.count("a"), halves.count("p")) >= _ENOUGH:
+            self.rig.remember("due", True)
+        self._ask()
+
+    def _key(self, offset: int = 0) -> str:
+        return "%s%d" % ("p" if self._sun[2] > 0 else "a", self._sun[0] // _BIN + offset)
+
+    def _entry(self) -> "list[float] | None":
+        table = self.rig.memory.get("table", {})
+        near = [table[self._key(offset)] for offset in (0, -1, 1) if self._key(offset) in table]
+        return min(near, key=lambda entry: abs(entry[0] - self._sun[0])) if near else None
+
+    def reference(self, sun: "Position") -> float | None:
+        rig, dni = self.rig, self.dni()
+        self._sun = sun
+        if rig.operator.prompt:  # nobody knows which instrument is where
+            rig.state |= flags.MAINTENANCE
+            return None
+        if dni < _LOWEST_DNI or any([rig.faulty(index) for index in rig.tests]):
+            return None
+        counts, shaded = [rig.net(index) for index in rig.tests], 1 if self.state else 0
+        if dni > 2 * _LOWEST_DNI:
+            rig.check_shade(
+                all([counts[at + shaded] < 0.7 * counts[at + 1 - shaded] for at in range(0, len(counts), 2)])
+            )
+        return None if rig.state or self.state and not self._entry() else dni * self.cosine(sun)
+
+    def add(self, reference: float) -> None:
+        counts = [self.rig.net(index) for index in self.rig.tests]
+        entry = self._entry() if self.state else None
+        if not entry:
+            row = [self._sun[0], reference] + counts
+            self._sums = [total + value for total, value in zip(self._sums, row)] if self.series[0].taken() else row
+            for test in range(len(counts)):
+                self.add_responsivity(test, 0, 0)
+            return
+        for at in range(0, len(counts), 2):
+            beam, one, two = entry[1], entry[2 + at], entry[3 + at]
+            determinant = two * counts[at] - one * counts[at + 1]
+            self.add_responsivity(at, determinant, reference * two + beam * counts[at + 1])
+            self.add_responsivity(at + 1, determinant, beam * counts[at] + reference * one)
+
+    def running(self, test: int) -> "dict[str, Any]":
+        return super().running(test) if self.state else {}
+
+    def close_series(self, failed: "list[bool] | None" = None) -> None:
+        if self.state:
+            super().close_series()
+            return
+        table = self.rig.memory.get("table", {})
+        table[self._key()] = [total / self.series[0].taken() for total in self._sums]
+        self.rig.remember("table", table)
+        self.abandon()

@@ -1,0 +1,63 @@
+"""Monitoring by ISO/TR 9901: a sample every 3 s, and each minute's mean, extremes and deviation."""
+
+from math import sqrt
+
+from .. import flags, records
+from ..errors import Refused
+from .base import Base
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_SAMPLE_S = 3
+
+
+def _summary(codes: list[int]) -> list[int]:
+    """Mean, least, most and sample standard deviation, in counts."""
+    count = len(codes)
+    if not count:
+        return [0, 0, 0, 0]
+    total = sum(codes)
+    spread = count * sum([code * code for code in codes]) - total * total
+    return [
+        (2 * total + count) // (2 * count),
+        min(codes),
+        max(codes),
+        int(sqrt(spread / max(1, count * (count - 1))) + 0.5),
+    ]
+
+
+class Sequence(Base):
+    needs = (0, 0, 0)
+    outdoors = True
+
+    @staticmethod
+    def check(config: "dict[str, Any]") -> None:
+        per_chip = 5 if config["wiring"] == "differential" else 10
+        chips = [(entry["channel"] - 1) // per_chip for entry in config["instruments"]]
+        if not chips or max([chips.count(chip) for chip in chips]) > 5:
+            raise Refused("a sample every 3 s allows one to five instruments on a chip")
+
+    def daily_bytes(self) -> int:
+        return 1440 * (17 + 13 * len(self.rig.codes))
+
+    async def run(self) -> None:
+        rig = self.rig
+        if rig.fixtures.has_shade:
+            await rig.fixtures.shade(True)
+        self.activity = "monitoring"
+        while True:
+            samples: list[list[int]] = [[] for _ in rig.codes]
+            state, time = 0, rig.next_slot(_SAMPLE_S)
+            end = time + -time % 60  # a minute's record is stamped with its end
+            while time <= end:
+                await rig.scan(time)
+                state |= rig.state & flags.UNUSABLE
+                for index, kept in enumerate(samples):
+                    if not rig.faults[index]:
+                        kept.append(rig.codes[index])
+                time = rig.next_slot(_SAMPLE_S)
+            rows = [(len(kept), _summary(kept)) for kept in samples]
+            rig.time = end
+            rig.append(records.MINUTE, records.minute(rig.setup, state, rig.air.value(), rows))

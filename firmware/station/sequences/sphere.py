@@ -1,0 +1,39 @@
+"""ISO 9847 types IIa and IIb: half of the series in each of two transposed positions."""
+
+from .. import flags
+from . import need_roles
+from .indoor import SETTLE_S, Indoor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..rig import Rig
+
+_PLACES = ("Put the instruments in their first places.", "Transpose the instruments. Each keeps its cable.")
+
+
+class Sequence(Indoor):
+    @staticmethod
+    def check(config: "dict[str, Any]") -> None:
+        need_roles(config, "reference")
+
+    def __init__(self, rig: "Rig") -> None:
+        super().__init__(rig)
+        seconds = rig.config.get("integrate")
+        self._readings = max(1, round(seconds / rig.interval)) if seconds else 21
+        self.needs = (6 if seconds else 10, 0, 0)
+
+    async def attempt(self) -> str:
+        rig = self.rig
+        await self.dark(10)
+        await self.light()
+        for second in (False, True):
+            await rig.fixtures.place(second, _PLACES[second])
+            await rig.scan_after(SETTLE_S)
+            for _ in range(self.needs[0] // 2):
+                await self.take_series(self._readings, flags.SECOND if second else 0)
+                self.close_series()
+                await rig.air.record_wall()
+        await self.dark(10)
+        return ""

@@ -1,0 +1,91 @@
+"""Commands for the person at the station: guide, proceed, survey, note and clean."""
+
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..link.operations import connect, upload
+from . import display
+from .station import Port
+
+_NOTE_BYTES = 500
+
+
+def _enter(text: str) -> None:
+    typer.prompt(f"{text} Press Enter when done", "", show_default=False)
+
+
+def guide(port: Port = None) -> None:
+    """Start the campaign and walk through its steps, with countdowns."""
+    from .status import render
+
+    terminal, said = display.console(), ""
+    with connect(port) as link:
+        link.ask("start")
+        while (status := link.ask("status"))["running"]:
+            if said != status["state"] and not status["prompt"]:
+                terminal.print(f"{(said := status['state']).capitalize()}{' ' * 12}")
+            if prompt := status["prompt"]:
+                terminal.bell()
+                _enter(prompt["text"])
+                link.ask(f"proceed {prompt['id']}")
+            elif terminal.is_terminal and status["countdown"]:
+                print("  {}:{:02d} left   ".format(*divmod(status["countdown"], 60)), end="\r", flush=True)
+            link.port.pause(0.5)
+    terminal.print(render(link.hello, status))
+    if status["failure"]:
+        raise InputError(f"{link.port.name}: {status['failure']}")
+    print("Finished. Switch the lamp off if it has no relay, then run `pyracal pull` and `pyracal calibrate`.")
+
+
+def proceed(port: Port = None) -> None:
+    """Tell the station that what it asked for is done."""
+    with connect(port) as link:
+        if not (prompt := link.ask("status").get("prompt")):
+            raise InputError(f"{link.port.name}: the station is not waiting for anything")
+        link.ask(f"proceed {prompt['id']}")
+    print(f"Confirmed: {prompt['text']}")
+
+
+def survey(
+    channel: Annotated[int, typer.Option(min=1, max=40, help="The reference's channel.")],
+    placements: Annotated[int, typer.Option(min=2, max=200, help="G207 asks for 20 or more.")] = 20,
+    settle: Annotated[float, typer.Option(min=0, help="Seconds to wait after each placement.")] = 30,
+    port: Port = None,
+) -> None:
+    """Survey the lamp's uniformity with the reference (ASTM G207 7.3.2)."""
+    values = []
+    with connect(port) as link:
+        for number in range(1, placements + 1):
+            _enter(f"{number} of {placements}: put the reference in {'its own' if number == 1 else 'the next'} place.")
+            link.port.pause(settle)
+            values.append(round(link.ask(f"measure {channel}", timeout=10)["nV"] / 1000, 2))
+            if values[0] < 10:
+                raise InputError(f"channel {channel} reads {values[0]} µV; switch the lamp on and let it warm up")
+            print(f"{values[-1]} µV, {100 * (values[-1] / values[0] - 1):+.2f} %")
+    worst = 100 * max(abs(value / values[0] - 1) for value in values)
+    print(f"The largest difference is {worst:.2f} %; the limit is 1 %. Put this under [lamp] in the campaign:")
+    print(f"survey = {values}")
+    if worst > 1:
+        raise typer.Exit(3)
+
+
+def note(text: Annotated[str, typer.Argument(help="What was seen or done.")], port: Port = None) -> None:
+    """Add to the station's event log. Certificates show it."""
+    text = " ".join(text.split())
+    if not 0 < len(text.encode(errors="replace")) <= _NOTE_BYTES or not text.isprintable():
+        raise InputError(f"a note holds 1 to {_NOTE_BYTES} bytes of printable text")
+    with connect(port) as link:
+        link.ask(f"note {upload(link, text)}")
+    print("Noted.")
+
+
+def clean(port: Port = None) -> None:
+    """Mark the next five minutes as cleaning, as the button does."""
+    with connect(port) as link:
+        link.ask("clean")
+    print("Readings of the next five minutes are marked, and will not be used.")
+
+
+COMMANDS = (guide, proceed, survey, note, clean)
