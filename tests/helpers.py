@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -115,6 +116,24 @@ class Station:
     def status(self):
         return self.link.ask("status")
 
+    def attend(self, seconds):
+        return demo.attend(self.scenario, self.runtime, self.link, seconds)
+
+    def command(self, *arguments, prompt=None):
+        """A command line, run in this process against the bench. `prompt(text)` types the answers."""
+        from typer.testing import CliRunner
+
+        from pyracal.cli import app
+
+        with mock.patch("pyracal.link.operations.SerialPort", lambda _: self.link.port):
+            with mock.patch("typer.prompt", lambda text, *_, **__: prompt(text)):
+                return CliRunner().invoke(app, [*map(str, arguments), "--port", "bench"], catch_exceptions=False)
+
+    def power_cycle(self, seconds=5):
+        self.runtime.power_off()
+        self.runtime.run(seconds)
+        self.runtime.power_on()
+
     def pull(self, **options):
         with open_archive(self.archive, create=True) as archive:
             return pull(self.link, archive, **options)
@@ -140,13 +159,16 @@ class Station:
 
 
 @contextlib.contextmanager
-def running(folder, method="iso9847-Ia", at=MORNING, board="pico", ideal=True, before=None, seed=1, **keys):
+def running(folder, method="iso9847-Ia", at=MORNING, board="pico", ideal=True, before=None, seed=1, changes=(), **keys):
     """`before(scenario, runtime)` may change the bench ahead of the first boot."""
     import tomllib
 
     folder.mkdir(exist_ok=True)
     path = folder / "campaign.toml"
-    path.write_text(to_toml(tomllib.loads(demo_campaign(method, keys.get("sky", "clear"))[0]) | keys), encoding="utf-8")
+    path.write_text(
+        to_toml(tomllib.loads(demo_campaign(method, keys.get("sky", "clear"))[0]) | keys | dict(changes)),
+        encoding="utf-8",
+    )
     built = scenario.build(campaigns.load(path), at, seed, ideal, board)
     with contextlib.closing(Processor(built.bench, seed)) as runtime:
         if before:

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from helpers import codes, pyracal, results, shared
+from helpers import SHARED, codes, pyracal, results, shared
 
-CASES = ["transfer-hot-days", "tucson-transfer", "patras-transfer"]
+CASES = sorted(path.name for path in SHARED.glob("cases/*/")) or ["absent"]
 
 
 @pytest.mark.parametrize("name", CASES)

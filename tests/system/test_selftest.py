@@ -1,12 +1,10 @@
 """The self-test and the voltage calibration, with each fault put on the bench."""
 
 import pytest
-from typer.testing import CliRunner
 
 from helpers import wired
 from pyracal import InputError
 from pyracal.bench.instruments import Voltage
-from pyracal.cli import app
 
 
 def failures(rig):
@@ -50,30 +48,27 @@ def test_each_fault_says_what_to_check(station, part, attribute, value, check, a
     assert advice in failures(rig)[check]
 
 
-def calibrate_chip(rig, monkeypatch, channel, typed="50"):
+def calibrate_chip(rig, channel, typed="50"):
     source = Voltage(3e-6)  # a thermal voltage, which the zero step takes out
     rig.scenario.connect(channel, source)
 
-    def prompt(text, *_, **options):
-        if "type" in options:
-            source.value += 0.05
+    def prompt(text):
+        source.value += 0.05 * ("true value" in text)
         return float(typed)
 
-    monkeypatch.setattr("typer.prompt", prompt)
-    monkeypatch.setattr("pyracal.cli.hardware.connect", lambda _: rig.link)
-    CliRunner().invoke(app, ["voltage", "--channel", str(channel), "--source", "Prüfgerät 7"], catch_exceptions=False)
+    rig.command("voltage", "--channel", channel, "--source", "Prüfgerät 7", prompt=prompt)
 
 
-def test_gain_corrections_bring_two_chips_together(station, monkeypatch):
+def test_gain_corrections_bring_two_chips_together(station):
     instruments = wired(2)
     instruments[1]["channel"] = 6
     rig = station(instrument=instruments)
     rig.bench.chips[1].gain_error, rig.bench.chips[2].gain_error = -0.001, 0.0015
     rig.link.ask("stop")
     with pytest.raises(InputError, match="Nothing was stored"):
-        calibrate_chip(rig, monkeypatch, 5, typed="60")
+        calibrate_chip(rig, 5, typed="60")
     for channel in (5, 10):
-        calibrate_chip(rig, monkeypatch, channel)
+        calibrate_chip(rig, channel)
     rig.runtime.power_off()
     rig.runtime.power_on()
     rig.link.ask("start")

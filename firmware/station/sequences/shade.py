@@ -57,7 +57,8 @@ class Sequence(Beam):
         if not (self._fell(before, low) and all(low) and all(before)):
             return
         await rig.fixtures.shade(False)
-        opened, trace = rig.clock.now(), []
+        opened = rig.clock.now()
+        trace: list[tuple[float, list[int]]] = []
         while rig.time < opened + 150:
             await rig.scan_after(0 if rig.time < opened + 40 else 5)
             trace.append((rig.time - opened, [rig.net(index) for index in rig.tests]))

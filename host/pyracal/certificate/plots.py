@@ -1,6 +1,8 @@
 """A certificate's plots, as SVG."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from matplotlib import dates, rc_context
@@ -17,6 +19,17 @@ STYLE = {
     "axes.formatter.useoffset": False,
 }
 _MOST_POINTS = 4000
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    with rc_context(STYLE):  # type: ignore[arg-type]
+        yield
+
+
+def legend_text(serial: str) -> str:
+    """matplotlib's font has Latin, Greek and Cyrillic; and it hides a label that starts with _."""
+    return "\u200a" + "".join(letter if ord(letter) < 0x530 else "?" for letter in serial)
 
 
 def new_axes(height: float = 2.6) -> Axes:
@@ -39,7 +52,7 @@ def moments(seconds: np.ndarray) -> np.ndarray:
 
 def svg(axes: Axes) -> bytes:
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2, markerscale=2)
     buffer = io.BytesIO()
     figure = axes.get_figure(root=True)
     assert figure is not None
@@ -51,7 +64,7 @@ def against_time(result: Result) -> bytes | None:
     outcome, points = result.outcome, result.outcome.points
     if not np.isfinite(points.factor).any():
         return None
-    with rc_context(STYLE):  # type: ignore[arg-type]
+    with style():
         axes = new_axes()
         values = 1000 * points.factor
         centre = np.nanmedian(values[points.kept] if points.kept.any() else values[np.isfinite(values)])

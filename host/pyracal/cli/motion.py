@@ -95,7 +95,8 @@ def align(
             print(f"Sighting {len(reply['sightings'])} is stored. Take another in two hours or more.")
             return
         link.ask(f"align {upload(link, found.alignment)}")
-    text = "azimuth zero at {azimuth:.2f}°, elevation offset {elevation:+.2f}°, leaning {north:+.2f}° north and {east:+.2f}° east"
+    text = "azimuth zero at {azimuth:.2f}°, elevation offset {elevation:+.2f}°,"
+    text += " leaning {north:+.2f}° north and {east:+.2f}° east"
     print(f"Aligned: {text.format(**found.alignment)}. The worst sighting is {found.residual:.2f}° off.")
 
 

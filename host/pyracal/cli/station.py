@@ -135,9 +135,7 @@ def erase(port: Port = None) -> None:
     """Delete every record on the station, after asking. Settings stay."""
     with connect(port) as link:
         journal, identity = link.ask("status")["journal"], link.hello["journal"]
-        print(
-            f"The station holds records up to {journal['stored']}; {journal['stored'] - journal['confirmed']} were never pulled."
-        )
+        print(f"{journal['stored'] - journal['confirmed']} of the station's records were never pulled.")
         if typer.prompt(f"Type {identity[:4]} to delete them all") != identity[:4]:
             raise InputError("nothing was erased")
         link.ask(f"erase {identity}", timeout=20)

@@ -53,7 +53,8 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
 
     class UART:
         def __init__(self, _: int, baudrate: int, rx: Pin, rxbuf: int, tx: Pin | None = None) -> None:
-            self._wired, self._size, self._since = baudrate == 9600 and wired(gps_rx=rx), rxbuf, bench.time
+            self._wired, self._size = baudrate == 9600 and wired(gps_rx=rx), rxbuf
+            self._since: float = bench.time
 
         def read(self) -> bytes | None:
             since, self._since = self._since, bench.time

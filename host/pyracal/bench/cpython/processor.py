@@ -38,7 +38,7 @@ class Processor:
         self.crystal_error = 20e-6
         self.powered = self.alive = self.cold = False
         self.boots = 0
-        self.uptime = 0.0
+        self.uptime = self.cut_time = 0.0
         self.watchdog_at = math.inf
         self.modules: dict[str, Any] = {}
         self._random = random.Random(seed)
@@ -131,7 +131,8 @@ class Processor:
         return False
 
     def _after_flash(self) -> None:
-        if self.flash.cut:
+        if self.flash.cut and self.alive:
+            self.cut_time = self.bench.time
             self.powered = self.alive = False
         busy, self.flash.busy = self.flash.busy, 0.0
         self.spend(busy)

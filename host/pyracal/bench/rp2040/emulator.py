@@ -20,6 +20,7 @@ class Emulator:
         self.bench = bench
         self.powered = False
         self.boots = 0
+        self.cut_time = 0.0
         self.cpu_seconds = self.flash_seconds = 0.0  # totals: awake, and held up by the flash
         self.flash_operations = 0
         self._folder = tempfile.TemporaryDirectory()
@@ -110,7 +111,7 @@ class Emulator:
         self.bench.release(power_lost=False)
 
     def _on_cut(self) -> None:
-        self.powered = False
+        self.powered, self.cut_time = False, self.bench.time
         self.bench.release(power_lost=True)
 
     def power_on(self) -> None:

@@ -1,0 +1,17 @@
+// A short report: a table, and plots below it.
+#import "style.typ": *
+#let c = json("content.json")
+
+#set document(title: c.title)
+#set page(paper: "a4", margin: (x: 20mm, y: 16mm))
+#show: styled
+
+#text(size: 18pt, fill: ink, c.title) \
+#text(fill: luma(85), c.subtitle)
+
+#show "LOOK": text.with(fill: alarm, weight: "bold")
+#ruled(c.head.enumerate().map(((index, _)) => if index == 1 { 1fr } else { auto }), c.head, c.rows)
+
+#for file in c.plots {
+  image(file, width: 100%, alt: "Plot")
+}
