@@ -1,6 +1,7 @@
 """What a campaign moves or switches. Where the station lacks a part, the operator stands in."""
 
 import asyncio
+from time import sleep_ms
 
 from .drivers.stepper import Axis, Motors
 from .errors import DeviceError
@@ -74,6 +75,8 @@ class Fixtures:
             try:
                 await asyncio.sleep_ms(_SERVO_MS)
             finally:  # a servo that is left driven hums, and burns out against an obstacle
+                servo.duty_ns(0)  # lets the pulse in hand finish; a cut one is a command too
+                sleep_ms(25)
                 servo.deinit()
                 self._app.board.output("shade", 0)
         if self._ends and (self._ends[closed]() or not self._ends[not closed]()):

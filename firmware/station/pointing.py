@@ -18,12 +18,7 @@ def to_mount(elevation: float, azimuth: float, alignment: dict[str, float]) -> t
     return turn, degrees(atan2(up, sqrt(east * east + north * north))) - alignment["elevation"]
 
 
-def wind(turn: float, now: float, low: float, high: float, unwind: bool) -> float:
-    """The equivalent of `turn` that the cables allow and that is nearest to `now`.
-
-    With `unwind`, the one within ±180° instead, so that the next day starts with slack.
-    """
+def wind(turn: float, near: float, low: float, high: float) -> float:
+    """The equivalent of `turn` that the cables allow and that is nearest to `near`."""
     options = [angle for angle in (turn, turn - 360, turn + 360) if low <= angle <= high]
-    if not options:
-        return turn
-    return options[0] if unwind else min(options, key=lambda angle: abs(angle - now))
+    return min(options, key=lambda angle: abs(angle - near)) if options else turn

@@ -40,6 +40,7 @@ class Tracker:
             "east": 0,
         }
         self.alignment: dict[str, float] = store.load("alignment") or level
+        self._clockwise = 1 if config["latitude"] >= 0 else -1
         self.trim = [0.0, 0.0]  # degrees on the sky, from the sun sensor or the operator's jogs
         self.aimed = 0  # the time whose sun the axes point at; 0 while they do not
         self.problem = ""
@@ -120,7 +121,9 @@ class Tracker:
             turn, rise = pointing.to_mount(elevation, azimuth, self.alignment)
             turn += self.trim[0] / max(cos(radians(rise)), 0.2)
             low, high = self._limits[0]
-            angles = [pointing.wind(turn, now, low + _MARGIN, high, abs(hour_angle) > 175), rise + self.trim[1]]
+            # A midnight sun goes round and round. Unwind at midnight, when it is lowest.
+            near = now if abs(hour_angle) < 150 else hour_angle * self._clockwise
+            angles = [pointing.wind(turn, near, low + _MARGIN, high), rise + self.trim[1]]
             if await self._approach(angles):
                 reachable = max([abs(self._allowed(index, angles[index]) - angles[index]) for index in (0, 1)]) < 0.2
                 self.aimed = time if reachable else 0

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .api import Calibration, calibrate
+    from .api import Calibration, calibrate, compare, history, verify
 
 __version__ = "0.1.0"
-__all__ = ["Calibration", "InputError", "__version__", "calibrate"]
+__all__ = ["Calibration", "InputError", "__version__", "calibrate", "compare", "history", "verify"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
 """From readings to a result for each test instrument."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from .methods.session import Session
 from .readings import Readings
 from .uncertainty import budget
 
+if TYPE_CHECKING:
+    from .records.comparison import Comparison
+    from .records.register import Entry
+
 
 @dataclass(frozen=True)
 class AtAngle:
@@ -23,6 +27,7 @@ class AtAngle:
     angle: float
     sensitivity: float | None = None
     expanded_uncertainty_percent: float | None = None
+    coverage_factor: float | None = None
 
 
 @dataclass
@@ -34,6 +39,14 @@ class Result:
     findings: list[Finding]
     curve: angles.Curve | None = None
     at_angles: dict[str, AtAngle] = field(default_factory=dict)
+    earlier: "list[Entry]" = field(default_factory=list)  # calibrations in the archive
+    comparison: "Comparison | None" = None  # with the last of them
+
+    @property
+    def period(self) -> tuple[float, float] | None:
+        """Of the series that were used, or else of all."""
+        table = self.outcome.used if len(self.outcome.used) else self.outcome.series
+        return (table["start"].min(), table["end"].max()) if len(table) else None
 
     @property
     def conforms(self) -> bool:
@@ -108,4 +121,6 @@ def _read_curve(session: Session, method: Any, result: Result) -> None:
         distance = (curve.angle - angle).abs()
         near = distance <= max(5, distance.nsmallest(6).max())
         spent = budget.build(session, result.instrument, used[near], method.equation, curve.fit(curve.angle[near]))
-        result.at_angles[name] = AtAngle(angle, float(1 / curve.fit(angle)), spent.expanded_percent)
+        result.at_angles[name] = AtAngle(
+            angle, float(1 / curve.fit(angle)), spent.expanded_percent, spent.coverage_factor
+        )

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -12,13 +12,20 @@ from .analysis import Analysis, Result, analyse
 from .errors import InputError, suggestion
 from .output import tables
 from .output.folder import write_results
+from .records import tables as register_tables
+from .records.comparison import add_history
+from .records.side_by_side import compare_group
 from .sources import gather
+
+if TYPE_CHECKING:
+    from .certificate.verifying import Verification
 
 
 class Calibration:
     """What `calibrate` returns. Frames are fresh copies, with the columns of docs/results.md."""
 
-    def __init__(self, analysis: Analysis, files: list[Path]) -> None:
+    def __init__(self, analysis: Analysis, files: list[Path], numbers: dict[str, str | None]) -> None:
+        self._numbers = numbers
         self._analysis = analysis
         self.files = files
 
@@ -54,7 +61,7 @@ class Calibration:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        return tables.result_json(self._analysis)
+        return tables.result_json(self._analysis, self._numbers)
 
 
 def calibrate(
@@ -62,11 +69,12 @@ def calibrate(
     out: str | os.PathLike[str] | None = None,
     *,
     certificate: bool = True,
+    draft: bool = False,
     progress: Callable[[str, float], None] | None = None,
 ) -> Calibration:
     """Calibrate from a campaign file, as `pyracal calibrate` does.
 
-    Nothing is written without `out`. `progress` is told what is being done, and the share of
+    Nothing is written or issued without `out`. `progress` is told what is being done, and the share of
     it that is finished. Raises `InputError` where the input is refused.
     """
     report = progress or (lambda *_: None)
@@ -74,4 +82,30 @@ def calibrate(
     readings = gather(loaded, report)
     report("Computing", 0)
     analysis = analyse(loaded, readings)
-    return Calibration(analysis, [] if out is None else write_results(analysis, Path(out), certificate, report))
+    add_history(analysis)
+    if out is None:
+        return Calibration(analysis, [], {})
+    return Calibration(analysis, *write_results(analysis, Path(out), certificate, draft, report))
+
+
+def history(serial: str, archive: str | os.PathLike[str] = "pyracal.sqlite") -> pd.DataFrame:
+    """An instrument's certificates, oldest first, as `pyracal history` shows them."""
+    return register_tables.frame(register_tables.entries(Path(archive), serial))
+
+
+def compare(campaign: str | os.PathLike[str]) -> pd.DataFrame:
+    """The verdicts of `pyracal compare`, indexed by serial."""
+    loaded = campaigns.load(Path(campaign))
+    return compare_group(loaded, gather(loaded, lambda *_: None))[0]
+
+
+def verify(
+    certificate: str | os.PathLike[str],
+    archive: str | os.PathLike[str] = "pyracal.sqlite",
+    *,
+    folder: str | os.PathLike[str] | None = None,
+) -> "Verification":
+    """As `pyracal verify`. The answer has `number`, `holds`, and `reasons` in words."""
+    from .certificate import verifying
+
+    return verifying.verify(str(certificate), Path(archive), None if folder is None else Path(folder))

@@ -71,6 +71,7 @@ def join(tables: list[Readings], base: Readings) -> Readings:
                     )
     joined.sources = [source for table in tables for source in table.sources]
     joined.findings = [finding for table in tables for finding in table.findings]
+    joined.extent = [part for table in tables for part in table.extent]
     joined.events = sorted(event for table in tables for event in table.events)
     return joined
 

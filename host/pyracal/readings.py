@@ -55,6 +55,8 @@ class Readings:
     sources: list[Source] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     events: list[tuple[float, str, str]] = field(default_factory=list)  # time, code, text
+    # For each [[data]], what was read: its files, or the last record of each journal.
+    extent: list[Any] = field(default_factory=list)
 
     def extra(self, name: str) -> Floats:
         return self.extras[name] if name in self.extras else np.full(len(self.time), np.nan)

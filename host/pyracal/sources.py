@@ -1,5 +1,7 @@
 """From a campaign's [[data]] to one readings table."""
 
+from typing import Any
+
 import numpy as np
 
 from . import joining, times
@@ -10,12 +12,13 @@ from .importers.logger import Report, read_files
 from .readings import LIT, Floats, Readings
 
 
-def gather(campaign: Campaign, report: Report) -> Readings:
+def gather(campaign: Campaign, report: Report, extent: list[Any] | None = None) -> Readings:
+    """With the `extent` of an earlier table, files and records that came since are left out."""
     if not campaign.data:
         raise InputError(f"{campaign.path}: there is no [[data]]; name the files or the archive to calibrate from")
     tables = [
-        read_files(campaign, number, report) if data.files else read_archive(campaign, number)
-        for number, data in enumerate(campaign.data, 1)
+        read_files(campaign, number, report, only) if data.files else read_archive(campaign, number, only)
+        for number, (data, only) in enumerate(zip(campaign.data, extent or [None] * len(campaign.data), strict=True), 1)
     ]
     if len(tables) == 1:
         return tables[0]

@@ -15,6 +15,5 @@ class TestPointing(unittest.TestCase):
         self.assertAlmostEqual(pointing.to_mount(30, 0, dict(LEVEL, north=2))[1], 32, places=4)
 
     def test_crossing_north_keeps_its_winding_while_the_cable_allows(self):
-        self.assertEqual(pointing.wind(179, -179, -270, 270, False), -181)
-        self.assertEqual(pointing.wind(89, -269, -270, 270, False), 89)
-        self.assertEqual(pointing.wind(-179, 179, -270, 270, True), -179)
+        self.assertEqual(pointing.wind(179, -179, -270, 270), -181)
+        self.assertEqual(pointing.wind(89, -269, -270, 270), 89)

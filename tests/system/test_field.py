@@ -39,14 +39,11 @@ def test_cleaning_is_excluded_and_its_step_is_reported(station, tmp_path):
 
 def test_the_led_tells_the_state(station):
     rig, edges = station(), []
-    rig.bench.listeners[rig.bench.pins["led"]] = edges.append
+    rig.bench.listeners[rig.bench.pins["led"]] = lambda level: level and edges.append(rig.bench.time)
 
     def flashes_a_beat():
-        rig.runtime.run(40 + (5 - rig.bench.time) % 30)
-        rig.runtime.run((5 - rig.bench.time) % 30)
-        edges.clear()
-        rig.runtime.run(20)
-        return round(sum(edges) / 5)
+        rig.runtime.run(60)
+        return sum(edges[-1] - time < 1.5 for time in edges)
 
     assert flashes_a_beat() == 1
     rig.scenario.thermopiles["T1"].connected = False

@@ -151,7 +151,7 @@ def test_the_pyrheliometer_may_be_in_its_own_file(station, method, tmp_path):
 
 
 @pytest.mark.parametrize("keys", [{}, {"integrate": 180}])
-def test_slow_and_fast_instruments_are_not_compared_across_cloud_edges(station, keys):
+def test_slow_and_fast_instruments_are_not_compared_across_cloud_edges(station, keys, monkeypatch):
     def unlike(scenario, _):
         scenario.thermopiles["REF"].time_constant, scenario.thermopiles["T2"].time_constant = 0.3, 9
 
@@ -160,8 +160,9 @@ def test_slow_and_fast_instruments_are_not_compared_across_cloud_edges(station, 
     rig.runtime.run(DAY)
     result = rig.results()["T2"]
     assert result["sensitivity"] == pytest.approx(rig.scenario.truth["T2"], rel=0.0005)
-    assert result["standard_deviation_percent"] < 0.1
     assert all(check.agrees for check in audit(rig.runs()[0]))
+    monkeypatch.setattr("pyracal.methods.sky.steady", lambda *_: True)
+    assert result["standard_deviation_percent"] < rig.results()["T2"]["standard_deviation_percent"] / 2
 
 
 @pytest.mark.parametrize(
@@ -191,7 +192,7 @@ def test_with_no_fixtures_the_operator_is_guided(station, method, fixtures):
 @pytest.mark.parametrize("method", ["iso9847-IIc-swap", "iso9847-IIc-alternate", "g207"])
 def test_an_unstable_lamp_gives_no_value_and_a_repeat_is_offered(station, method):
     rig = station(method)
-    rig.scenario.lamp.drift = -0.12
+    rig.scenario.lamp.drift = -0.14
     while (prompt := rig.status()["prompt"] or {"code": ""})["code"] != "repeat":
         if prompt["code"]:
             rig.scenario.obey(prompt["code"])

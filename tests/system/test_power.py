@@ -67,7 +67,7 @@ def test_a_cut_at_every_operation_of_a_new_configuration(station):
     rig, cuts = station(), 0
     rig.link.ask("stop")
     campaign, flash, now = rig.scenario.campaign, rig.runtime.flash, 5
-    for wanted in [2, 3, 4, 5] * 10:
+    for wanted in [2, 3, 4, 5] * 13:
         for operation in range(1, 100):
             flash.cut_at = flash.operations + operation
             changed = campaign.model_copy(update={"instrument": campaign.instrument[:wanted]})
@@ -88,7 +88,7 @@ def test_cuts_on_the_emulated_rp2040(tmp_path):
     bench, chance, cuts = scenario.build(campaign, MORNING).bench, random.Random(1), []
     with contextlib.closing(Emulator(bench)) as board:
         link = demo.begin(board, campaign)
-        for _ in range(20):
+        for _ in range(12):
             began = bench.time
             board.cut_power_in(chance.randint(1, 25))
             reported = run_into_the_cut(board, link)

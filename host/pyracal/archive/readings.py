@@ -36,12 +36,12 @@ def _window(data: Data) -> tuple[float, float]:
     return seconds(start, -np.inf), seconds(end, np.inf)
 
 
-def read_archive(campaign: Campaign, number: int) -> Readings:
+def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None = None) -> Readings:
     data = campaign.data[number - 1]
     path, (start, end) = archive_path(campaign, data), _window(data)
     serials = [instrument.serial for instrument in campaign.logged_by(number)]
     with open_archive(path) as archive:
-        everything = runs_of(archive, data.station)
+        everything = runs_of(archive, data.station, until)
         runs = _matching(campaign, number, everything, start, end)
         absent = set(serials) - {entry["serial"] for run in runs for entry in run.setup.instruments}
         if absent:
@@ -64,6 +64,7 @@ def read_archive(campaign: Campaign, number: int) -> Readings:
             + _slips(runs)
             + _mistimed(runs, data.clock_offset)
         )
+        table.extent = [until or archive.last_numbers()]
         table.events = _events(runs, table.time[0], table.time[-1])
     checks = [check for run in runs for check in audit(run) if start <= check.time <= end]
     table.findings += _audited(checks, serials)

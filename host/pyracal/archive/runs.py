@@ -38,11 +38,12 @@ class Run:
             self.zeros.append((record.number, journal.decode_zero(record, channels)))
 
 
-def runs_of(archive: Archive, station: str | None = None) -> list[Run]:
+def runs_of(archive: Archive, station: str | None = None, until: dict[str, int] | None = None) -> list[Run]:
+    """With `until`, only those journals, up to those record numbers."""
     found: list[Run] = []
     for identity, owner in archive.journals().items():
-        if station in (None, owner):
-            found += _split(owner, identity, archive.records(identity))
+        if station in (None, owner) and (until is None or identity in until):
+            found += _split(owner, identity, archive.records(identity, *([until[identity]] if until else [])))
     return found
 
 

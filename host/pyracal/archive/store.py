@@ -20,6 +20,14 @@ CREATE TABLE IF NOT EXISTS records (
     PRIMARY KEY (journal, number)) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS damage (
     journal TEXT, base INTEGER, start INTEGER, bytes BLOB NOT NULL, PRIMARY KEY (journal, base, start));
+CREATE TABLE IF NOT EXISTS certificates (
+    number TEXT NOT NULL, serial TEXT NOT NULL, date TEXT NOT NULL, sensitivity REAL, uncertainty REAL,
+    coverage_factor REAL NOT NULL, scale REAL NOT NULL, conforms INTEGER NOT NULL, laboratory TEXT NOT NULL,
+    method TEXT NOT NULL, replaces TEXT, details TEXT NOT NULL, pdf BLOB, dcc BLOB, UNIQUE (number, serial));
+CREATE TRIGGER IF NOT EXISTS never_changed BEFORE UPDATE ON certificates
+    BEGIN SELECT RAISE(ABORT, 'an issued certificate never changes'); END;
+CREATE TRIGGER IF NOT EXISTS never_deleted BEFORE DELETE ON certificates
+    BEGIN SELECT RAISE(ABORT, 'an issued certificate is never deleted'); END;
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
 COMMIT;
@@ -29,7 +37,7 @@ COMMIT;
 @contextmanager
 def open_archive(path: Path, create: bool = False) -> Iterator["Archive"]:
     if not create and not path.is_file():
-        raise InputError(f"{path}: no such archive; `pyracal pull` makes it")
+        raise InputError(f"{path}: no such archive; `pyracal pull` makes one, and so does issuing a certificate")
     database = None
     try:
         database = sqlite3.connect(path, timeout=30)
@@ -101,6 +109,9 @@ class Archive:
             WHERE number > before + 1"""
         return self.database.execute(query, (journal, last)).fetchall()
 
-    def records(self, journal: str) -> list[Record]:
-        query = "SELECT number, kind, time, payload FROM records WHERE journal = ? ORDER BY number"
-        return [Record(*row) for row in self.database.execute(query, (journal,))]
+    def records(self, journal: str, last: int = 2**32) -> list[Record]:
+        query = "SELECT number, kind, time, payload FROM records WHERE journal = ? AND number <= ? ORDER BY number"
+        return [Record(*row) for row in self.database.execute(query, (journal, last))]
+
+    def last_numbers(self) -> dict[str, int]:
+        return dict(self.database.execute("SELECT journal, max(number) FROM records GROUP BY journal"))

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggestion
 from ..text import to_utf8
-from .model import Campaign
+from .model import Campaign, Laboratory
 from .rules import check
 
 MAX_BYTES = 1_000_000
@@ -33,17 +33,37 @@ def load(path: Path) -> Campaign:
 
 def parse(text: str, path: Path) -> Campaign:
     """The campaign in `text`. `path` anchors its relative paths, and names it in messages."""
-    campaign = validate(Campaign, text, path)
+    from ..records.references import resolve  # which needs this package first
+
+    raw = read_toml(text, path)
+    if isinstance(raw.get("laboratory"), str):
+        raw["laboratory"] = _laboratory(
+            path.parent / Path(raw["laboratory"]).expanduser(), Path(raw["laboratory"]).expanduser().parent
+        )
+    campaign = validate(Campaign, raw, path)
     campaign._path = path
     check(campaign)
+    resolve(campaign)
     return campaign
 
 
-def validate(model: type[Model], text: str, path: Path) -> Model:
+def _laboratory(path: Path, folder: Path) -> dict[str, Any]:
+    """A laboratory's own file. Its paths are relative to it, and its archive lies beside it."""
+    raw = read_toml(read_text(path), path)
+    fields = {"archive": "pyracal.sqlite"} | validate(Laboratory, raw.get("laboratory", raw), path).model_dump(
+        exclude_unset=True
+    )
+    return fields | {key: (folder / fields[key]).as_posix() for key in ("logo", "fonts", "archive") if key in fields}
+
+
+def read_toml(text: str, path: Path) -> dict[str, Any]:
     try:
-        raw = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_toml_hint(text, str(error))}") from None
+
+
+def validate(model: type[Model], raw: Any, path: Path) -> Model:
     try:
         return model.model_validate(raw)
     except ValidationError as error:

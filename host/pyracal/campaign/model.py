@@ -99,7 +99,14 @@ class Instrument(Table):
     sensitivity: Positive | None = None
     uncertainty: Annotated[float, Field(gt=0, le=50)] | None = None
     calibrated: Day | None = None
+    certificate: Text = ""
+    includes_scale: bool = False
     traceability: Text = ""
+    received: Day | None = None
+    replaces: Text = ""
+    reason: Text = ""
+    control: bool = False
+    control_limit: Annotated[float, Field(gt=0, le=20)] | None = None
     temperature_coefficient: float | None = Field(default=None, ge=-1, le=1)
     temperature_polynomial: Annotated[list[float], Field(min_length=1, max_length=8)] | None = None
     temperature_table: Deviations | None = None
@@ -132,6 +139,8 @@ class Instrument(Table):
         responses = (self.temperature_coefficient, self.temperature_polynomial, self.temperature_table)
         if sum(response is not None for response in responses) > 1:
             raise ValueError("give the temperature response in one form: coefficient, polynomial or table")
+        if self.control and self.role != "test":
+            raise ValueError('a control instrument has role = "test"')
         return self
 
 
@@ -169,6 +178,14 @@ class Party(Table):
 
 class Laboratory(Party):
     signatory: Text = ""
+    country: str = Field(default="ZZ", pattern="^[A-Z]{2}$")  # ISO 3166 leaves ZZ for "unknown"
+    accreditation: Text = ""
+    statement: Text = ""
+    prefix: Annotated[Text, Field(max_length=20)] = ""
+    due_months: int | None = Field(default=None, ge=1, le=120)
+    logo: str | None = None
+    fonts: str | None = None
+    archive: str | None = None
 
 
 class Campaign(Table):

@@ -38,10 +38,8 @@ def check(campaign: Campaign) -> None:
             if other != instrument.serial:
                 raise refusal(campaign, instrument, f"channel {instrument.channel} is already {other}'s")
         _check_source(campaign, instrument)
-        if instrument.role != "test":
-            for key in ("sensitivity", "uncertainty"):
-                if getattr(instrument, key) is None:
-                    raise refusal(campaign, instrument, f"a {instrument.role} needs its {key}")
+        if instrument.role != "test" and instrument.sensitivity and not instrument.uncertainty:
+            raise refusal(campaign, instrument, f"a {instrument.role} needs its uncertainty")
     for number in range(1, len(campaign.data) + 1):
         if not campaign.logged_by(number) and campaign.data[number - 1].temperature is None:
             raise InputError(f"{campaign.path}: [[data]] {number}: no instrument has data = {number}")

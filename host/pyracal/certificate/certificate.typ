@@ -1,24 +1,33 @@
 #import "style.typ": *
 #let c = json("content.json")
-#let draft = c.missing.len() > 0
+#let identity = if c.draft [#c.title (draft), #c.serial] else [#c.title #c.number]
 
-#set document(title: c.title + " " + c.serial, author: c.laboratory.name)
+#set document(title: c.title + " " + c.number + " " + c.serial, author: c.laboratory.name)
 #set page(
   paper: "a4",
   margin: (x: 20mm, top: 18mm, bottom: 22mm),
   footer: context text(size: 8pt, fill: luma(85))[
-    #c.title, #c.serial #if draft [(draft)]
-    #h(1fr) Page #counter(page).display() of #counter(page).final().first()
+    #identity #h(1fr) Page #counter(page).display() of #counter(page).final().first()
   ],
 )
 #show: styled
+#pdf.attach(
+  "dcc.xml",
+  relationship: "alternative",
+  mime-type: "application/xml",
+  description: "Digital Calibration Certificate (PTB DCC 3.3.0)",
+)
 
-#text(size: 12pt, weight: "bold", c.laboratory.name) \ #c.laboratory.address
-#v(4mm)
-#text(size: 22pt, fill: ink, c.title)
-#if draft {
-  block(text(fill: alarm)[*DRAFT.* Missing: #c.missing.join(", ").])
+#grid(
+  columns: (1fr, auto),
+  [#text(size: 12pt, weight: "bold", c.laboratory.name) \ #c.laboratory.address \ #c.laboratory.accreditation],
+  if c.logo != "" { box(width: 55mm, align(right, image(c.logo, height: 18mm, fit: "contain", alt: "Logo"))) },
+)
+#text(size: 22pt, fill: ink, c.title) #h(1fr) #if not c.draft [No. #strong(c.number)]
+#if c.draft {
+  block(text(fill: alarm)[*DRAFT*, not issued. #if c.missing.len() > 0 [Missing: #c.missing.join(", ").]])
 }
+#if c.correction != "" { block(strong(c.correction)) }
 #line(length: 100%, stroke: 0.8pt + ink)
 #pairs(c.summary)
 
@@ -39,9 +48,18 @@
   #text(fill: alarm)[The data miss the requirements below, so this is a verification and not a calibration.]
   #list(..c.departures)
 ]
+#if c.notes.len() > 0 [See also the notes on the following pages.]
 
 #v(1fr)
-Authorised by #c.laboratory.signatory
+#block(breakable: false)[
+  #text(size: 8.5pt, c.statements.join(" "))
+  #v(9mm)
+  #grid(
+    columns: (1fr, 1fr),
+    if not c.draft [Issued #c.date],
+    [#place(dy: -2mm, line(length: 100%, stroke: 0.4pt)) Authorised by #c.laboratory.signatory],
+  )
+]
 #pagebreak()
 
 #for (file, caption) in c.plots {
@@ -62,17 +80,25 @@ Authorised by #c.laboratory.signatory
 }
 
 = Requirements
-#ruled((auto, 1fr, auto, auto), ("Source", "Asks for", "Found", "Verdict"), c.requirements)
+#ruled((auto, 3fr, 2fr, auto), ("Source", "Asks for", "Found", "Verdict"), c.requirements)
+#if c.requirements.any(row => row.last() == "operator") {
+  text(size: 8.5pt)[Operator: the data cannot show it, and the laboratory vouches for it.]
+}
 
 #if c.notes.len() > 0 [
   = Notes
   #list(..c.notes)
 ]
 
+#if c.events.len() > 0 [
+  = The station's log
+  #pairs(c.events)
+]
+
 #if c.budget != none [
   = Uncertainty budget
   #ruled(
-    (1fr, 1fr, auto, auto, auto, auto),
+    (4fr, 5fr, auto, auto, auto, auto),
     ("Term", "Source", "Distribution", "Size", "u, %", "Share, %"),
     c.budget.rows,
     align: (left, left, left, right, right, right),
@@ -80,10 +106,17 @@ Authorised by #c.laboratory.signatory
   #text(size: 8.5pt, c.budget.total)
 ]
 
+#if c.history.len() > 0 [#block(breakable: c.history.len() > 15)[
+  = History
+  #ruled((auto, 1fr, 1fr, auto), ("Date", "Certificate", "Laboratory", "Sensitivity, µV/(W/m²)"), c.history)
+  #image("history.svg", width: 100%, alt: "Sensitivity against date")
+]]
+
 = Inputs
 #text(size: 8.5pt)[
-  Computed by #c.software from these inputs, each given with its SHA-256.
-  #for (name, digest) in c.inputs [ \ #name: #text(size: 6.5pt, font: "DejaVu Sans Mono", digest) ]
+  Computed by #c.software from these inputs, each given with its SHA-256. The attached file dcc.xml holds the results
+  as a Digital Calibration Certificate.
+  #for (name, digest) in c.inputs [ \ #name: #box(text(size: 6.5pt, font: "DejaVu Sans Mono", digest)) ]
 ]
 
 #align(center, text(fill: ink)[— End of document —])

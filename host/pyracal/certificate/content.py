@@ -1,24 +1,31 @@
 """Everything that a certificate says, as plain text for the template to lay out."""
 
+import datetime as dt
 import math
+from dataclasses import dataclass
 from typing import Any
-
-import pandas as pd
 
 from .. import __version__, rounding, times
 from ..analysis import Analysis, Result
-from ..campaign import Campaign, Instrument
+from ..campaign import Campaign
 from ..methods.session import Session
+from . import conditions
+from .conditions import NOT_STATED, UNIT, Rows, span
 
-Rows = list[tuple[str, str]]
+_ANGLES = {"at_45": "At 45°", "chosen": "At the chosen angle", "daily_sums": "For daily sums"}
+_STATEMENT = (
+    "The results relate only to the item named, at the time and under the conditions stated. This document may be"
+    " reproduced only in full."
+)
 
-UNIT = "µV/(W/m²)"
-NOT_STATED = "not stated"
-_ZEROS = {
-    "night": "mean of the nights on either side (sun below −10°), in place of a check at each series",
-    "dark": "readings without light, before and after",
-    "none": "none subtracted",
-}
+
+@dataclass(frozen=True)
+class Issue:
+    number: str | None  # None for a draft
+    date: dt.date
+    replaces: str | None = None
+    replaced_hash: str | None = None  # SHA-256 of its DCC
+    due: dt.date | None = None
 
 
 def missing_details(campaign: Campaign) -> list[str]:
@@ -28,67 +35,35 @@ def missing_details(campaign: Campaign) -> list[str]:
         "the laboratory's address": campaign.laboratory.address,
         "the signatory": campaign.laboratory.signatory,
         "the customer's name": campaign.customer.name,
+        "the customer's address": campaign.customer.address,
+    }
+    wanted |= {
+        f"the traceability of {entry.serial}": entry.traceability
+        for entry in campaign.instrument
+        if entry.role != "test"
     }
     return [name for name, value in wanted.items() if not value]
 
 
-def span(values: pd.Series, unit: str, digits: int = 0) -> str:
-    known = values.dropna()
-    if known.empty:
-        return "not measured"
-    low, high = (f"{value:z.{digits}f}".replace("-", "−") for value in (known.min(), known.max()))
-    return f"{low}{unit}" if low == high else f"{low}{unit} to {high}{unit}"
-
-
-def _identity(instrument: Instrument) -> Rows:
-    return [
-        ("Serial number", instrument.serial),
-        ("Manufacturer", instrument.manufacturer or NOT_STATED),
-        ("Model", instrument.model or NOT_STATED),
-    ]
-
-
-def _corrections(session: Session, instrument: Instrument) -> str:
-    applied = [] if session.zero(instrument).kind == "none" else [f"{session.zero(instrument).kind} zero"]
-    if session.has_temperature:
-        if instrument.temperature_coefficient is not None:
-            applied.append(f"temperature, {instrument.temperature_coefficient:+g} %/K")
-        elif instrument.temperature_polynomial or instrument.temperature_table:
-            applied.append(f"temperature, by {'table' if instrument.temperature_table else 'polynomial'}")
-    return "; ".join(applied) or "none"
-
-
-def _reference(session: Session, instrument: Instrument) -> dict[str, Any]:
-    rows = [
-        *_identity(instrument),
-        ("Sensitivity", f"{instrument.sensitivity:g} {UNIT} ± {instrument.uncertainty:g} % (k = 2)"),
-        ("Calibrated", str(instrument.calibrated or NOT_STATED)),
-        ("Traceability", instrument.traceability or NOT_STATED),
-        ("Corrections applied", _corrections(session, instrument)),
-    ]
-    names = {
-        "reference": "Reference",
-        "pyrheliometer": "Reference pyrheliometer",
-        "diffuse": "Diffuse reference",
-    }
-    return {"title": names[instrument.role], "rows": rows}
-
-
-def _position(campaign: Campaign) -> str:
-    return (
-        f"tilted {campaign.tilt:g}°, facing {campaign.facing:g}° from north" if campaign.tilt else "horizontal, fixed"
-    )
-
-
 def _validity(session: Session, result: Result) -> str:
     used = result.outcome.used
-    parts = [
-        f"solar elevation {span(used['elevation'], '°')}",
-        f"irradiance {span(used['irradiance'], ' W/m²')}",
-    ]
-    if session.has_temperature:
-        parts.append(f"air temperature {span(used['temperature'], ' °C')}")
-    return "; ".join([_position(session.campaign), *parts])
+    source = (
+        "as for the reference's own calibration; transferred at"
+        if session.campaign.indoor
+        else f"solar elevation {span(used['elevation'], '°')};"
+    )
+    text = f"{conditions.position(session.campaign)}; {source} irradiance {span(used['irradiance'], ' W/m²')}"
+    return text + (f"; temperature {span(used['temperature'], ' °C')}" if session.has_temperature else "")
+
+
+def _at_angles(result: Result) -> Rows:
+    rows = []
+    for name, at in result.at_angles.items():
+        stated = "not measured, and not extrapolated"
+        if at.sensitivity and at.expanded_uncertainty_percent:
+            stated = " ± ".join(rounding.together(at.sensitivity, at.expanded_uncertainty_percent)) + f" {UNIT}"
+        rows.append((_ANGLES[name], f"{stated} ({result.curve.name if result.curve else ''} {at.angle:.0f}°)"))
+    return rows
 
 
 def _result(session: Session, result: Result) -> dict[str, Any] | None:
@@ -103,46 +78,22 @@ def _result(session: Session, result: Result) -> dict[str, Any] | None:
     if math.isclose(uncorrected, result.sensitivity, rel_tol=1e-9):
         temperature += "; no correction applied, which the uncertainty allows for"
     else:
-        temperature += f"; without the correction, {rounding.together(uncorrected, percent)[0]} {UNIT}"
+        temperature += f"; without the corrections, {rounding.together(uncorrected, percent)[0]} {UNIT}"
+    rows = [
+        ("Calibration factor", f"{inverse[0]} ± {inverse[1]} (W/m²)/mV"),
+        ("Standard deviation", "not available from one value" if deviation is None else f"{deviation:.2f} %"),
+        ("Stated at", temperature),
+        ("Range of validity", _validity(session, result)),
+        *_at_angles(result),
+    ]
     return {
         "headline": f"{value} ± {uncertainty} {UNIT}",
         "explanation": (
             f"Divide the instrument's signal in µV by {value} to get irradiance in W/m². The expanded uncertainty is"
-            f" {rounding.two_digits(percent)} % (k = {factor:g}, about 95 % coverage), evaluated by JCGM 100 (GUM)."
+            f" {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about 95 % coverage), evaluated by JCGM 100 (GUM)."
         ),
-        "rows": [
-            ("Calibration factor", f"{inverse[0]} ± {inverse[1]} (W/m²)/mV"),
-            (
-                "Standard deviation",
-                "not available from one value" if deviation is None else f"{deviation:.2f} %",
-            ),
-            ("Stated at", temperature),
-            ("Range of validity", _validity(session, result)),
-        ],
+        "rows": rows + ([("Change", result.comparison.describe())] if result.comparison else []),
     }
-
-
-def _period(result: Result) -> str:
-    table = result.outcome.used if len(result.outcome.used) else result.outcome.series
-    return f"{times.minute(table['start'].min())} to {times.minute(table['end'].max())}" if len(table) else "no series"
-
-
-def _conditions(session: Session, result: Result) -> Rows:
-    site, outcome, used = session.campaign.site, result.outcome, result.outcome.used
-    place = f"{abs(site.latitude):.4f}° {'NS'[site.latitude < 0]}"
-    place += f", {abs(site.longitude):.4f}° {'EW'[site.longitude < 0]}"
-    return [
-        ("Site", ", ".join(filter(None, [site.name, place, f"{site.altitude:g} m"]))),
-        ("Position", _position(session.campaign)),
-        ("Series", f"{len(used)} used, {len(outcome.series) - len(used)} dropped"),
-        ("Readings", f"{used['kept'].sum()} used, {(~outcome.points.kept).sum()} rejected"),
-        ("Solar elevation", span(used["elevation"], "°")),
-        ("Irradiance", span(used["irradiance"], " W/m²")),
-        ("Air temperature", span(used["temperature"], " °C", 1)),
-        ("Turbidity", "not determined: no beam measurement"),
-        ("Zero", _ZEROS[session.zero(result.instrument).kind]),
-        ("Corrections applied", _corrections(session, result.instrument)),
-    ]
 
 
 def _budget(result: Result) -> dict[str, Any] | None:
@@ -155,7 +106,7 @@ def _budget(result: Result) -> dict[str, Any] | None:
                 term.name,
                 ("assumed: " if term.assumed else "") + term.source,
                 term.distribution,
-                f"{term.size:.2g} {term.unit}",
+                f"{term.size:.2g} {term.unit}" if term.size >= 0.001 else f"< 0.001 {term.unit}",
                 f"{term.standard_percent:.3f}",
                 f"{term.share_percent:.1f}",
             ]
@@ -169,36 +120,64 @@ def _budget(result: Result) -> dict[str, Any] | None:
     }
 
 
-def build(analysis: Analysis, result: Result) -> dict[str, Any]:
-    session, campaign, test = analysis.session, analysis.campaign, result.instrument
-    laboratory, customer = campaign.laboratory, campaign.customer
+def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
+    campaign, test, period = analysis.campaign, result.instrument, result.period
+    customer = ", ".join(filter(None, [campaign.customer.name, *campaign.customer.address.splitlines()]))
+    scales = sorted(
+        {
+            entry.scale.replace("WRR", "World Radiometric Reference (WRR)")
+            for entry in campaign.instrument
+            if entry.role != "test"
+        }
+    )
+    references = ", ".join(entry.serial for entry in campaign.instrument if entry.role != "test")
+    rows = [
+        ("Customer", customer or NOT_STATED),
+        *conditions.identity(campaign, test),
+        ("State", test.remarks or "no remarks"),
+        ("Received", str(test.received or "")),
+        ("Method", analysis.title),
+        ("Traceable to", f"{' and '.join(scales)}, through {references}"),
+        ("Measured", " to ".join(map(times.minute, period)) if period else "no series"),
+        ("Recalibration due", str(issue.due or "")),
+    ]
+    return [row for row in rows if row[1]]
+
+
+def build(analysis: Analysis, result: Result, issue: Issue) -> dict[str, Any]:
+    session, campaign = analysis.session, analysis.campaign
+    laboratory, reason = campaign.laboratory, result.instrument.reason
+    correction = f"This replaces certificate {issue.replaces}, which is no longer valid." if issue.replaces else ""
     return {
         "title": "Calibration certificate" if result.conforms else "Verification report",
-        "serial": test.serial,
+        "serial": result.instrument.serial,
+        "number": issue.number or "",
+        "date": str(issue.date),
+        "draft": issue.number is None,
         "missing": missing_details(campaign),
-        "laboratory": laboratory.model_dump(include={"name", "address", "signatory"}),
-        "summary": [
-            ("Customer", ", ".join(filter(None, [customer.name, customer.address])) or NOT_STATED),
-            *_identity(test),
-            ("State", test.remarks or "no remarks"),
-            ("Method", analysis.title),
-            ("Measured", _period(result)),
-        ],
+        "correction": f"{correction} {'Reason: ' * bool(reason)}{reason}".strip(),
+        "laboratory": laboratory.model_dump(include={"name", "address", "signatory", "accreditation"}),
+        "summary": _summary(analysis, result, issue),
         "result": _result(session, result),
         "departures": [finding.text for finding in result.findings if finding.departure],
         "notes": [finding.text for finding in result.findings if not finding.departure],
-        "references": [_reference(session, entry) for entry in campaign.instrument if entry.role != "test"],
-        "conditions": _conditions(session, result),
+        "statements": [text for text in (_STATEMENT, laboratory.statement) if text],
+        "references": [conditions.reference(session, entry) for entry in campaign.instrument if entry.role != "test"],
+        "conditions": conditions.conditions(session, result),
+        "events": conditions.event_log(session),
         "requirements": [
-            [
-                entry.clause,
-                entry.text,
-                entry.found,
-                entry.verdict,
-            ]
-            for entry in result.outcome.requirements
+            [entry.clause, entry.text, entry.found, entry.verdict] for entry in result.outcome.requirements
         ],
         "budget": _budget(result),
+        "history": [
+            [
+                entry.date,
+                entry.number,
+                entry.laboratory,
+                " ± ".join(rounding.together(entry.sensitivity or 1, entry.uncertainty or 1)),
+            ]
+            for entry in result.earlier
+        ],
         "inputs": [[source.name, source.sha256] for source in session.readings.sources],
         "software": f"pyracal {__version__}",
     }

@@ -1,36 +1,78 @@
 """Typesets a document with typst, as PDF/A-3. Users' text reaches it as data, never as markup."""
 
 import json
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import typst
 
 from ..analysis import Analysis, Result
 from ..errors import InputError
-from . import content, plots
+from ..records.comparison import as_entry
+from . import plots
 
 _TEMPLATES = Path(__file__).parent
+_LOGOS = (".png", ".jpg", ".jpeg", ".svg")
+_CAPTIONS = {
+    "angle.svg": "The factor against solar angle, with its regression (ISO 9847 5.4.2). The value for daily sums"
+    " is read at the irradiance-weighted mean angle of a clear day, which is pyracal's own definition.",
+    "time.svg": "The factor against time. Rejected readings beyond the frame, or with no value, are on its edge.",
+}
 
 
-def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes]) -> bytes:
+def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes], fonts: Path | None = None) -> bytes:
+    """Bundled fonts come first, so that a document looks alike everywhere; the system's fill what they lack."""
+    paths = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf"), *([str(fonts)] if fonts else [])]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for source in _TEMPLATES.glob("*.typ"):
             (folder / source.name).write_bytes(source.read_bytes())
         for file, data in (attachments | {"content.json": json.dumps(fields).encode()}).items():
             (folder / file).write_bytes(data)
-        try:
-            return bytes(
-                typst.compile(str(folder / template), root=name, pdf_standards=["a-3b"], ignore_system_fonts=True)
-            )
-        except typst.TypstError as error:
-            raise InputError(f"the PDF cannot be typeset: {error}") from None
+        for bundled_only in (True, False):
+            try:
+                source = folder / template
+                return bytes(
+                    typst.compile(
+                        str(source),
+                        root=name,
+                        font_paths=[*paths],
+                        pdf_standards=["a-3b"],
+                        ignore_system_fonts=bundled_only,
+                    )
+                )
+            except typst.TypstError as error:
+                problem = str(error)
+    if missing := re.search(r'text `?"(.*?)"`? could not be displayed', problem):
+        raise InputError(
+            f"no font on this computer has {missing[1]!r}; install one that does, such as Noto Sans, or name a"
+            " folder that holds it in fonts under [laboratory]"
+        )
+    raise InputError(
+        f"the PDF cannot be typeset: {problem.splitlines()[0]}"
+        + ("; check the logo" if "logo" in str(attachments.keys()) else "")
+    )
 
 
-def render(analysis: Analysis, result: Result) -> bytes:
-    drawn = plots.against_time(result)
-    caption = "The factor against time. Rejected readings beyond the frame, or without a value, are drawn on its edge."
-    fields = content.build(analysis, result) | {"plots": [["time.svg", caption]] if drawn else []}
-    return typeset("certificate.typ", fields, {"time.svg": drawn} if drawn else {})
+def _logo(analysis: Analysis) -> dict[str, bytes]:
+    campaign = analysis.campaign
+    if not campaign.laboratory.logo:
+        return {}
+    path = campaign.path.parent / campaign.laboratory.logo
+    if path.suffix.lower() not in _LOGOS or not path.is_file():
+        raise InputError(f"{path}: the laboratory's logo must be a PNG, JPEG or SVG file that exists")
+    return {f"logo{path.suffix.lower()}": path.read_bytes()}
+
+
+def render(analysis: Analysis, result: Result, fields: dict[str, Any], dcc: bytes) -> bytes:
+    campaign, logo = analysis.campaign, _logo(analysis)
+    drawn = {"angle.svg": plots.against_angle(analysis.session, result), "time.svg": plots.against_time(result)}
+    files = {name: data for name, data in drawn.items() if data}
+    layout = {"plots": [[name, _CAPTIONS[name]] for name in files], "logo": next(iter(logo), "")}
+    if result.earlier:
+        files["history.svg"] = plots.history(result.earlier + [as_entry(analysis, result)] * bool(result.sensitivity))
+    fonts = campaign.path.parent / campaign.laboratory.fonts if campaign.laboratory.fonts else None
+    return typeset("certificate.typ", fields | layout, files | logo | {"dcc.xml": dcc}, fonts)

@@ -1,4 +1,4 @@
-"""A certificate's plots, as SVG."""
+"""The plots of certificates and reports."""
 
 import io
 from collections.abc import Iterator
@@ -10,92 +10,147 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..analysis import Result
+from ..methods import angles
+from ..methods.session import Session
+from ..readings import Floats
+from ..records.register import Entry
+from ..records.tables import drift
 
 BLUE, ORANGE, RED, GREY = "#1f5fa8", "#d9822b", "#c22f2f", "#b4b4b4"
-STYLE = {
-    "font.size": 8,
-    "svg.hashsalt": "pyracal",
-    "text.parse_math": False,
-    "axes.formatter.useoffset": False,
-}
+_STYLE = {"font.size": 8, "svg.hashsalt": "pyracal", "text.parse_math": False, "axes.formatter.useoffset": False}
 _MOST_POINTS = 4000
+_MOST_LABELS = 10
 
 
 @contextmanager
-def style() -> Iterator[None]:
-    with rc_context(STYLE):  # type: ignore[arg-type]
-        yield
+def canvas(height: float = 2.5) -> Iterator[Axes]:
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        axes = Figure(figsize=(6.9, height), layout="constrained").add_subplot()
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#ececec")
+        axes.set_axisbelow(True)
+        yield axes
 
 
-def legend_text(serial: str) -> str:
+def label(serial: str) -> str:
     """matplotlib's font has Latin, Greek and Cyrillic; and it hides a label that starts with _."""
     return "\u200a" + "".join(letter if ord(letter) < 0x530 else "?" for letter in serial)
-
-
-def new_axes(height: float = 2.6) -> Axes:
-    axes = Figure(figsize=(6.9, height), layout="constrained").add_subplot()
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#ececec")
-    axes.set_axisbelow(True)
-    return axes
-
-
-def time_axis(axes: Axes) -> None:
-    locator = dates.AutoDateLocator()
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
 def moments(seconds: np.ndarray) -> np.ndarray:
     return (np.asarray(seconds) * 1000).astype("datetime64[ms]")
 
 
-def svg(axes: Axes) -> bytes:
+def _time_axis(axes: Axes, name: str = "Time (UTC)") -> None:
+    locator = dates.AutoDateLocator(minticks=3)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    axes.set_xlabel(name)
+
+
+def _saved(axes: Axes, kind: str = "svg") -> bytes:
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2, markerscale=2)
+        axes.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=6,
+            frameon=False,
+            borderaxespad=0.2,
+            markerscale=1.6,
+            columnspacing=1,
+        )
     buffer = io.BytesIO()
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None})
+    figure.savefig(buffer, format=kind, dpi=200, metadata={"Date": None} if kind == "svg" else None)
     return buffer.getvalue()
 
 
+def _readings(axes: Axes, result: Result, across: np.ndarray, values: Floats, with_kept: bool) -> None:
+    """The frame is set by what was kept; the rest is drawn on its edge."""
+    kept, known = result.outcome.points.kept, np.isfinite(values)
+    centre = np.median(values[kept & known] if (kept & known).any() else values[known])
+    usual = np.quantile(np.abs(values[kept & known] - centre), 0.99) if (kept & known).any() else 0
+    reach = max((0.005 if kept.all() else 0.03) * abs(centre), 1.3 * usual)
+    shown = np.clip(np.where(known, values, np.inf), centre - reach, centre + reach)
+    axes.set_ylim(centre - 1.08 * reach, centre + 1.08 * reach)
+    for rows, name, marker, colour in ((kept & with_kept, "reading", ".", GREY), (~kept, "rejected", "x", RED)):
+        picked = np.flatnonzero(rows)
+        if len(picked := picked[:: 1 + len(picked) // _MOST_POINTS]):
+            axes.plot(across[picked], shown[picked], marker, color=colour, ms=3, mew=0.6, label=name, rasterized=True)
+    axes.set_ylabel("Factor, (W/m²)/mV")
+
+
 def against_time(result: Result) -> bytes | None:
-    outcome, points = result.outcome, result.outcome.points
-    if not np.isfinite(points.factor).any():
+    used, points = result.outcome.used, result.outcome.points
+    if not np.isfinite(points.factor).any() or len(points.time) < 2:
         return None
-    with style():
-        axes = new_axes()
-        values = 1000 * points.factor
-        centre = np.nanmedian(values[points.kept] if points.kept.any() else values[np.isfinite(values)])
-        reach = max(0.01 * abs(centre), 1.3 * np.abs(values[points.kept] - centre).max(initial=0))
-        if not points.kept.all():
-            reach = max(reach, 0.03 * abs(centre))
-        shown = np.clip(np.nan_to_num(values, nan=np.inf), centre - reach, centre + reach)
-        for rows, label, marker, colour in (
-            (points.kept, "reading", ".", GREY),
-            (~points.kept, "rejected", "x", RED),
-        ):
-            picked = np.flatnonzero(rows)
-            picked = picked[:: 1 + len(picked) // _MOST_POINTS]
-            if len(picked):
-                axes.plot(
-                    moments(points.time[picked]),
-                    shown[picked],
-                    marker,
-                    color=colour,
-                    ms=3,
-                    mew=0.6,
-                    label=label,
-                    rasterized=True,
-                )
-        used = outcome.used
+    with canvas() as axes:
+        _readings(axes, result, moments(points.time), 1000 * points.factor, True)
         middle = moments((used["start"] + used["end"]).to_numpy() / 2)
         axes.plot(middle, 1000 * used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
         if not np.allclose(used["factor"], used["factor_uncorrected"], 1e-9):
             axes.plot(middle, 1000 * used["factor"], "s", color=ORANGE, ms=2, label="series, corrected")
+            low, high = axes.get_ylim()
+            axes.set_ylim(min(low, 998 * used["factor"].min()), max(high, 1002 * used["factor"].max()))
         if result.sensitivity:
             axes.axhline(1000 / result.sensitivity, color="black", lw=0.8, label="result")
-        axes.set(xlabel="Time (UTC)", ylabel="Factor, (W/m²)/mV")
-        time_axis(axes)
-        return svg(axes)
+        _time_axis(axes)
+        return _saved(axes)
+
+
+def against_angle(session: Session, result: Result) -> bytes | None:
+    if not (curve := result.curve):
+        return None
+    outcome, points = result.outcome, result.outcome.points
+    rows = np.searchsorted(session.time, points.time)
+    angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence[rows]
+    correction = (outcome.series["factor"] / outcome.series["factor_uncorrected"]).fillna(1).to_numpy()[points.series]
+    with canvas() as axes:
+        _readings(axes, result, angle, 1000 * points.factor * correction, True)
+        for (half, table), colour in zip(
+            angles.bins(curve, outcome.used).groupby("half"), (ORANGE, BLUE), strict=False
+        ):
+            axes.plot(
+                table["angle"],
+                1000 * table["factor"],
+                "o" if half == "morning" else "s",
+                color=colour,
+                ms=3,
+                label=f"{half}, 2° bins",
+            )
+        grid = np.linspace(curve.angle.min(), curve.angle.max(), 60)
+        axes.plot(grid, 1000 * curve.fit(grid), color="black", lw=0.9, label="regression")
+        axes.set_xlabel(f"{curve.name.capitalize()}, °")
+        return _saved(axes)
+
+
+def history(good: list[Entry], kind: str = "svg", title: str = "") -> bytes:
+    days = np.array([entry.date for entry in good], "datetime64[D]")
+    values = np.array([entry.sensitivity for entry in good], float)
+    with canvas(2.2 if kind == "svg" else 3.4) as axes:
+        bars = values * np.array([entry.uncertainty for entry in good], float) / 100
+        axes.errorbar(days, values, bars, fmt="o", color=BLUE, ms=3, capsize=3, label=f"{label(title)} sensitivity ± U")
+        if (line := drift(good)) is not None:
+            axes.plot(days[[0, -1]], line(days[[0, -1]].astype(float)), color=ORANGE, lw=0.9, label="weighted trend")
+        axes.set_ylabel("Sensitivity, µV/(W/m²)")
+        _time_axis(axes, "Date")
+        return _saved(axes, kind)
+
+
+def traces(
+    time: Floats, columns: dict[str, Floats], name: str, limit: Floats | None = None, marks: list[float] | None = None
+) -> bytes:
+    """Instruments against time, with an upper limit and vertical marks if given."""
+    with canvas() as axes:
+        step = 1 + len(time) // _MOST_POINTS
+        for index, (serial, values) in enumerate(columns.items()):
+            shown = label(serial) if index < _MOST_LABELS else None
+            axes.plot(moments(time[::step]), values[::step], ".", ms=2, label=shown, rasterized=True)
+        if limit is not None:
+            axes.plot(moments(time[::step]), limit[::step], "--", color="grey", lw=0.7, label="BSRN limit")
+        if marks:
+            axes.vlines(moments(np.array(marks)), *axes.get_ylim(), color="black", lw=0.6, label="cleaning")
+        axes.set_ylabel(name)
+        _time_axis(axes)
+        return _saved(axes)

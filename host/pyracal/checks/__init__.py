@@ -4,7 +4,7 @@ from ..campaign import Campaign
 from ..findings import Finding
 from ..methods.session import Session
 from ..readings import Readings
-from . import clock
+from . import clock, references
 
 
 def screen(campaign: Campaign, readings: Readings) -> Readings:
@@ -13,4 +13,4 @@ def screen(campaign: Campaign, readings: Readings) -> Readings:
 
 
 def findings(session: Session) -> list[Finding]:
-    return clock.check(session)
+    return clock.check(session) + references.check(session)

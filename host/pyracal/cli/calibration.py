@@ -29,15 +29,17 @@ def run_calibration(
     certificate: bool,
     compare: dict[str, float | None] | None = None,
     against: str = "Truth",
+    draft: bool = False,
 ) -> None:
     """Calibrate, print the results, and exit with 3 where one does not conform."""
     with display.progress() as report:
         from ..api import calibrate as compute
 
-        calibration = compute(campaign, out, certificate=certificate, progress=report)
+        calibration = compute(campaign, out, certificate=certificate, draft=draft, progress=report)
     display.results(calibration.to_dict(), compare, against)
     print(f"Wrote {', '.join(path.name for path in calibration.files)} in {out}")
-    if older := sorted(path.name for path in out.glob("*.pdf") if path not in calibration.files):
+    certificates = [path for path in out.glob("*.pdf") if path.with_suffix(".xml").exists()]
+    if older := sorted(path.name for path in certificates if path not in calibration.files):
         print(f"Not from this run: {', '.join(older)}")
     if not calibration.conforms:
         raise typer.Exit(3)
@@ -47,9 +49,10 @@ def calibrate(
     campaign: Annotated[Path, typer.Argument(help="The campaign file.")],
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out"),
     certificate: Annotated[bool, typer.Option(help="Write a PDF for each test instrument.")] = True,
+    draft: Annotated[bool, typer.Option("--draft", help="Write drafts, and issue nothing.")] = False,
 ) -> None:
     """Calibrate from pulled records or logger files."""
-    run_calibration(campaign, out, certificate)
+    run_calibration(campaign, out, certificate, draft=draft)
 
 
 COMMANDS = (init, calibrate)

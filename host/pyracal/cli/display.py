@@ -78,6 +78,11 @@ def results(summary: dict[str, Any], compare: dict[str, float | None] | None = N
         shown.add_row(*cells, str(entry["series_used"]), "yes" if entry["conforms"] else "NO")
         for finding in entry["findings"] + entry["notes"]:
             remarks.setdefault((finding["code"], finding["text"]), []).append(serial)
+        if change := entry["comparison"]:
+            text = "{change_percent:+.2f} % since {previous}; En = {normalised_error:+.2f}; advice: {advice}"
+            remarks.setdefault(("history", text.format(**change)), []).append(serial)
+        if entry["certificate"]:
+            remarks["issued", entry["certificate"]] = [serial]
     terminal = console()
     terminal.print(shown)
     for (code, text), serials in remarks.items():

@@ -82,10 +82,8 @@ def _closure(day: Day) -> Check:
     session, parts, good = day.session, [], True
     roles = {instrument.role: day.irradiance.get(instrument.serial) for instrument in session.campaign.instrument}
     beam, diffuse = roles.get("pyrheliometer"), roles.get("diffuse")
-    for instrument in (
-        session.campaign.with_role("test", "reference") if beam is not None and diffuse is not None else ()
-    ):
-        if (total := day.irradiance.get(instrument.serial)) is not None and beam is not None:
+    for instrument in session.campaign.with_role("test", "reference"):
+        if (total := day.irradiance.get(instrument.serial)) is not None and beam is not None and diffuse is not None:
             rest = np.where(session.sun.elevation > 10, total - beam * np.maximum(session.cosine, 0) - diffuse, np.nan)
             if (known := np.isfinite(rest)).any():
                 day.closure[instrument.serial] = rest

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import ConfigDict, create_model
 
-from ..campaign.load import read_text, validate
+from ..campaign.load import read_text, read_toml, validate
 from ..errors import InputError
 from ..resources import board_pins
 
@@ -49,7 +49,7 @@ def settings_file(board: str, path: Path) -> bytes:
     defaults = board_pins(board)
     fields: dict = {name: (int, pin) for name, pin in defaults.items()}
     model = create_model("Pins", __config__=ConfigDict(extra="forbid", strict=True), **fields)
-    changes = validate(model, read_text(path), path).model_dump(exclude_unset=True)
+    changes = validate(model, read_toml(read_text(path), path), path).model_dump(exclude_unset=True)
     if wrong := problem(board, defaults | changes):
         raise InputError(f"{path}: {wrong}")
     body = json.dumps(changes).encode()

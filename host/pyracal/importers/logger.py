@@ -119,9 +119,15 @@ def find_files(campaign: Campaign, number: int) -> list[Path]:
     return list(found)
 
 
-def read_files(campaign: Campaign, number: int, report: Report) -> Readings:
-    parts = [_read_file(campaign, number, path, report) for path in find_files(campaign, number)]
+def read_files(campaign: Campaign, number: int, report: Report, only: list[str] | None = None) -> Readings:
+    """`only` names the files, as an earlier reading's `extent` does."""
+    folder = campaign.path.parent
+    paths = [folder / name for name in only] if only else find_files(campaign, number)
+    parts = [_read_file(campaign, number, path, report) for path in paths]
     readings = concatenate(parts).in_order(f"[[data]] {number}")
+    readings.extent = [
+        [(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix() for path in paths]
+    ]
     if not len(readings.time):
         raise InputError(f"{campaign.path}: [[data]] {number}: no rows are left between start and end")
     return readings

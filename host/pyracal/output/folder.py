@@ -2,42 +2,44 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from ..analysis import Analysis
+from ..analysis import Analysis, Result
 from . import files, tables
 
 
-def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def _stacked(analysis: Analysis, make: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+    frames = {serial: make(result) for serial, result in analysis.results.items()}
     return pd.concat(frames, names=["serial", None]).reset_index(level=0).reset_index(drop=True)
 
 
-def write_results(analysis: Analysis, out: Path, certificate: bool, report: Callable[[str, float], None]) -> list[Path]:
-    """Everything is made before anything is written, so that a refusal leaves the folder as it was."""
-    results = analysis.results
-    contents: dict[str, str | bytes] = {
-        "series.csv": files.csv_text(
-            _stacked({serial: tables.series_frame(entry) for serial, entry in results.items()})
-        ),
-        "rejected.csv": files.csv_text(
-            _stacked({serial: tables.readings_frame(entry, True) for serial, entry in results.items()})
-        ),
-    }
-    if not analysis.campaign.indoor:
-        contents["angles.csv"] = files.csv_text(
-            _stacked({serial: tables.angles_frame(entry) for serial, entry in results.items()})
-        )
-    summary = tables.result_json(analysis)
-    if certificate:
-        from ..certificate.pdf import render
+def write_results(
+    analysis: Analysis, out: Path, certificate: bool, draft: bool, report: Callable[[str, float], None]
+) -> tuple[list[Path], dict[str, str | None]]:
+    """The files written, and the certificates' numbers.
 
-        for index, (serial, stem) in enumerate(files.file_stems(list(results)).items()):
-            report("Writing certificates", index / len(results))
-            contents[f"{stem}.pdf"] = render(analysis, results[serial])
-    contents["result.json"] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    Everything is made before anything is written, so that a refusal leaves the folder's files as they were.
+    """
+    frames: dict[str, Callable[[Result], pd.DataFrame]] = {
+        "series.csv": tables.series_frame,
+        "rejected.csv": partial(tables.readings_frame, rejected_only=True),
+    }
+    frames |= {} if analysis.campaign.indoor else {"angles.csv": tables.angles_frame}
+    contents: dict[str, str | bytes] = {name: files.csv_text(_stacked(analysis, make)) for name, make in frames.items()}
     files.make_folder(out)
+    numbers: dict[str, str | None] = {}
+    if certificate:
+        from ..certificate.issuing import certificates
+
+        stems = files.file_stems(list(analysis.results))
+        for serial, documents in certificates(analysis, draft, report).items():
+            contents |= {f"{stems[serial]}.pdf": documents.pdf, f"{stems[serial]}.xml": documents.dcc}
+            numbers[serial] = documents.number
+    summary = tables.result_json(analysis, numbers)
+    contents["result.json"] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     for name, content in contents.items():
         files.write(out / name, content)
-    return [out / name for name in contents]
+    return [out / name for name in contents], numbers

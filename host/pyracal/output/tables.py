@@ -114,6 +114,8 @@ def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
             }
             for entry in outcome.requirements
         ],
+        "control": result.instrument.control,
+        "comparison": result.comparison and asdict(result.comparison) | {"advice": result.comparison.advice},
         "angles": {name: asdict(value) for name, value in result.at_angles.items()},
         "curve": _curve(result),
         "coverage_factor": budget and budget.coverage_factor,
@@ -122,7 +124,8 @@ def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
     }
 
 
-def result_json(analysis: Analysis) -> dict[str, Any]:
+def result_json(analysis: Analysis, numbers: dict[str, str | None]) -> dict[str, Any]:
+    """`numbers` holds those of the certificates that were issued, by serial."""
     return {
         "format": FORMAT,
         "method": analysis.campaign.method,
@@ -130,5 +133,8 @@ def result_json(analysis: Analysis) -> dict[str, Any]:
         "reference_temperature": analysis.campaign.reference_temperature,
         "software": f"pyracal {__version__}",
         "inputs": [asdict(source) for source in analysis.session.readings.sources],
-        "instruments": {serial: _instrument(analysis, result) for serial, result in analysis.results.items()},
+        "instruments": {
+            serial: _instrument(analysis, result) | {"certificate": numbers.get(serial)}
+            for serial, result in analysis.results.items()
+        },
     }

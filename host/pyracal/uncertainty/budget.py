@@ -28,6 +28,7 @@ class Term:
     assumed: bool
     standard_percent: float  # its contribution to the result
     share_percent: float  # of the variance
+    group: str  # reference, scale or method
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Budget:
     standard_percent: float
     freedom: float
     coverage_factor: float
+
+    def part(self, *groups: str) -> float:
+        """The standard uncertainty in % of those groups of terms."""
+        return math.hypot(*(term.standard_percent for term in self.terms if term.group in groups))
 
     @property
     def expanded_percent(self) -> float:
@@ -95,6 +100,7 @@ def build(session: Session, test: Instrument, used: pd.DataFrame, equation: Equa
                 entry.assumed,
                 100 * part,
                 share,
+                inputs.groups.get(entry.name, "method"),
             )
         )
     terms.sort(key=lambda term: -term.standard_percent)

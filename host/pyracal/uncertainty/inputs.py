@@ -38,6 +38,7 @@ class Inputs:
         self.session = session
         self.campaign = session.campaign
         self.made: dict[str, Input] = {}
+        self.groups: dict[str, str] = {}  # of the terms that belong to the references or the scale
         self._today = utc(middle).date()
 
     def error(
@@ -61,7 +62,7 @@ class Inputs:
 
     def stated(self, name: str, given: float | None, default: float, unit: str, key: str, **more: Any) -> Any:
         """An error whose size the campaign gives under `key`, or else a default marked as assumed."""
-        source = f"{key} in the campaign" if given is not None else f"default for {key}"
+        source = f"stated {key}" if given is not None else f"no {key} given"
         return self.error(name, default if given is None else given, unit, source, assumed=given is None, **more)
 
     def gain(self, instrument: Instrument) -> Any:
@@ -120,17 +121,26 @@ class Inputs:
     def sensitivity(self, instrument: Instrument) -> Any:
         """Of a reference, on the day of the measurement."""
         serial, given = instrument.serial, instrument.uncertainty or 0
-        calibration = self.error(f"Calibration of {serial}", given, "%", "its certificate", "normal, k = 2")
+        stated, usual = self.campaign.uncertainty.scale, 0.3 if instrument.scale == "WRR" else 0
+        scale = self.stated(
+            f"{instrument.scale} scale", stated, usual, "%", "uncertainty.scale", distribution="normal, k = 2"
+        )
+        source = "its certificate"
+        if instrument.includes_scale:  # which is then counted once, as a term of its own
+            given = math.sqrt(max(0, given**2 - (usual if stated is None else stated) ** 2))
+            source += ", less the scale"
+        calibration = self.error(f"Calibration of {serial}", given, "%", source, "normal, k = 2")
         years = abs((self._today - instrument.calibrated).days) / 365.25 if instrument.calibrated else 1.0
         rate = 0.5 if instrument.drift is None else instrument.drift
         assumed = instrument.drift is None or instrument.calibrated is None
         drift = self.error(
-            f"Drift of {serial}", rate * years, "%", f"{rate:g} % a year, for {years:.1f}", assumed=assumed
+            f"Drift of {serial}", rate * years, "%", f"{rate:g} % a year over {years:.1f} years", assumed=assumed
         )
-        given_scale, usual = self.campaign.uncertainty.scale, 0.3 if instrument.scale == "WRR" else 0
-        scale = self.stated(
-            f"{instrument.scale} scale", given_scale, usual, "%", "uncertainty.scale", distribution="normal, k = 2"
-        )
+        self.groups |= {
+            f"{instrument.scale} scale": "scale",
+            f"Calibration of {serial}": "reference",
+            f"Drift of {serial}": "reference",
+        }
         return (instrument.sensitivity or math.nan) * (1 + calibration + drift + scale)
 
     def irradiance(self, instrument: Instrument, watts: float, row: Any, offset: bool = True) -> Any:

@@ -99,6 +99,9 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
             processor.spend(duty_ns / 1e9)
             pin(0)
 
+        def duty_ns(self, _: int) -> None:
+            pass
+
         def deinit(self) -> None:
             pass
 
