@@ -7,6 +7,7 @@ import numpy as np
 
 from . import checks, methods
 from .campaign import Campaign, Instrument
+from .checks import blunders
 from .errors import InputError
 from .findings import Finding
 from .methods import angles, infrared
@@ -78,12 +79,11 @@ class Analysis:
 def analyse(campaign: Campaign, readings: Readings) -> Analysis:
     if campaign.method == "monitor":
         raise InputError(f"{campaign.path}: method monitor calibrates nothing; use `pyracal check` or `pyracal export`")
-    readings = checks.screen(campaign, readings)
+    session = checks.screened(campaign, readings)
     if campaign.with_role("pyrgeometer"):
-        readings = infrared.corrected(campaign, readings)
-    session = Session(campaign, readings)
+        session.readings = infrared.corrected(campaign, session.readings)
     method = methods.module(campaign.method)
-    shared = readings.findings + checks.findings(session)
+    shared = session.readings.findings + checks.findings(session)
     results = {test.serial: _result(session, method, test, shared) for test in campaign.tests}
     return Analysis(session, method.title(session), results)
 
@@ -95,6 +95,7 @@ def _result(session: Session, method: Any, test: Instrument, shared: list[Findin
     findings += outcome.findings
     result = Result(test, outcome, outcome.sensitivity(), None, findings)
     if result.sensitivity is not None:
+        findings += blunders.implausible(test, result.sensitivity)
         result.budget = budget.build(session, test, outcome.used, method.equation)
         result.curve = angles.curve(session, outcome.used)
         _read_curve(session, method, result)

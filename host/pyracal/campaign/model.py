@@ -95,6 +95,7 @@ class Instrument(Table):
     data: int | None = Field(default=None, ge=1)
     unit: Literal["uV", "mV", "V", "W/m2"] | None = None
     logged_with: Positive | None = None
+    reversed: bool = False
     state: Column | None = None
     sensitivity: Positive | None = None
     uncertainty: Annotated[float, Field(gt=0, le=50)] | None = None

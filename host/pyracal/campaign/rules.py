@@ -96,6 +96,8 @@ def _check_source(campaign: Campaign, instrument: Instrument) -> None:
         raise refusal(campaign, instrument, "with several [[data]], say which logged it: data = 1, 2, ...")
     if (instrument.data or 1) > len(campaign.data):
         raise refusal(campaign, instrument, f"data = {instrument.data}, but there is no such [[data]]")
+    if instrument.reversed and not campaign.data[(instrument.data or 1) - 1].files:
+        raise refusal(campaign, instrument, "reversed is for logged files; at the station, exchange the leads")
     if campaign.data[(instrument.data or 1) - 1].files:
         for key in ("column", "unit"):
             if getattr(instrument, key) is None:

@@ -183,8 +183,8 @@ def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compen
     if compensate and not any(instrument.response_time for instrument in campaign.instrument):
         raise InputError(f"{campaign.path}: --compensate needs an instrument with a response_time")
     analysis = None if campaign.method == "monitor" else analyse(campaign, readings)
-    readings = checks.screen(campaign, readings)
-    sun = (analysis.session if analysis else Session(campaign, readings)).sun
+    whole = analysis.session if analysis else checks.screened(campaign, readings)
+    readings, sun = whole.readings, whole.sun
     daylight = sun.day[sun.elevation > 5]
     number = (date - _EPOCH).days if date else int(daylight[-1] if len(daylight) else sun.day[-1])
     if not (sun.day == number).any():

@@ -6,17 +6,16 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..text import to_utf8
-from . import delimited
 from .layout import Layout
+from .vendors import recognise
+from .workbook import open_workbook
 
 MAX_BYTES = 4_000_000_000
-_MIDC_ZONES = {
-    "HST": "-10:00",
-    "AKST": "-09:00",
-    "PST": "-08:00",
-    "MST": "-07:00",
-    "CST": "-06:00",
-    "EST": "-05:00",
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as xlsx or CSV",
+    b"\x1f\x8b": "a gzip file; unpack it first",
+    b'"TOB': "a binary Campbell file; convert it to TOA5 with CardConvert",
+    b"SQLite format": 'an archive; name it with archive = "..." instead of files',
 }
 
 
@@ -30,18 +29,18 @@ def open_file(path: Path, encoding: str | None = None, sheet: str | None = None)
     except OSError as error:
         raise InputError(f"{where}: {error.strerror}") from None
     digest = hashlib.sha256(data).hexdigest()
+    if data.startswith(b"PK\x03\x04"):
+        return open_workbook(data, where, sheet), digest
+    for start, advice in _BINARY.items():
+        if data.startswith(start):
+            raise InputError(f"{where}: {advice}")
     text, encoding = to_utf8(data, encoding)
-    layout = delimited.sniff(text, where)
+    del data
+    if b"\x00" in text[:4096].rstrip(b"\x00"):
+        raise InputError(f"{where}: not a text file; export it as CSV")
+    layout = recognise(text, where)
     layout.encoding = encoding
-    _midc(layout)
     return layout, digest
-
-
-def _midc(layout: Layout) -> None:
-    names = [name.upper() for name in layout.names[:4]]
-    zone = next((name for name in names if name in _MIDC_ZONES), None)
-    if zone and any(name == "DOY" or name.startswith("DATE") for name in names):
-        layout.format, layout.zone, layout.stamp = "midc", _MIDC_ZONES[zone], "end"
 
 
 def zone_in_name(name: str) -> str | None:

@@ -25,6 +25,8 @@ class Layout:
     zone: str | None = None  # where the header states one
     stamp: str | None = None  # where the format or header states what a time marks
     site: tuple[float, float, float] | None = None
+    date_order: str | None = None  # where the header shows it
+    flags: dict[int, int] = field(default_factory=dict)  # a column's quality flag, of which 0 is good
     encoding: str = "utf-8"
     note: str = ""  # why the columns have no names
 

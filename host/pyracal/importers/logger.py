@@ -1,6 +1,8 @@
 """One [[data]] of files, as a readings table."""
 
 import glob
+import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +35,7 @@ class Parsed:
     values: dict[int, Floats]
     states: dict[int, Integers]
     damaged: list[int]
+    times: list[int]  # the columns that the stamps came from
 
 
 def parse(layout: Layout, data: Data, values: list[int], states: list[int], report: Report) -> Parsed:
@@ -69,10 +72,11 @@ def parse(layout: Layout, data: Data, values: list[int], states: list[int], repo
     columns = [pl.concat(parts) for parts in zip(*time_parts, strict=True)]
     return Parsed(
         lines,
-        StampReader(layout, times, data.date_order).read(columns, lines),
+        StampReader(layout, times, data.date_order or layout.date_order).read(columns, lines),
         {index: np.concatenate(value_parts.pop(index)) for index in list(value_parts)},
         {index: np.concatenate(parts) for index, parts in state_parts.items()},
         rows.damaged,
+        times,
     )
 
 
@@ -125,6 +129,7 @@ def read_files(campaign: Campaign, number: int, report: Report, only: list[str] 
     paths = [folder / name for name in only] if only else find_files(campaign, number)
     parts = [_read_file(campaign, number, path, report) for path in paths]
     readings = concatenate(parts).in_order(f"[[data]] {number}")
+    readings.findings = list(dict.fromkeys(readings.findings))
     readings.extent = [
         [(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix() for path in paths]
     ]
@@ -137,6 +142,24 @@ def _signal_columns(layout: Layout, instruments: list[Instrument]) -> dict[str, 
     return {entry.serial: layout.find(entry.column or 0, f"instrument {entry.serial}") for entry in instruments}
 
 
+def _scale(instrument: Instrument) -> float:
+    """To µV."""
+    return (_MICROVOLTS.get(instrument.unit or "") or instrument.logged_with or 1.0) * (
+        -1 if instrument.reversed else 1
+    )
+
+
+def _same_columns(instruments: list[Instrument], columns: dict[str, int]) -> list[Finding]:
+    findings = []
+    for one, other in itertools.combinations(instruments, 2):
+        # Taking turns in one beam, two instruments may well share a voltmeter.
+        if columns[one.serial] == columns[other.serial] and one.state == other.state:
+            text = f"{one.serial} and {other.serial} are both read from column {columns[one.serial] + 1}. Give each its own."
+            tests = [entry.serial for entry in (one, other) if entry.role == "test"]
+            findings += [Finding("same-column", text, True, serial) for serial in tests or [None]]  # type: ignore[list-item]
+    return findings
+
+
 def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> Readings:
     data, instruments = campaign.data[number - 1], campaign.logged_by(number)
     layout, digest = open_file(path, data.encoding, data.sheet)
@@ -144,15 +167,20 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
     states = {entry.serial: layout.find(entry.state, f"{entry.serial}'s state") for entry in instruments if entry.state}
     named = data.model_dump(include={"temperature", "body_temperature", "wall_temperature", "position", "rotation"})
     extras = {name: layout.find(column, name) for name, column in named.items() if column is not None}
-    parsed = parse(layout, data, [*signals.values(), *extras.values()], list(states.values()), report)
+    wanted = [*signals.values(), *extras.values()]
+    flags = {index: layout.flags[index] for index in wanted if index in layout.flags}
+    parsed = parse(layout, data, wanted + list(flags.values()), list(states.values()), report)
+    for index, flag in flags.items():
+        parsed.values[index][parsed.values[flag] != 0] = np.nan
     layout.text = b""
     time, findings = to_utc(parsed.stamps, parsed.lines, layout, data)
+    findings += _same_columns(instruments, signals)
     if parsed.damaged:
         count, first = len(parsed.damaged), min(parsed.damaged)
         text = f"{path.name}: {count} incomplete lines were left out; the first is line {first}."
         findings.append(Finding("incomplete-rows", text))
 
-    scales = {entry.serial: _MICROVOLTS.get(entry.unit or "") or entry.logged_with or 1.0 for entry in instruments}
+    scales = {entry.serial: _scale(entry) for entry in instruments}
     table = Readings(
         time,
         time,
@@ -171,6 +199,8 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
     for name, index in extras.items():
         if "temperature" in name and folded(layout.unit(index)) in ("k", "kelvin"):
             table.extras[name] = table.extras[name] - 273.15
+        if "temperature" in name and re.fullmatch(r"(°|deg ?)?f", folded(layout.unit(index))):
+            table.extras[name] = (table.extras[name] - 32) / 1.8
         if name == "position" and len(odd := np.flatnonzero(np.abs(np.abs(table.extras[name] - 1.5) - 0.5) > 0)):
             raise InputError(
                 f"{path}, line {parsed.lines[odd[0]]}: position {table.extras[name][odd[0]]:g} is not 1 or 2"

@@ -58,12 +58,16 @@ def _part(name: str) -> str | None:
 
 
 def time_columns(layout: Layout) -> list[int]:
-    row = split(head(layout.text)[layout.first], layout.delimiter)
+    lines = [line for line in head(layout.text)[layout.first :] if line.strip()]
+    if not lines:
+        raise InputError(f"{layout.where}: no rows of data below the header")
+    row = split(lines[0], layout.delimiter)
     kinds = [kind_of(cell) for cell in row]
     names = [folded(name) for name in layout.names]
     if "date" in kinds:
         date = kinds.index("date")
-        if ":" in row[date] or re.search(r"\d[T ]\d{4}", row[date]):
+        midnight = row[date].endswith(" 00:00:00") and "clock" in kinds  # as a spreadsheet stores a date
+        if (":" in row[date] or re.search(r"\d[T ]\d{4}", row[date])) and not midnight:
             return [date]
         if "clock" in kinds:
             clock = kinds.index("clock")
@@ -107,6 +111,8 @@ class StampReader:
             or re.fullmatch(r"\d{5}[.,]\d+|\d{10}[.,]\d+", cells[0][0])
         ):
             return self._plausible(self._from_numbers())
+        if len(cells) > 1:
+            cells[0] = cells[0].str.strip_suffix(" 00:00:00")
         if parts[1:] == ["hhmm"]:
             cells = [cells[0], cells[1] if ":" in cells[1][0] else cells[1].str.zfill(4)]
         elif parts[1:2] == ["hour"] and ":" not in cells[1][0]:

@@ -12,7 +12,6 @@ from ..archive.store import Archive, open_archive
 from ..campaign import Campaign
 
 
-
 @dataclass(frozen=True)
 class Entry:
     number: str

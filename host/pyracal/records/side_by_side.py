@@ -8,7 +8,6 @@ from ..campaign import Campaign
 from ..campaign.rules import refusal
 from ..errors import InputError
 from ..methods import sky
-from ..methods.session import Session
 from ..readings import Floats, Readings
 from .references import fill
 
@@ -29,7 +28,7 @@ def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame,
             fill(campaign, instrument)
         if instrument.uncertainty is None:
             raise refusal(campaign, instrument, "a side-by-side check needs its uncertainty")
-    session = Session(campaign, checks.screen(campaign, readings))
+    session = checks.screened(campaign, readings)
     light = np.array([session.irradiance(entry) / session.thermal(entry, session.temperature) for entry in group])
     rows = session.sun_is_high & np.all([session.taken(entry) for entry in group], axis=0)
     rows &= (light.mean(axis=0) > _LOWEST_IRRADIANCE) & sky.steady(session, light.mean(axis=0))
