@@ -57,7 +57,7 @@ def test_the_mean_is_of_factors(tmp_path):
     calibration = calibrate(write_campaign(tmp_path, log))
     assert calibration.summary().loc["T1", "factor"] == pytest.approx(calibration.series("T1")["factor"].mean())
     assert calibration.summary().loc["T1", "sensitivity"] == pytest.approx(9.6, rel=0.005)
-    assert codes(calibration.to_dict()["instruments"]["T1"]) == {"days-disagree"}
+    assert codes(calibration.to_dict()["instruments"]["T1"]) == {"days-disagree", "series-disagree"}
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,8 @@ def validate(model: type[Model], raw: Any, path: Path) -> Model:
 def _toml_hint(text: str, error: str) -> str:
     if "\\" in error or "hex value" in error:
         return "; write Windows paths with / or in 'single quotes'"
+    if "\xa0" in text:
+        return "; the file holds a no-break space, as pasted from a web page: type a plain one"
     if "Invalid value" in error and any(quote in text for quote in "“”„‘’"):
         return '; replace typographic quotes by plain " ones'
     return ""
@@ -113,4 +115,9 @@ def _describe(model: type[BaseModel], raw: Any, error: dict[str, Any]) -> str:
     if error["type"] == "model_type":
         return f"{place}{key} must be a table, such as [{key}]"
     problem = error["msg"].replace("Input should", "must").replace("a valid string", "text in quotes")
+    problem += (
+        ", without quotes"
+        if error["type"] in ("float_type", "int_type", "bool_type") and isinstance(error["input"], str)
+        else ""
+    )
     return f"{place}{key} = {str(error['input'])[:60]!r}: {problem}"

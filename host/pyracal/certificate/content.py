@@ -90,7 +90,8 @@ def _result(session: Session, result: Result) -> dict[str, Any] | None:
         "headline": f"{value} ± {uncertainty} {UNIT}",
         "explanation": (
             f"Divide the instrument's signal in µV by {value} to get irradiance in W/m². The expanded uncertainty is"
-            f" {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about 95 % coverage), evaluated by JCGM 100 (GUM)."
+            f" {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about 95 % coverage), evaluated by"
+            " JCGM 100 (GUM)."
         ),
         "rows": rows + ([("Change", result.comparison.describe())] if result.comparison else []),
     }

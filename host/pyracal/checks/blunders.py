@@ -65,8 +65,8 @@ def without_stuck_channels(session: Session) -> Readings:
                 signal, microvolts=np.where(stuck, np.nan, signal.microvolts), flagged=signal.flagged | stuck
             )
             text = (
-                f"{instrument.serial} repeats one value in {stuck.sum()} readings while the sun moves; they were not used."
-                " Check its cable, the logger's range, and that the column is the right one."
+                f"{instrument.serial} repeats one value in {stuck.sum()} readings while the sun moves; they were"
+                " not used. Check its cable, the logger's range, and that the column is the right one."
             )
             findings.append(Finding("stuck-channel", text, serial=_whose(instrument)))
     return replace(readings, signals=signals, findings=findings)
@@ -103,7 +103,7 @@ def signals(session: Session) -> list[Finding]:
             continue
         lowest, highest = extremes
         if lowest < -5 * abs(highest) and lowest < -200:
-            text = f"{instrument.serial} goes negative in the light. Exchange its leads; for logged data, set reversed = true."
+            text = f"{instrument.serial} goes negative in the light. Exchange its leads, or set reversed = true."
             findings.append(Finding("reversed-polarity", text, True, _whose(instrument)))
         elif (
             instrument.role != "test"
@@ -121,7 +121,7 @@ def implausible(instrument: Instrument, sensitivity: float) -> list[Finding]:
     if low < sensitivity < high or instrument.kind and not nominal:
         return []
     text = (
-        f"A sensitivity of {sensitivity:.3g} µV/(W/m²) is not plausible. Check the units of {instrument.serial} and of the"
-        " references; if it is right, state the instrument's nominal sensitivity."
+        f"A sensitivity of {sensitivity:.3g} µV/(W/m²) is not plausible. Check the units of {instrument.serial}"
+        " and of the references; if it is right, state the instrument's nominal sensitivity."
     )
     return [Finding("wrong-unit", text, departure=True)]

@@ -1,5 +1,7 @@
 """The `pyracal` command. Modules here import the heavy libraries only inside a command."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -39,6 +41,9 @@ def _options(
 
 def main() -> None:
     """Exit with 0, with 2 for refused input, with 3 for a result that does not conform, or 1 for a bug."""
+    # Importing the numerics makes a million objects and no garbage; collecting costs a tenth of a large run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console that has no µ

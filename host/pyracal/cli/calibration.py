@@ -71,8 +71,8 @@ def init(
 
     text, advice = TEMPLATE, "Put in your site and instruments."
     if file and file.suffix.lower() == ".toml":  # meant as the name of the campaign
-        file, out = None, file
-    if file:
+        out = file
+    elif file:
         from ..importers.describe import draft
 
         text, advice = draft(file, *_describe(file, date_order, sheet, time), out), "Complete each FILL IN."

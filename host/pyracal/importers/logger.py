@@ -59,8 +59,11 @@ def parse(layout: Layout, data: Data, values: list[int], states: list[int], repo
             lines, cells = lines[keep], {index: column.filter(keep) for index, column in cells.items()}
         if values and not decimal:
             decimal = numbers.decimal_mark([cells[index] for index in values], layout.delimiter, layout.where)
+        plain = numbers.plain_numbers({index: cells[index] for index in value_parts}, decimal or ".")
         for index, parts in value_parts.items():
-            parts.append(numbers.to_numbers(cells[index], lines, decimal or ".", data.missing, place(index)))
+            parts.append(
+                numbers.to_numbers(cells[index], plain[index], lines, decimal or ".", data.missing, place(index))
+            )
         for index, words in state_parts.items():
             words.append(numbers.to_states(cells[index], lines, place(index)))
         line_parts.append(lines)
@@ -154,7 +157,7 @@ def _same_columns(instruments: list[Instrument], columns: dict[str, int]) -> lis
     for one, other in itertools.combinations(instruments, 2):
         # Taking turns in one beam, two instruments may well share a voltmeter.
         if columns[one.serial] == columns[other.serial] and one.state == other.state:
-            text = f"{one.serial} and {other.serial} are both read from column {columns[one.serial] + 1}. Give each its own."
+            text = f"{one.serial} and {other.serial} both name column {columns[one.serial] + 1}. Give each its own."
             tests = [entry.serial for entry in (one, other) if entry.role == "test"]
             findings += [Finding("same-column", text, True, serial) for serial in tests or [None]]  # type: ignore[list-item]
     return findings
@@ -186,7 +189,7 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
         time,
         {
             serial: Signal.plain(
-                parsed.values[index] * scales[serial],
+                parsed.values[index] if scales[serial] == 1 else parsed.values[index] * scales[serial],
                 f"logger {number}",
                 parsed.states.get(states.get(serial, -1)),
             )

@@ -65,16 +65,24 @@ def decimal_mark(columns: list[pl.Series], delimiter: str, where: str) -> str | 
     raise InputError(f'{where}: {example!r} can be read two ways; set decimal = "." or "," in [[data]]')
 
 
-def to_numbers(cells: pl.Series, lines: Integers, decimal: str, missing: list[float], place: str) -> Floats:
-    """`place` holds `{}` for the line, in the message about a cell that is no number."""
-    numbers = (cells if decimal == "." else cells.str.replace(".", "?", literal=True).str.replace(",", ".")).cast(
-        pl.Float64, strict=False
+def plain_numbers(columns: dict[int, pl.Series], decimal: str) -> dict[int, pl.Series]:
+    """Cells that need no cleaning, converted on all cores; the rest are null."""
+    text = pl.all() if decimal == "." else pl.all().str.replace(".", "?", literal=True).str.replace(",", ".")
+    frame = pl.DataFrame({str(index): cells for index, cells in columns.items()}).select(
+        text.cast(pl.Float64, strict=False)
     )
+    return {index: frame[str(index)] for index in columns}
+
+
+def to_numbers(
+    cells: pl.Series, numbers: pl.Series, lines: Integers, decimal: str, missing: list[float], place: str
+) -> Floats:
+    """Finishes `plain_numbers`. `place` holds `{}` for the line, in the message about a cell that is no number."""
     values = numbers.fill_null(np.nan).to_numpy().copy()
     odd = np.flatnonzero((numbers.is_null() & cells.is_not_null()).to_numpy())
     if len(odd):
         original = cleaned(cells.gather(odd))
-        text = original.str.replace("−", "-")
+        text = original.str.normalize("NFKC").str.replace("−", "-")
         separator = "[, \xa0\u202f'’]" if decimal == "." else "[. \xa0\u202f'’]"
         text = text.str.replace_all(separator, "").zip_with(text.str.contains(_grouped(separator, decimal)), text)
         if decimal == ",":

@@ -100,7 +100,7 @@ def run(session: Session, test: Instrument) -> Outcome:
     used = outcome.used
     outcome.requirements += [
         requirements.enough_series(used, 6, "pyracal", "series matched by zenith angle after the exchange"),
-        requirements.days_agree(used),
+        *requirements.consistent(used),
         *requirements.shade_geometry(session.campaign),
     ]
     outcome.findings += requirements.halves_agree(used)

@@ -73,12 +73,10 @@ def tabulate(
     with np.errstate(divide="ignore", invalid="ignore"):
         single = light / volts
         top, bottom = (light, volts) if averages_factors else (1 / single, np.where(light > 0, 1.0, np.nan))
-    kept = np.zeros(len(rows), bool)
-    for start, size in zip(starts.tolist(), sizes.tolist(), strict=True):
-        kept[start : start + size] = series.reject(top[start : start + size], bottom[start : start + size], limit)
+    kept = series.reject_each(top, bottom, starts, limit)
 
     def total(values: np.ndarray) -> Floats:
-        return np.add.reduceat(values.astype(float), starts) if len(starts) else np.zeros(0)
+        return np.add.reduceat(values, starts, dtype=float) if len(starts) else np.zeros(0)
 
     count = total(kept)
 

@@ -35,15 +35,23 @@ def day_covered(session: Session, used: pd.DataFrame, clause: str) -> Requiremen
     half = min(np.degrees(np.arccos(np.clip(reach, -1, 1))), 75) / 2
     met = hours.min() <= -half and hours.max() >= half and (hours.abs() <= 2 * _NOON_DEGREES).any()
     found = f"{hours.min() / 15:+.1f} h to {hours.max() / 15:+.1f} h from solar noon"
+    found += "" if (hours.abs() <= 2 * _NOON_DEGREES).any() else ", but none near it"
     return Requirement("day-not-covered", clause, text, found, bool(met))
 
 
-def days_agree(used: pd.DataFrame) -> Requirement:
+def consistent(used: pd.DataFrame) -> list[Requirement]:
+    """The project's own limits, beyond which a mean stands for nothing."""
     means = used.groupby("day")["factor"].mean()
     spread = 100 * (means.max() / means.min() - 1) if len(means) else 0.0
+    scatter = 100 * used["factor"].std() / used["factor"].mean() if len(used) > 1 else 0.0
     advice = "Look for dirt, dew, shadows or a moved instrument, and limit the data with start and end."
     found = f"{spread:.2f} %" if len(means) > 1 else "fewer than two days"
-    return Requirement("days-disagree", "pyracal", "daily means within 1 %", found, bool(spread <= 1), advice)
+    return [
+        Requirement("days-disagree", "pyracal", "daily means within 1 %", found, spread <= 1, advice),
+        Requirement(
+            "series-disagree", "pyracal", "a deviation of series within 5 %", f"{scatter:.2f} %", scatter <= 5, advice
+        ),
+    ]
 
 
 def halves_agree(used: pd.DataFrame) -> list[Finding]:
@@ -128,6 +136,6 @@ def of_g167(session: Session, used: pd.DataFrame) -> list[Requirement]:
     return [
         enough_series(used, 6, "G167 10.2.1", "series with a beam of 80 % or more"),
         enough_days(used, 2, "G167 10.2.1"),
-        days_agree(used),
+        *consistent(used),
         *shade_geometry(session.campaign),
     ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..readings import Floats, Mask
+from ..readings import Floats, Integers, Mask
 
 READINGS = 21
 SPAN_S = 600
@@ -46,7 +46,7 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
     limit += 1e-13
     if np.abs(ratios * (sum_bottom / sum_top) - 1).max() <= limit:
         return keep
-    order = np.argsort(ratios, kind="stable").tolist()
+    order = np.argsort(ratios, kind="stable")
     low, high = 0, len(order) - 1
     while low < high:
         mean = sum_top / sum_bottom
@@ -60,6 +60,22 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
         keep[rows[worst]] = False
         sum_top -= tops[worst]
         sum_bottom -= bottoms[worst]
+    return keep
+
+
+def reject_each(top: Floats, bottom: Floats, starts: Integers, limit: float) -> Mask:
+    """`reject` for series laid end to end. Those that are clean throughout are seen to in one pass."""
+    keep = (top > 0) & (bottom > 0)
+    if len(starts):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios, means = top / bottom, np.add.reduceat(top, starts) / np.add.reduceat(bottom, starts)
+            worst = np.maximum(
+                np.maximum.reduceat(ratios, starts) / means - 1, 1 - np.minimum.reduceat(ratios, starts) / means
+            )
+        stops = np.append(starts[1:], len(top))
+        for index in np.flatnonzero(~((worst < limit) & np.logical_and.reduceat(keep, starts))):
+            piece = slice(starts[index], stops[index])
+            keep[piece] = reject(top[piece], bottom[piece], limit)
     return keep
 
 

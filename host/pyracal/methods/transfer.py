@@ -111,7 +111,7 @@ def run(session: Session, test: Instrument) -> Outcome:
     outcome.requirements += [
         *_amounts(session, used),
         requirements.zero_checked(session, used, [reference, test], "ISO 9847 5.1"),
-        requirements.days_agree(used),
+        *requirements.consistent(used),
     ]
     outcome.findings += requirements.halves_agree(used)
     return outcome

@@ -15,7 +15,7 @@ from .inputs import Inputs
 
 Equation = Callable[[Inputs, Any, Instrument], Any]
 
-_ROWS = 24  # series through which the equation is evaluated; more change nothing that shows
+_ROWS = 12  # series, spread over the day, through which the equation is evaluated
 
 
 @dataclass(frozen=True)
