@@ -18,7 +18,7 @@ from pyracal.archive.runs import runs_of
 from pyracal.archive.store import open_archive
 from pyracal.bench import demo, scenario
 from pyracal.bench.campaigns import demo_campaign
-from pyracal.bench.cpython import Processor
+from pyracal.bench.runtime import Runtime, make_runtime
 from pyracal.campaign.write import to_toml
 from pyracal.link.pull import pull
 from pyracal.solar import clear_sky, sun_at
@@ -101,7 +101,7 @@ class Station:
     """The firmware on the bench, measuring, with a host attached."""
 
     scenario: scenario.Scenario
-    runtime: Processor
+    runtime: Runtime
     link: object
     folder: Path
 
@@ -159,7 +159,18 @@ class Station:
 
 
 @contextlib.contextmanager
-def running(folder, method="iso9847-Ia", at=MORNING, board="pico", ideal=True, before=None, seed=1, changes=(), **keys):
+def running(
+    folder,
+    method="iso9847-Ia",
+    at=MORNING,
+    board="pico",
+    ideal=True,
+    before=None,
+    seed=1,
+    changes=(),
+    runtime="cpython",
+    **keys,
+):
     """`before(scenario, runtime)` may change the bench ahead of the first boot."""
     import tomllib
 
@@ -170,10 +181,10 @@ def running(folder, method="iso9847-Ia", at=MORNING, board="pico", ideal=True, b
         encoding="utf-8",
     )
     built = scenario.build(campaigns.load(path), at, seed, ideal, board)
-    with contextlib.closing(Processor(built.bench, seed)) as runtime:
+    with contextlib.closing(make_runtime(runtime, built.bench, seed)) as board:
         if before:
-            before(built, runtime)
-        yield Station(built, runtime, demo.begin(runtime, built.campaign), folder)
+            before(built, board)
+        yield Station(built, board, demo.begin(board, built.campaign), folder)
 
 
 def wired(count):

@@ -192,7 +192,7 @@ class App:
     def take_zero(self) -> None:
         """Interrupt the campaign for a zero of capped instruments."""
         self.timed()
-        self.zeroing = True
+        self.zeroing, self.problem = True, ""
         self.restart()
 
     def make_safe(self) -> None:
@@ -204,6 +204,7 @@ class App:
         for task in self._tasks:
             task.cancel()
         self._tasks = []
+        self.gate.due = None
         self.supervisor.dismiss("sequence")
         self.supervisor.dismiss("tracker")
         self.operator.prompt = None
@@ -229,7 +230,11 @@ class App:
 
     async def _measure(self) -> None:
         if self.zeroing:
-            await self.configured().take_dark(_DARK_READINGS)
+            try:
+                await self.configured().take_dark(_DARK_READINGS)
+            except DeviceError as error:
+                self.problem = str(error)
+                self.event("zero-fault", self.problem)
             self.zeroing = False
         while self.settings["running"]:
             self.supervisor.expect("sequence")

@@ -7,6 +7,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from . import VERSION, flags, records, store
 from .air import Air
+from .errors import DeviceError
 from .fixtures import Fixtures
 from .progress import Progress
 from .sampling import MICROVOLTS, Scanner
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _LEAD_MS = 300  # time to set a chip up again before a scan
 _REVERSED = -53687  # -500 µV, beyond any thermal offset
+_LIT = 53687  # 500 µV
 _SCANS_PER_COLLECTION = 10  # it takes 14 ms on a Pico, and this many readings do not fill the heap
 
 
@@ -95,21 +97,20 @@ class Rig:
         gate = self._app.gate
         self._app.supervisor.expect("sequence", time - self.clock.now())
         due = gate.due = ticks_add(self.clock.tick_of(time), -(self.scanner.duration_ms // 2))
-        try:
-            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
-            await self.scanner.prepare()
-            self._scans += 1
-            if not self._scans % _SCANS_PER_COLLECTION:
-                gc.collect()  # now, rather than between two conversions
-            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
-            began = ticks_ms()
-            self.late_ms = max(self.late_ms, ticks_diff(began, due))
-            await self.scanner.scan()
-            self.scan_ms = max(self.scan_ms, ticks_diff(ticks_ms(), began))
-        finally:
-            gate.due = None
+        await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
+        await self.scanner.prepare()
+        self._scans += 1
+        if not self._scans % _SCANS_PER_COLLECTION:
+            gc.collect()  # now, rather than between two conversions
+        await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
+        began = ticks_ms()
+        await self.scanner.scan()
+        gate.due = None  # where this is cancelled, `App.pause` clears it
+        late, took = ticks_diff(began, due), ticks_diff(ticks_ms(), began)
+        self.late_ms, self.scan_ms = max(self.late_ms, late), max(self.scan_ms, took)
         self.time = time
-        self.state = 0 if self.clock.trusted() else flags.CLOCK_DOUBT
+        timely = late + took - self.scanner.duration_ms < 1000
+        self.state = 0 if timely and self.clock.trusted() else flags.CLOCK_DOUBT
         self.number = 0
         if self._app.panel.cleaning():
             self.state |= flags.MAINTENANCE
@@ -180,6 +181,10 @@ class Rig:
         for _ in range(readings):
             await self.scan(self.next_slot(5))
             self.state &= ~flags.OFF_SUN  # under a cap it does not matter
+            lit = [index for index, code in enumerate(self.codes) if code > _LIT and not self.faults[index]]
+            if lit:
+                self.zero.discard()
+                raise DeviceError("%s still sees light, so no zero was taken" % self.instruments[lit[0]]["serial"])
             self.record(flags.DARK)
             self.collect_zero()
         self.adopt_zero("dark")

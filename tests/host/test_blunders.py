@@ -58,3 +58,12 @@ def test_an_overcast_sky_is_not_taken_for_a_clear_one(tmp_path):
     log = clear_log()
     result = calibrated(write_campaign(tmp_path, log.assign(ref=log["ref"] / 3, t1=log["t1"] / 3)))
     assert codes(result) == {"unsteady-sky"} and not result["conforms"]
+
+
+def test_a_zero_taken_in_the_light(tmp_path):
+    log = clear_log()
+    log["state"] = np.where((log.index > 700) & (log.index < 720), "dark", "lit")
+    result = calibrated(
+        write_campaign(tmp_path, log, zero="dark", reference={"state": "state"}, test={"state": "state"})
+    )
+    assert "zero-not-dark" in codes(result) and not result["conforms"]

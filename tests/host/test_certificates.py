@@ -39,8 +39,9 @@ def test_a_certificate_has_every_item_and_is_pdf_a_3(tmp_path):
     number = issue(tmp_path, test=test)["T1"]["certificate"]
     text, reader = pdf_text(tmp_path / "out/T1.pdf"), PdfReader(tmp_path / "out/T1.pdf")
     items = f"""Calibration certificate|No. {number}|Test Laboratory|A customer, 2 Road|Acme, P-2|dome scratched
-        |2026-06-01|ISO 9847:1992 type Ia|horizontal|Maker, M-1|WRR through cavity 7|night zero|39.7420° N, 105.1800° W, 1829 m
-        |2026-06-10 13:30 UTC|62 used|Solar elevation|Irradiance|Turbidity|Air temperature 20.0 °C
+        |2026-06-01|ISO 9847:1992 type Ia|horizontal|Maker, M-1|WRR through cavity 7|night zero
+        |39.7420° N, 105.1800° W, 1829 m|2026-06-10 13:30 UTC|62 used
+        |Solar elevation|Irradiance|Turbidity|Air temperature 20.0 °C
         |8.00 ± 0.11 µV/(W/m²)|Calibration factor 125.0|Standard deviation|Range of validity
         |Authorised by the signatory|relate only to the item
         |Issued 20|Page {len(reader.pages)} of {len(reader.pages)}|End of document|degrees of freedom|assumed"""
@@ -94,7 +95,7 @@ def test_users_text_stays_text(tmp_path):
 
 def test_a_character_that_no_font_has_is_named_and_nothing_is_issued(tmp_path):
     with pytest.raises(InputError, match="no font on this computer has"):
-        issue(tmp_path, customer=CUSTOMER | {"name": "\U000e0fff"})
+        issue(tmp_path, customer=CUSTOMER | {"name": "\u0378"})
     assert not list((tmp_path / "out").iterdir())
     assert issue(tmp_path)["T1"]["certificate"].split("-")[1] == "0001"
 

@@ -1,21 +1,12 @@
 """The tracker and the shade, against the bench's own mount."""
 
-import contextlib
-import tomllib
-
 import numpy as np
 import pytest
 
 from helpers import DAY, HOUR, MORNING, codes
-from pyracal import InputError, calibrate
+from pyracal import InputError
 from pyracal.archive import journal
-from pyracal.archive.store import open_archive
-from pyracal.bench import demo, scenario
 from pyracal.bench.campaigns import demo_campaign
-from pyracal.bench.rp2040 import Emulator
-from pyracal.campaign import parse
-from pyracal.campaign.write import to_toml
-from pyracal.link.pull import pull
 
 SOLSTICE = 1782000000  # 2026-06-21 00:00 UTC
 EQUINOX = 1773964800  # 2026-03-20
@@ -178,24 +169,3 @@ def test_a_campaign_that_needs_a_pin_the_board_lacks_is_refused(station):
     with pytest.raises(InputError, match="no shade pin"):
         rig.command("configure", path)
     assert rig.status()["method"] == "iso9847-Ia"
-
-
-def test_tracking_and_shading_on_the_emulated_rp2040(tmp_path):
-    text = to_toml(tomllib.loads(demo_campaign("g167-shade")[0]))
-    (tmp_path / "campaign.toml").write_text(text)
-    campaign = parse(text, tmp_path / "campaign.toml")
-    built = scenario.build(campaign, MORNING)
-    with contextlib.closing(Emulator(built.bench)) as board:
-        link = demo.begin(board, campaign)
-        board.run(120)
-        for _ in range(31):
-            board.run(100)
-            assert built.mount.error(built.sky.light(built.bench.time).sun) < 0.1
-        status = link.ask("status")
-        with open_archive(tmp_path / "demo.sqlite", create=True) as archive:
-            pull(link, archive)
-    assert (board.boots, built.bench.moves_in_scans, built.mount.azimuth.lost) == (1, 0, 0)
-    assert status["late_ms"] <= 50 and status["heap"] > 100000
-    result = calibrate(campaign.path).to_dict()["instruments"]["T1"]
-    assert result["series_used"] == 1 and result["notes"][0]["code"] == "station-audited"
-    assert result["sensitivity"] == pytest.approx(built.truth["T1"], rel=0.002)

@@ -193,3 +193,11 @@ def test_each_pull_brings_only_what_is_new(station):
     assert second.total == first.total + second.new and not second.lost
     assert dataclasses.replace(second, new=0) == rig.pull()
     assert [record.number for record in rig.records()] == list(range(1, second.total + 1))
+
+
+def test_a_zero_without_the_caps_on_is_refused(station):
+    rig = station()
+    with pytest.raises(InputError, match="REF still sees light"):
+        rig.command("zero")
+    rig.runtime.run(700)
+    assert rig.status()["zero"] == "none" and rig.status()["instruments"][1]["series"] == 1

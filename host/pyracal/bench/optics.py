@@ -56,6 +56,7 @@ class Lamp:
     def __init__(self, bench: Bench, relay: bool, stepping: Stepping, seed: int) -> None:
         self._bench, self._stepping = bench, stepping
         self.irradiance = 600.0
+        self.warm_up = 0.04
         self.drift = -0.0005  # per hour
         self.flicker = 0.0002
         self.unevenness = 0.0  # place 1 is brighter than place 2 by this share
@@ -74,5 +75,5 @@ class Lamp:
             return 0.0
         burning = max(0.0, time - self.lit_at)
         ripple = self.flicker * (math.sin(time / 47 + self._phases[0]) + math.sin(time / 173 + self._phases[1]))
-        level = 1 + 0.04 * math.exp(-burning / 300) + self.drift * burning / 3600 + ripple
+        level = 1 + self.warm_up * math.exp(-burning / 300) + self.drift * burning / 3600 + ripple
         return self.irradiance * level * (1 + self.unevenness * (0.5 if first_place else -0.5))

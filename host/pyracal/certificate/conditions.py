@@ -100,7 +100,7 @@ def linke_turbidity(dni: pd.Series, elevation: pd.Series, time: pd.Series, altit
     mass = atmosphere.get_absolute_airmass(
         atmosphere.get_relative_airmass(90 - elevation), atmosphere.alt2pres(altitude)
     )
-    outside = irradiance.get_extra_radiation(pd.to_datetime(time, unit="s").dt.dayofyear.to_numpy())
+    outside = irradiance.get_extra_radiation(pd.to_datetime(time, unit="s").dt.day_of_year.to_numpy())
     clean = (0.664 + 0.163 / np.exp(-altitude / 8000)) * outside
     return 1 + np.log(clean / dni.where(dni > 0)) / (0.09 * mass)
 

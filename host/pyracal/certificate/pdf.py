@@ -25,30 +25,29 @@ _CAPTIONS = {
 
 def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes], fonts: Path | None = None) -> bytes:
     """Bundled fonts come first, so that a document looks alike everywhere; the system's fill what they lack."""
-    paths = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf"), *([str(fonts)] if fonts else [])]
+    # Only these of matplotlib's fonts: its last-resort font would print a box for any character.
+    dejavu = Path(matplotlib.get_data_path()).glob("fonts/ttf/DejaVuS[ae][nr][si]*.ttf")
+    copied = [*_TEMPLATES.glob("*.typ"), *(font for font in dejavu if "Display" not in font.name)]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for source in _TEMPLATES.glob("*.typ"):
-            (folder / source.name).write_bytes(source.read_bytes())
-        for file, data in (attachments | {"content.json": json.dumps(fields).encode()}).items():
+        files = {source.name: source.read_bytes() for source in copied} | {"content.json": json.dumps(fields).encode()}
+        for file, data in (files | attachments).items():
             (folder / file).write_bytes(data)
+        options: dict[str, Any] = {"root": name, "font_paths": [name, *([str(fonts)] if fonts else [])]}
         for bundled_only in (True, False):
             try:
-                source = folder / template
-                return bytes(
-                    typst.compile(
-                        str(source),
-                        root=name,
-                        font_paths=[*paths],
-                        pdf_standards=["a-3b"],
-                        ignore_system_fonts=bundled_only,
-                    )
+                document = typst.compile(
+                    str(folder / template), pdf_standards=["a-3b"], ignore_system_fonts=bundled_only, **options
                 )
             except typst.TypstError as error:
                 problem = str(error)
+            else:
+                if b"LastResort" not in document:  # macOS has one too
+                    return bytes(document)
     if missing := re.search(r'text `?"(.*?)"`? could not be displayed', problem):
+        letters = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), missing[1])
         raise InputError(
-            f"no font on this computer has {missing[1]!r}; install one that does, such as Noto Sans, or name a"
+            f"no font on this computer has {letters!r}; install one that does, such as Noto Sans, or name a"
             " folder that holds it in fonts under [laboratory]"
         )
     raise InputError(

@@ -95,6 +95,10 @@ def _scale(instrument: Instrument, peak: float) -> Finding | None:
     )
 
 
+def _lit_zero(session: Session, instrument: Instrument, highest: float) -> bool:
+    return bool((session.zero(instrument).levels > 0.2 * highest).any())
+
+
 def signals(session: Session) -> list[Finding]:
     findings = []
     for instrument in session.campaign.instrument:
@@ -105,6 +109,9 @@ def signals(session: Session) -> list[Finding]:
         if lowest < -5 * abs(highest) and lowest < -200:
             text = f"{instrument.serial} goes negative in the light. Exchange its leads, or set reversed = true."
             findings.append(Finding("reversed-polarity", text, True, _whose(instrument)))
+        elif instrument.role in ("test", "reference") and highest > 200 and _lit_zero(session, instrument, highest):
+            text = f"The readings taken as {instrument.serial}'s zero are not dark. Check its state and the clock."
+            findings.append(Finding("zero-not-dark", text, True, _whose(instrument)))
         elif (
             instrument.role != "test"
             and not instrument.kind

@@ -88,20 +88,21 @@ def clock(
     print(f"The clock is set; it was {found}." if set_it else f"The station's clock is {found}. Set it with --set.")
 
 
-def _command(port: str | None, command: str, done: str) -> None:
-    with connect(port) as link:
-        link.ask(command)
-    print(done)
-
-
 def start(port: Port = None) -> None:
     """Begin the campaign, or go on with it."""
-    _command(port, "start", "Started. The station now works alone, and resumes after a power cut.")
+    with connect(port) as link:
+        link.ask("start")
+        error = operations.clock_error(link) or 0
+    print("Started. The station now works alone, and resumes after a power cut.")
+    if abs(error) > 10:
+        print(f"Its clock is {abs(error):.0f} s from this computer's; `pyracal clock --set` sets it.")
 
 
 def stop(port: Port = None) -> None:
     """Pause the campaign. Records and running results stay."""
-    _command(port, "stop", "Stopped.")
+    with connect(port) as link:
+        link.ask("stop")
+    print("Stopped.")
 
 
 def zero(port: Port = None) -> None:
@@ -109,8 +110,10 @@ def zero(port: Port = None) -> None:
     with connect(port) as link:
         link.ask("zero")
         print("Taking the zero; keep the caps on for about a minute.", flush=True)
-        while link.ask("status")["state"] == "taking a zero":
+        while (reply := link.ask("status"))["state"] == "taking a zero":
             link.port.pause(0.5)
+    if reply["failure"]:
+        raise InputError(f"{link.port.name}: {reply['failure']}; cap it, wait a minute, and try again")
     print("Done. Take the caps off.")
 
 

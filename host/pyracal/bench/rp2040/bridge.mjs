@@ -16,6 +16,7 @@ const CYCLE_NS = 8;
 const ERASE_NS = 45e6; // for 4 KiB
 const PAGE_NS = 0.7e6; // for 256 bytes
 const I2C_BYTE_NS = 22500; // at 400 kHz
+const UART_BYTE_NS = 1.04e6; // at 9600 baud
 const rom = new Uint32Array(new Uint8Array(readFileSync(romPath)).buffer);
 let flash = new Uint8Array(readFileSync(flashPath));
 
@@ -106,6 +107,9 @@ function attachBuses() {
     i2c.onReadByte = () => (stall(I2C_BYTE_NS), i2c.completeRead(ask("read")));
     i2c.onStop = () => (tell("stop"), i2c.completeStop());
   }
+  // As shipped, the UART's transmit interrupt never clears. Nothing is transmitted, so it is left out.
+  const uart = mcu.uart[0];
+  uart.checkInterrupts = () => mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask));
   mcu.gpio.forEach((pin, number) => pin.addListener((state) => tell("pin", number, state === GPIOPinState.Low ? 0 : state === GPIOPinState.High ? 1 : 2)));
   const readSio = mcu.sio.readUint32.bind(mcu.sio);
   mcu.sio.readUint32 = (offset) => (offset === 4 ? ask("inputs") : readSio(offset)); // GPIO_IN
@@ -226,13 +230,18 @@ function run(nanos, untilOutput) {
   before = Math.max(before, end);
 }
 
+function receiveLater(byte, index) {
+  const uart = mcu.uart[0];
+  mcu.clock.createAlarm(() => uart.feedByte(byte)).schedule(index * UART_BYTE_NS);
+}
+
 const commands = {
   on: () => mcu || boot(0),
   off: shutDown,
   run: (nanos, untilOutput) => run(Number(nanos), untilOutput === "1"),
   send: (hex) => mcu && (Buffer.from(hex, "hex").forEach((byte) => toConsole.push(byte)), feedConsole()),
   input: (pin, level) => mcu?.gpio[pin].setInputValue(level === "1"),
-  serial: (hex) => mcu && Buffer.from(hex, "hex").forEach((byte, at) => mcu.clock.createAlarm(() => mcu.uart[0].feedByte(byte)).schedule(at * 1.04e6)),
+  serial: (hex) => mcu?.uart[0].enabled && Buffer.from(hex, "hex").forEach(receiveLater),
   cut: (after) => (cutAt = operations + Number(after)),
   save: () => writeFileSync(flashPath, mcu ? mcu.flash.subarray(0, flash.length) : flash),
 };

@@ -1,0 +1,85 @@
+"""Every sequence and optional module, on stock MicroPython in single precision."""
+
+import contextlib
+
+import pytest
+
+from helpers import DAY, HOUR, MIDNIGHT, MORNING
+from pyracal.archive import journal
+from pyracal.bench.rp2040 import Emulator, images
+from pyracal.bench.runtime import BenchPort
+from pyracal.link.protocol import Link
+
+
+def assert_sound(rig, series, tolerance=0.0005):
+    status, result = rig.status(), rig.results()["T1"]
+    assert status["late_ms"] <= 50 and status["heap"] > 100000
+    assert not [text for code, text in rig.events() if code.endswith("fault")]
+    assert result["series_used"] == series and "station-audited" in [note["code"] for note in result["notes"]]
+    assert result["sensitivity"] == pytest.approx(rig.scenario.truth["T1"], rel=tolerance)
+
+
+def test_tracking_and_shading(station):
+    rig = station("g167-shade", runtime="rp2040", ideal=False)
+    rig.runtime.run(120)
+    for _ in range(29):
+        rig.runtime.run(100)
+        assert rig.scenario.mount.error(rig.scenario.sky.light(rig.bench.time).sun) < 0.1
+    assert (rig.runtime.boots, rig.bench.moves_in_scans, rig.scenario.mount.azimuth.lost) == (1, 0, 0)
+    assert_sound(rig, 1, 0.002)  # the instrument has a directional error
+    rig.command("stop")
+    assert "Sighting 1" in rig.command("align", prompt=lambda _: "").output
+
+
+@pytest.mark.parametrize(
+    ("method", "keys", "series"),
+    [
+        ("iso9847-IIc-swap", {}, 1),
+        ("iso9847-IIc-alternate", {"table": "A.3"}, 1),
+        ("g207", {}, 1),
+        ("iso9847-IIa", {"wall_thermistor": {"channel": 5}}, 6),
+    ],
+)
+def test_indoors(station, method, keys, series):
+    def warm(scenario, _):
+        scenario.lamp.warm_up = 0
+
+    fixtures = {"lamp_relay": True, "shade": {"drive": "stepper"}, "warm_up": 0, "interval": 10} | keys
+    rig = station(method, runtime="rp2040", before=warm, station=fixtures, integrate=60 if series > 1 else None)
+    assert not rig.attend(HOUR)
+    assert_sound(rig, series)
+
+
+def test_summation_with_a_gps_and_the_button(station):
+    rig = station("g167-sum", runtime="rp2040", station={"gps": True})
+    rig.runtime.run(15)
+    rig.bench.gps = None  # it has its fix, and bytes are slow to emulate
+    for level in (1, 0):
+        rig.bench.set_input("button", level)
+    rig.runtime.run(660)
+    assert_sound(rig, 1)
+    assert {"gps-place", "cleaning"} <= {code for code, _ in rig.events()}
+
+
+def test_forgan(station):
+    """Most of the first period runs under CPython, on the flash that the emulator then boots from."""
+    files = images.file_system()
+    rig = station("forgan", before=lambda _, runtime: setattr(runtime, "flash", files), station={})
+    rig.runtime.run(8 * HOUR)
+    rig.runtime.power_off()
+    with contextlib.closing(Emulator(rig.bench, flash=images.flashed(files))) as rig.runtime:
+        rig.runtime.power_on()
+        rig.link = Link(BenchPort(rig.runtime))
+        for time, seconds in ((MIDNIGHT + 17.1 * HOUR, 680), (MIDNIGHT + 20 * HOUR, 30), (MORNING + DAY + HOUR, 680)):
+            rig.power_cycle(time - rig.bench.time)
+            rig.attend(seconds)
+        assert_sound(rig, 1)
+
+
+def test_monitoring(station):
+    rig = station(runtime="rp2040", changes={"method": "monitor"})
+    rig.runtime.run(190)
+    minute = rig.runs()[0].readings[-1]
+    true = rig.scenario.thermopiles["REF"].volts(minute.time) * 1e6
+    assert minute.spread[0][3] == 20 and minute.codes[0] * journal.MICROVOLTS == pytest.approx(true, rel=2e-4)
+    assert rig.status()["late_ms"] <= 50
