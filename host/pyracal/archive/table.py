@@ -1,6 +1,7 @@
 """One run's readings, as a readings table."""
 
 import hashlib
+import json
 import struct
 
 import numpy as np
@@ -48,7 +49,7 @@ def _extras(run: Run, time: Floats, state: Integers) -> dict[str, Floats]:
 
 
 def _source(run: Run) -> Source:
-    digest = hashlib.sha256(repr((run.setup.config, run.setup.gains)).encode())
+    digest = hashlib.sha256(json.dumps([run.setup.config, run.setup.gains], sort_keys=True).encode())
     first, last = run.readings[0].number, run.readings[-1].number
     for record in run.records:
         if record.kind in (journal.READING, journal.MINUTE) and first <= record.number <= last:

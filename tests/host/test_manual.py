@@ -1,0 +1,58 @@
+"""The manual against the product."""
+
+import re
+import runpy
+import tomllib
+
+import pytest
+from pydantic import BaseModel
+
+import pyracal
+from helpers import ROOT, clear_log, write_campaign
+from pyracal.campaign import model, station
+from pyracal.cli import app
+
+PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def test_every_campaign_key_is_explained():
+    tables = [kind for module in (model, station) for kind in vars(module).values() if isinstance(kind, type)]
+    keys = {key for kind in tables if issubclass(kind, BaseModel) for key in kind.model_fields}
+    assert len(keys) > 100
+    assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", PAGES["campaign.md"])] == []
+
+
+def test_every_finding_is_explained():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "host").rglob("*.py"))
+    codes = set(re.findall(r'(?:Finding|Requirement)\(\s*"([a-z-]+)"', source)) - {"cold-lamp"}  # never missed
+    assert len(codes) > 40 and [code for code in codes if f"`{code}`" not in PAGES["results.md"]] == []
+
+
+def test_every_command_is_explained(station):
+    names = [command.callback.__name__ for command in app.registered_commands]
+    assert [name for name in names if not re.search(rf"pyracal {name}|`{name}`", "".join(PAGES.values()))] == []
+    assert [name for name in station().link.hello["commands"] if f"`{name}`" not in PAGES["protocol.md"]] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", PAGES[page]):
+        path = (ROOT if page == "README.md" else ROOT / "docs") / target
+        assert path.is_file(), target
+        if anchor:
+            assert anchor in [line.lstrip("# ").lower().replace(" ", "-") for line in PAGES[path.name].splitlines()]
+
+
+def test_the_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "lab.toml").write_text(blocks("certificates.md", "toml")[0], "utf-8")
+    keys = tomllib.loads(blocks("tracker.md", "toml")[0]) | {"customer": {"name": "A", "address": "B"}}
+    write_campaign(tmp_path, clear_log(), reference={"traceability": "WRR"}, laboratory="lab.toml", **keys)
+    (tmp_path / "example.py").write_text(blocks("results.md", "python")[0], "utf-8")
+    made = runpy.run_path("example.py")
+    assert made["verification"].holds and made["verdicts"]["agrees"].all() and len(made["certificates"]) == 1
+    assert set(re.findall(r"pyracal\.(\w+)", PAGES["results.md"])) >= set(pyracal.__all__) - {"Calibration", "__version__"}

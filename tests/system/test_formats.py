@@ -1,0 +1,72 @@
+"""What was stored in each format version still opens whole. The samples are never edited."""
+
+import contextlib
+import json
+import shutil
+import sqlite3
+
+import pytest
+
+from helpers import DAY, MORNING, ROOT
+from pyracal import InputError, calibrate, history, verify
+from pyracal.archive.runs import runs_of
+from pyracal.archive.store import open_archive
+from pyracal.bench import scenario
+from pyracal.bench.cpython import Processor
+from pyracal.bench.runtime import BenchPort
+from pyracal.campaign import load
+from pyracal.link.protocol import Link
+from pyracal.link.pull import pull
+
+
+@pytest.fixture
+def sample(tmp_path):
+    return shutil.copytree(ROOT / "tests/samples/v1", tmp_path / "v1")
+
+
+def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
+    built = scenario.build(load(sample / "campaign.toml"), MORNING + DAY, ideal=True)
+    built.bench.rtc.set(built.bench.time, built.bench.time)
+    with contextlib.closing(Processor(built.bench)) as board:
+        files = board.flash.mount()
+        files.mkdir("journal")
+        for path in (sample / "flash").rglob("*"):
+            if path.is_file():
+                with files.open(path.relative_to(sample / "flash").as_posix(), "wb") as file:
+                    file.write(path.read_bytes())
+        board.power_on()
+        link = Link(BenchPort(board))
+        status = link.ask("status")
+        assert (status["running"], status["zero"], status["problems"]) == (True, "night", [])
+        assert status["journal"]["confirmed"] > 0 and 1 / status["instruments"][1]["mean_factor"] == pytest.approx(14.172, 1e-3)
+        board.run(2300)  # too short to measure the response time again
+        assert link.ask("status")["instruments"][1]["series"] == status["instruments"][1]["series"] + 1
+        with open_archive(sample / "fresh.sqlite", create=True) as fresh, open_archive(sample / "demo.sqlite") as old:
+            assert not pull(link, fresh).lost and pull(link, old).new
+            assert fresh.records(link.hello["journal"]) == old.records(link.hello["journal"])
+            assert runs_of(fresh)[-1].setup.gains["1"]["ppm"] == 120
+
+
+def test_the_archive_gives_its_records_certificate_and_result(sample):
+    with open_archive(sample / "demo.sqlite") as archive:
+        assert {record.kind for identity in archive.journals() for record in archive.records(identity)} == {1, 2, 3, 4, 5, 6}
+        monitored, measured = runs_of(archive)[-2:]
+    assert monitored.readings[-1].spread[0][3] == 20 and ("note", "Première note") in [event[1:] for event in measured.events]
+    stored = json.loads((sample / "result.json").read_text("utf-8"))
+    now, then = calibrate(sample / "campaign.toml").to_dict(), stored["instruments"]["T1"]
+    assert now.keys() >= stored.keys() and now["instruments"]["T1"].keys() >= then.keys()
+    assert now["inputs"] == stored["inputs"]
+    assert now["instruments"]["T1"]["sensitivity"] == pytest.approx(then["sensitivity"], rel=1e-6)
+    assert list(history("T1", sample / "demo.sqlite")["number"]) == [then["certificate"]]
+    assert verify(then["certificate"], sample / "demo.sqlite").holds
+
+
+def test_a_newer_or_foreign_archive_is_refused_untouched(sample):
+    path = sample / "demo.sqlite"
+    for pragma, said in (("user_version = 2", "is newer"), ("application_id = 7", "not a pyracal archive")):
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            database.execute(f"PRAGMA {pragma}")
+        before = path.read_bytes()
+        with pytest.raises(InputError, match=said), open_archive(path, create=True):
+            pass
+        assert path.read_bytes() == before
