@@ -42,7 +42,8 @@ def test_from_init_to_certificate(tmp_path):
         deadline = time.monotonic() + 240
         while json.loads(run("status", "--json"))["status"]["instruments"][1]["series"] < 2:
             assert time.monotonic() < deadline
-        assert "T1" in run("watch", "--count", "1")
+        with socket.create_connection(("127.0.0.1", int(port.rpartition(":")[2]))):  # another host, beside it
+            assert "T1" in run("watch", "--count", "1")
         run("stop")
         assert not run("pull").startswith("0 new")
         assert run("pull").startswith("0 new")

@@ -5,6 +5,7 @@ import select
 import socket
 import threading
 import time
+from contextlib import suppress
 
 from ..errors import InputError
 from .runtime import Runtime
@@ -13,12 +14,12 @@ _SLICE_S = 0.02
 
 
 class Endpoint:
-    """One host at a time. Output is dropped while there is none, as on a closed USB port."""
+    """Every host hears all output, and tells its own replies by their numbers. With none, it is dropped."""
 
     def __init__(self, port: int | None) -> None:
         """`port` 0 takes any free one, and None a pty."""
         self._listener: socket.socket | None = None
-        self._client: socket.socket | None = None
+        self._clients: list[socket.socket] = []
         self._pty: tuple[int, int] | None = None
         if port is not None:
             try:
@@ -39,40 +40,37 @@ class Endpoint:
     def read(self, timeout: float) -> bytes:
         if self._pty:
             return os.read(self._pty[0], 4096) if select.select([self._pty[0]], [], [], timeout)[0] else b""
-        waiting = self._client or self._listener
-        if not waiting or not select.select([waiting], [], [], timeout)[0]:
-            return b""
-        if self._listener and not self._client:
-            self._client = self._listener.accept()[0]
-            self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._client.setblocking(False)
-            return b""
-        try:
-            data = self._client.recv(4096) if self._client else b""
-        except OSError:
-            data = b""
-        if not data:
-            self._hang_up()
+        assert self._listener
+        data = b""
+        for ready in select.select([self._listener, *self._clients], [], [], timeout)[0]:
+            if ready is self._listener:
+                client = ready.accept()[0]
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                client.setblocking(False)
+                self._clients.append(client)
+                continue
+            try:
+                received = ready.recv(4096)
+            except OSError:
+                received = b""
+            if not received:
+                self._clients.remove(ready)
+                ready.close()
+            data += received
         return data
 
     def write(self, data: bytes) -> None:
-        try:
-            if self._pty:
+        """A host that is not reading loses it, and one that has gone is noticed by `read`."""
+        if self._pty:
+            with suppress(BlockingIOError):
                 os.write(self._pty[0], data)
-            elif self._client:
-                self._client.send(data)
-        except BlockingIOError:
-            pass  # the host is not reading
-        except OSError:
-            self._hang_up()
-
-    def _hang_up(self) -> None:
-        if self._client:
-            self._client.close()
-        self._client = None
+        for client in self._clients:
+            with suppress(OSError):
+                client.send(data)
 
     def close(self) -> None:
-        self._hang_up()
+        for client in self._clients:
+            client.close()
         if self._listener:
             self._listener.close()
         for descriptor in self._pty or ():

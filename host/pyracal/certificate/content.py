@@ -132,13 +132,14 @@ def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
         }
     )
     references = ", ".join(entry.serial for entry in campaign.instrument if entry.role != "test")
+    traced = all(entry.traceability for entry in campaign.instrument if entry.role != "test")
     rows = [
         ("Customer", customer or NOT_STATED),
         *conditions.identity(campaign, test),
         ("State", test.remarks or "no remarks"),
         ("Received", str(test.received or "")),
         ("Method", analysis.title),
-        ("Traceable to", f"{' and '.join(scales)}, through {references}"),
+        ("Traceable to", f"{' and '.join(scales)}, through {references}" if traced else NOT_STATED),
         ("Measured", " to ".join(map(times.minute, period)) if period else "no series"),
         ("Recalibration due", str(issue.due or "")),
     ]

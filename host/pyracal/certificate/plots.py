@@ -18,6 +18,9 @@ from ..records.tables import drift
 
 BLUE, ORANGE, RED, GREY = "#1f5fa8", "#d9822b", "#c22f2f", "#b4b4b4"
 _STYLE = {"font.size": 8, "svg.hashsalt": "pyracal", "text.parse_math": False, "axes.formatter.useoffset": False}
+# For ticks a year, a month, a day, an hour, a minute or a second apart; and for the first of each.
+_DATES = ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_FIRST_DATES = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
 _MOST_POINTS = 4000
 _MOST_LABELS = 10
 
@@ -44,7 +47,7 @@ def moments(seconds: np.ndarray) -> np.ndarray:
 def _time_axis(axes: Axes, name: str = "Time (UTC)") -> None:
     locator = dates.AutoDateLocator(minticks=3)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, formats=_DATES, zero_formats=_FIRST_DATES, show_offset=False))
     axes.set_xlabel(name)
 
 

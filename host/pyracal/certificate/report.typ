@@ -10,7 +10,7 @@
 #text(fill: luma(85), c.subtitle)
 
 #show "LOOK": text.with(fill: alarm, weight: "bold")
-#ruled(c.head.enumerate().map(((index, _)) => if index == 1 { 1fr } else { auto }), c.head, c.rows)
+#ruled(if c.head.len() == 3 { (auto, 1fr, auto) } else { c.head.map(_ => 1fr) }, c.head, c.rows)
 
 #for file in c.plots {
   image(file, width: 100%, alt: "Plot")

@@ -35,7 +35,7 @@ def campbell(text: bytes, where: str) -> Layout | None:
             rows = [split(lines[number], delimiter) for number in headers]
             # A spreadsheet that saves it again may drop a header row; data begin with their date.
             rows = [row for row in rows if not row[0][:1].isdigit()]
-            if not rows:
+            if not rows or not any(rows[0]):
                 raise InputError(f"{where}: the {match[1]} header has no column names")
             names = rows[0]
             while not names[-1]:

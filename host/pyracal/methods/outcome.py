@@ -58,11 +58,13 @@ def tabulate(
     averages_factors: bool = True,
     extras: dict[str, Floats] | None = None,
     correct: bool = True,
+    fit: Mask | None = None,
 ) -> Outcome:
     """Series of a signal in µV against an irradiance, with rejection and temperature correction.
 
     `groups` holds the rows of each series. The irradiance is the sum of `parts`, each the share
-    that one reference instrument measured. Means of `extras` become further columns.
+    that one reference instrument measured. Means of `extras` become further columns. Rows
+    that are not `fit` are rejected outright.
     """
     rows = np.concatenate(groups) if groups else np.zeros(0, int)
     sizes = np.array([len(group) for group in groups], int)
@@ -73,7 +75,7 @@ def tabulate(
     with np.errstate(divide="ignore", invalid="ignore"):
         single = light / volts
         top, bottom = (light, volts) if averages_factors else (1 / single, np.where(light > 0, 1.0, np.nan))
-    kept = series.reject_each(top, bottom, starts, limit)
+    kept = series.reject_each(top if fit is None else np.where(fit[rows], top, np.nan), bottom, starts, limit)
 
     def total(values: np.ndarray) -> Floats:
         return np.add.reduceat(values, starts, dtype=float) if len(starts) else np.zeros(0)

@@ -27,10 +27,10 @@ def title(session: Session) -> str:
     return f"ISO 9847:1992 type {session.campaign.method[8:]}, {session.campaign.sky} sky ({_clause(session)})"
 
 
-def _table(session: Session, test: Instrument, slices: list[slice], light: Floats, limit: float) -> Outcome:
+def _table(session: Session, test: Instrument, slices: list[slice], light: Floats, limit: float, fit: Mask | None = None) -> Outcome:
     extras = {"dni": session.dni} if session.campaign.with_role("pyrheliometer") else {}
     parts = [(session.campaign.the("reference"), light)]
-    return tabulate(session, test, rows_of(slices), session.net(test), parts, limit, extras=extras)
+    return tabulate(session, test, rows_of(slices), session.net(test), parts, limit, extras=extras, fit=fit)
 
 
 def _fair(session: Session) -> Mask:
@@ -42,7 +42,7 @@ def _instantaneous(session: Session, test: Instrument, usable: Mask, irradiance:
     lowest = _LOWEST_NORMAL if session.campaign.follows_sun else _LOWEST_IRRADIANCE
     # A flagged reading is NaN, and stays in its series to be rejected; so does a clouded one.
     slices = series.cut(session.time, series.runs(usable & ~(irradiance <= lowest), session.gap_before))
-    outcome = _table(session, test, slices, np.where(session.shared(_fair), irradiance, np.nan), LIMIT)
+    outcome = _table(session, test, slices, irradiance, LIMIT, session.shared(_fair))
     found, met = f"{len(outcome.used)} of {len(outcome.series)} series", True
     if outcome.used.empty and not (regardless := _table(session, test, slices, irradiance, LIMIT)).used.empty:
         outcome, met = regardless, False
