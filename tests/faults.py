@@ -54,8 +54,8 @@ def sabotage(rig, replacement, boots=1):
     def patch(modules):
         modules["station.rig"].Rig.record = replacement
 
-    def importer(loop):
-        made = make(loop)
+    def importer(*parts):
+        made = make(*parts)
         if rig.runtime.boots <= last:
             made.load("station.rig")
             patch(made.modules)

@@ -74,6 +74,7 @@ def measuring() -> list[bool]:
     with closing(Emulator(built.bench, flash=images.flashed(images.file_system(EXTRA)))) as board:
         link = demo.begin(board, built.campaign)
         board.run(60)
+        link.ask("status")  # the station keeps its last reply, which every later sample includes
         heap, cpu, flash = [], 0.0, board.flash_seconds
         for _ in range(12):  # four whole series each
             before = board.cpu_seconds

@@ -15,6 +15,7 @@ from .errors import Refused
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from typing import Any
 
 FORMAT = 1
 MAX_PAYLOAD = 4095
@@ -60,6 +61,7 @@ class Journal:
         self.full = False
         self.dropped = 0  # records lost to a full flash since boot
         self._pending = bytearray()
+        self._file: Any = None
         self._since = 0
         self._base = self._size = self._crc = 0  # of the open segment; no base, none open
         if self._bases:
@@ -136,7 +138,7 @@ class Journal:
         size = _FRAME + len(payload)
         if not self._base or self._size + len(self._pending) + size > _SEGMENT:
             self.flush()
-            self._base = 0
+            self._close()
         if not self._room(size):
             self.dropped += 1
             return 0
@@ -151,6 +153,11 @@ class Journal:
         self._pending.extend(struct.pack("<I", crc32(payload, crc32(head, self._crc))))
         self.next += 1
         return self.next - 1
+
+    def _close(self) -> None:
+        if self._file:
+            self._file.close()
+        self._base, self._file = 0, None
 
     def _room(self, size: int) -> bool:
         """Make room if need be, by deleting old segments that a host has confirmed as stored."""
@@ -171,8 +178,10 @@ class Journal:
         """Write the buffered records. littlefs keeps all of them or none."""
         if not self._pending:
             return
-        with open(_path(self._base), "ab") as file:
-            file.write(self._pending)
+        if not self._file:  # it stays open, as finding it again costs more than the write
+            self._file = open(_path(self._base), "ab")
+        self._file.write(self._pending)
+        self._file.flush()
         if not self._size:
             self._bases.append(self._base)
         size = self._size + len(self._pending)
@@ -200,6 +209,7 @@ class Journal:
 
     def erase(self, feed: "Callable[[], None]") -> None:
         """Oldest first, so that a power cut leaves a shorter journal and no reused number."""
+        self._close()
         while self._bases:
             os.remove(_path(self._bases.pop(0)))
             feed()

@@ -15,12 +15,13 @@ _NO_TEMPERATURE = const(-32768)
 
 
 def _with_codes(head: bytes, codes: list[int]) -> bytearray:
-    payload = bytearray(head)
+    # Each code is packed as four bytes, and the next overwrites the fourth.
+    at = len(head)
+    payload = bytearray(head + bytes(3 * len(codes) + 1))
     for code in codes:
-        payload.append(code & 0xFF)
-        payload.append(code >> 8 & 0xFF)
-        payload.append(code >> 16 & 0xFF)
-    return payload
+        struct.pack_into("<i", payload, at, code)
+        at += 3
+    return payload[:at]
 
 
 def reading(setup: int, state: int, air: int | None, codes: list[int], faults: list[int]) -> bytearray:

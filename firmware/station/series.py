@@ -45,7 +45,11 @@ class RatioSeries:
         references, tests, order = self._reference, self._test, self._order
         low, high = 0, len(order)
         sum_r, sum_t = self._all_reference, self._all_test
-        while high - low > 1:
+        # Where the two ends are within the limit of each other, all are within it of their mean.
+        close = references[order[-1]] * tests[order[0]] * 100 <= references[order[0]] * tests[order[-1]] * (
+            100 + self._limit
+        )
+        while not close and high - low > 1:
             first, last = order[low], order[high - 1]
             # Each deviation is its numerator over (test * sum_r). A tie drops the high one.
             below = tests[first] * sum_r - references[first] * sum_t

@@ -55,4 +55,7 @@ def test_the_examples_run(tmp_path, monkeypatch):
     (tmp_path / "example.py").write_text(blocks("results.md", "python")[0], "utf-8")
     made = runpy.run_path("example.py")
     assert made["verification"].holds and made["verdicts"]["agrees"].all() and len(made["certificates"]) == 1
-    assert set(re.findall(r"pyracal\.(\w+)", PAGES["results.md"])) >= set(pyracal.__all__) - {"Calibration", "__version__"}
+    assert set(re.findall(r"pyracal\.(\w+)", PAGES["results.md"])) >= set(pyracal.__all__) - {
+        "Calibration",
+        "__version__",
+    }

@@ -38,7 +38,9 @@ def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
         link = Link(BenchPort(board))
         status = link.ask("status")
         assert (status["running"], status["zero"], status["problems"]) == (True, "night", [])
-        assert status["journal"]["confirmed"] > 0 and 1 / status["instruments"][1]["mean_factor"] == pytest.approx(14.172, 1e-3)
+        assert status["journal"]["confirmed"] > 0 and 1 / status["instruments"][1]["mean_factor"] == pytest.approx(
+            14.172, 1e-3
+        )
         board.run(2300)  # too short to measure the response time again
         assert link.ask("status")["instruments"][1]["series"] == status["instruments"][1]["series"] + 1
         with open_archive(sample / "fresh.sqlite", create=True) as fresh, open_archive(sample / "demo.sqlite") as old:
@@ -49,9 +51,18 @@ def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
 
 def test_the_archive_gives_its_records_certificate_and_result(sample):
     with open_archive(sample / "demo.sqlite") as archive:
-        assert {record.kind for identity in archive.journals() for record in archive.records(identity)} == {1, 2, 3, 4, 5, 6}
+        assert {record.kind for identity in archive.journals() for record in archive.records(identity)} == {
+            1,
+            2,
+            3,
+            4,
+            5,
+            6,
+        }
         monitored, measured = runs_of(archive)[-2:]
-    assert monitored.readings[-1].spread[0][3] == 20 and ("note", "Première note") in [event[1:] for event in measured.events]
+    assert monitored.readings[-1].spread[0][3] == 20 and ("note", "Première note") in [
+        event[1:] for event in measured.events
+    ]
     stored = json.loads((sample / "result.json").read_text("utf-8"))
     now, then = calibrate(sample / "campaign.toml").to_dict(), stored["instruments"]["T1"]
     assert now.keys() >= stored.keys() and now["instruments"]["T1"].keys() >= then.keys()

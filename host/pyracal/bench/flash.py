@@ -38,12 +38,18 @@ class Flash:
             block_cycles=100,
         )
 
+    def detach(self) -> None:
+        """Until the next mount, littlefs works on a copy, and nothing that it does survives."""
+        if self._live is self.image:
+            self._live = bytearray(self.image)
+
     def _change(self, start: int, data: bytes, seconds: float) -> int:
         self.operations += 1
         self.busy += seconds
         if self.operations == self.cut_at:
-            # Part of it is done, and the byte in hand is left undefined. littlefs runs on, on a copy.
-            self._live, self.cut = bytearray(self.image), True
+            # Part of it is done, and the byte in hand is left undefined.
+            self.detach()
+            self.cut = True
             done = self._random.randrange(len(data))
             self.image[start : start + done + 1] = data[:done] + self._random.randbytes(1)
         self._live[start : start + len(data)] = data

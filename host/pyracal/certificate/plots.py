@@ -47,7 +47,9 @@ def moments(seconds: np.ndarray) -> np.ndarray:
 def _time_axis(axes: Axes, name: str = "Time (UTC)") -> None:
     locator = dates.AutoDateLocator(minticks=3)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, formats=_DATES, zero_formats=_FIRST_DATES, show_offset=False))
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, formats=_DATES, zero_formats=_FIRST_DATES, show_offset=False)
+    )
     axes.set_xlabel(name)
 
 

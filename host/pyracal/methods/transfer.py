@@ -27,7 +27,9 @@ def title(session: Session) -> str:
     return f"ISO 9847:1992 type {session.campaign.method[8:]}, {session.campaign.sky} sky ({_clause(session)})"
 
 
-def _table(session: Session, test: Instrument, slices: list[slice], light: Floats, limit: float, fit: Mask | None = None) -> Outcome:
+def _table(
+    session: Session, test: Instrument, slices: list[slice], light: Floats, limit: float, fit: Mask | None = None
+) -> Outcome:
     extras = {"dni": session.dni} if session.campaign.with_role("pyrheliometer") else {}
     parts = [(session.campaign.the("reference"), light)]
     return tabulate(session, test, rows_of(slices), session.net(test), parts, limit, extras=extras, fit=fit)

@@ -18,6 +18,7 @@ class Files:
         self._flash = flash
         self._fs = flash.mount()
         self._after = after
+        self._handles: list[Any] = []
         self._entropy = entropy
 
     def call(self, operation: Callable[..., Any], *arguments: Any) -> Any:
@@ -32,7 +33,19 @@ class Files:
     def open(self, path: str, mode: str = "r") -> "File":
         if "a" in mode and path.rpartition("/")[2] not in self._fs.listdir(path.rpartition("/")[0] or "/"):
             mode = mode.replace("a", "w")  # MicroPython creates the file; littlefs-python does not
-        return File(self, self.call(self._fs.open, path, mode, 0 if "b" in mode and "r" not in mode else -1))
+        handle = self.call(self._open, path, mode)
+        return File(self, handle)
+
+    def _open(self, path: str, mode: str) -> Any:
+        self._handles = [handle for handle in self._handles if not handle.closed]
+        self._handles.append(self._fs.open(path, mode, 0 if "b" in mode and "r" not in mode else -1))
+        return self._handles[-1]
+
+    def abandon(self) -> None:
+        """At a reset, what open files have not flushed is lost. Python would write it when it collects them."""
+        self._flash.detach()
+        for handle in self._handles:
+            handle.close()
 
     def module(self) -> SimpleNamespace:
         fs, blocks = self._fs, self._flash.blocks

@@ -152,17 +152,18 @@ class Processor:
         self.boots += 1
         self.alive, self.uptime, self.watchdog_at = True, 0.0, math.inf
         self.console.clear()
-        loop = Loop(self)
+        loop, files = Loop(self), Files(self.flash, self._after_flash, self._random)
         try:
             if self.bench.board == "esp32":
                 self.console.write(_ESP32_BOOT_TEXT)
             self.spend(_BOOT_S)
             try:
-                self._importer(loop).load("main")
+                self._importer(loop, files).load("main")
             except (Exception, KeyboardInterrupt):  # noqa: BLE001 - as MicroPython, print it and prompt
                 self.console.write(traceback.format_exc().encode())
             self._prompt()
         except Halt:
+            files.abandon()
             loop.close()
             self.bench.release(power_lost=not self.powered)
 
@@ -177,8 +178,8 @@ class Processor:
                 self.console.clear()
                 self.console.write(b"\r\n>>> ")
 
-    def _importer(self, loop: Loop) -> Importer:
-        console, files = self.console, Files(self.flash, self._after_flash, self._random)
+    def _importer(self, loop: Loop, files: Files) -> Importer:
+        console = self.console
         stream = SimpleNamespace(buffer=console)
         poller = SimpleNamespace(register=lambda *_: None, poll=lambda _: [1] * console.waiting())
         self.modules = {
