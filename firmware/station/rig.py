@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _LEAD_MS = 300  # time to set a chip up again before a scan
 _REVERSED = -53687  # -500 µV, beyond any thermal offset
 _LIT = 53687  # 500 µV
-_SCANS_PER_COLLECTION = 10  # it takes 14 ms on a Pico, and this many readings do not fill the heap
+_SCANS_PER_COLLECTION = 10  # it is slow on a Pico, and this many readings do not fill the heap
 
 
 class Rig:

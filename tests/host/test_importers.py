@@ -108,6 +108,12 @@ def test_excel_and_unix_times(form, tmp_path):
     assert_plain(read(tmp_path, HEAD + "".join(form(NOON + 60 * index) + row[19:] for index, row in enumerate(ROWS))))
 
 
+def test_day_numbers_too_short_to_hold_the_time_are_refused(tmp_path):
+    rows = (f"{(NOON + 1200 * index) / 86400 + 25569:.2f}{row[19:]}" for index, row in enumerate(ROWS))
+    with pytest.raises(InputError, match="line 3.*six decimals"):
+        read(tmp_path, HEAD + "".join(rows))
+
+
 def test_midnight_as_24_00_and_as_12_am(tmp_path):
     for stamps in (("2026-06-13 23:59", "2026-06-13 24:00"), ("6/13/2026 11:59 PM", "6/14/2026 12:00 AM")):
         assert list(read(tmp_path, HEAD + "".join(f"{stamp},1,2\n" for stamp in stamps)).time - NOON) == [43140, 43200]

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..errors import InputError
@@ -28,19 +29,23 @@ def open_file(path: Path, encoding: str | None = None, sheet: str | None = None)
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{where}: {error.strerror}") from None
-    digest = hashlib.sha256(data).hexdigest()
+    with ThreadPoolExecutor(1) as pool:
+        digest = pool.submit(hashlib.sha256, data)
+        return _layout(data, where, encoding, sheet), digest.result().hexdigest()
+
+
+def _layout(data: bytes, where: str, encoding: str | None, sheet: str | None) -> Layout:
     if data.startswith(b"PK\x03\x04"):
-        return open_workbook(data, where, sheet), digest
+        return open_workbook(data, where, sheet)
     for start, advice in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"{where}: {advice}")
     text, encoding = to_utf8(data, encoding)
-    del data
     if b"\x00" in text[:4096].rstrip(b"\x00"):
         raise InputError(f"{where}: not a text file; export it as CSV")
     layout = recognise(text, where)
     layout.encoding = encoding
-    return layout, digest
+    return layout
 
 
 def zone_in_name(name: str) -> str | None:

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..findings import Finding
 from ..readings import Floats, Integers, Readings, Signal, Source, concatenate
 from . import numbers
+from .ahead import ahead
 from .delimited import kind_of
 from .formats import open_file, zone_in_name
 from .layout import Layout, folded
@@ -53,7 +54,7 @@ def parse(layout: Layout, data: Data, values: list[int], states: list[int], repo
         name = repr(layout.names[index]) if index < len(layout.names) else index + 1
         return f"{layout.where}, line {{}}, column {name}"
 
-    for lines, cells, done in rows:
+    for lines, cells, done in ahead(rows):
         keep = _without_labels(layout, cells[times[0]], times[0], last=done == 1)
         if not keep.all():
             lines, cells = lines[keep], {index: column.filter(keep) for index, column in cells.items()}

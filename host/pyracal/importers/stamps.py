@@ -141,6 +141,9 @@ class StampReader:
         if value[0] > 1e8:
             return Stamps(value / 1000 if value[0] > 1e11 else value, np.zeros(len(value)))
         seconds = (value - _EXCEL_EPOCH) * 86400
+        if np.abs(value - np.round(value, 3)).max() < 1e-9:
+            problem = "is a day number rounded to minutes or worse; export the times as dates, or with six decimals"
+            self._refuse(np.round(seconds) % 60 != 0, problem)
         # Day numbers are printed short, so a whole second comes back a little off.
         whole = len(seconds) < 2 or np.median(np.abs(np.diff(seconds))) > 0.9
         return Stamps(np.round(seconds, 0 if whole else 3))

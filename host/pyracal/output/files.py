@@ -6,6 +6,7 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -54,7 +55,8 @@ def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
     frame = frame.rename(columns=_as_text)
     for name in frame.columns:
         if isinstance(frame[name].dtype, pd.DatetimeTZDtype):
-            frame[name] = frame[name].dt.round("s").dt.strftime("%Y-%m-%dT%H:%M:%SZ")
+            moments = frame[name].dt.round("s").dt.tz_convert(None).to_numpy()
+            frame[name] = np.where(np.isnat(moments), "", np.datetime_as_string(moments, "s", "UTC"))
         elif not pd.api.types.is_numeric_dtype(frame[name]):
             frame[name] = frame[name].map({cell: _as_text(cell) for cell in frame[name].dropna().unique()})
     text = io.StringIO()
