@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .app import App
 
 PROTOCOL = 1
-_MAX_READ = 1536
+_MAX_READ = 3072
 _BY_HAND = ("home", "park", "point", "jog", "sight", "shade", "lamp")
 
 # Name: fewest and most arguments, and the line that `help` shows.

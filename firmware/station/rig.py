@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _LEAD_MS = 300  # time to set a chip up again before a scan
 _REVERSED = -53687  # -500 µV, beyond any thermal offset
 _LIT = 53687  # 500 µV
-_SCANS_PER_COLLECTION = 10  # it is slow on a Pico, and this many readings do not fill the heap
+_VALUES_PER_COLLECTION = 100  # it is slow on a Pico, and this many values do not fill the heap
 
 
 class Rig:
@@ -100,7 +100,7 @@ class Rig:
         await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
         await self.scanner.prepare()
         self._scans += 1
-        if not self._scans % _SCANS_PER_COLLECTION:
+        if not self._scans % (_VALUES_PER_COLLECTION // max(10, len(self.codes))):
             gc.collect()  # now, rather than between two conversions
         await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
         began = ticks_ms()

@@ -9,7 +9,7 @@ from ..archive.store import Archive
 from ..errors import InputError
 from .protocol import Link, Refusal
 
-_CHUNK = 1536
+_CHUNK = 3072
 
 
 @dataclass(frozen=True)
