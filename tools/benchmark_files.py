@@ -64,9 +64,9 @@ def timed(arguments: list[str], runs: int) -> tuple[float, float]:
     return statistics.median(seconds), peak
 
 
-def ours(folder: Path, runs: int) -> tuple[float, float]:
+def ours(folder: Path) -> tuple[float, float]:
     measured = timed(
-        ["-m", "pyracal", "calibrate", str(folder / "campaign.toml"), "--out", str(folder), "--no-certificate"], runs
+        ["-m", "pyracal", "calibrate", str(folder / "campaign.toml"), "--out", str(folder), "--no-certificate"], 1
     )
     found = json.loads((folder / "result.json").read_text("utf-8"))["instruments"]["S9"]["sensitivity"]
     if abs(found / 19 - 1) > 1e-5:
@@ -80,14 +80,16 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write(folder, 14)
-        (base, base_peak), (seconds, peak) = timed(["-c", BASELINE, str(folder / "log.csv")], 5), ours(folder, 5)
+        # In turns, so that a machine whose speed drifts treats both alike.
+        turns = [(*timed(["-c", BASELINE, str(folder / "log.csv")], 1), *ours(folder)) for _ in range(7)]
+        base, base_peak, seconds, peak = np.median(turns, axis=0)
         print(f"1.2 million rows, {(folder / 'log.csv').stat().st_size / 1e6:.0f} MB")
         print(f"  baseline: {base:.2f} s, {base_peak:.0f} MB")
         print(f"  pyracal:  {seconds:.2f} s, {peak:.0f} MB; {seconds / base:.2f} of the baseline (goals 0.5, 1 GB)")
         met = helped <= 0.3 and seconds <= base / 2 and peak < 1000
         if "--small" not in sys.argv:
             write(folder, 140)
-            longer, peak = ours(folder, 1)
+            longer, peak = ours(folder)
             print(f"12 million rows: {longer:.1f} s, {peak:.0f} MB; {longer / seconds:.1f} times as long (goal 11)")
             met = met and longer <= 11 * seconds
     return not met

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 import re
 from pathlib import Path
@@ -57,6 +58,8 @@ def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
         if isinstance(frame[name].dtype, pd.DatetimeTZDtype):
             moments = frame[name].dt.round("s").dt.tz_convert(None).to_numpy()
             frame[name] = np.where(np.isnat(moments), "", np.datetime_as_string(moments, "s", "UTC"))
+        elif frame[name].dtype == np.float64:  # much faster than pandas's float_format
+            frame[name] = ["" if math.isnan(value) else f"{value:.9g}" for value in frame[name].tolist()]
         elif not pd.api.types.is_numeric_dtype(frame[name]):
             frame[name] = frame[name].map({cell: _as_text(cell) for cell in frame[name].dropna().unique()})
     text = io.StringIO()
