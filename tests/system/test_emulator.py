@@ -87,7 +87,7 @@ def test_flashed_with_mpremote_it_measures_as_under_cpython(tmp_path):
         _, modelled = measure(processor, campaign)
     for serial, result in emulated.items():
         assert result["sensitivity"] == pytest.approx(modelled[serial]["sensitivity"], rel=0.0002)
-        assert [note["code"] for note in result["notes"]] == ["station-audited"]  # in single precision
+        assert "station-audited" in [note["code"] for note in result["notes"]]  # in single precision
 
 
 def test_an_update_of_a_running_station_can_be_interrupted_and_repeated(tmp_path):

@@ -71,10 +71,11 @@ class TestLink:
     def test_an_interrupted_pull_is_completed_by_the_next(self, station, how):
         rig = station(at=MORNING - 2 * HOUR)
         rig.runtime.run(DAY + 5 * HOUR)
-        send = rig.runtime.send
+        send, interrupted = rig.runtime.send, []
 
         def interrupt(done, _):
-            if 40000 < done < 41600:
+            if done > 40000 and not interrupted:
+                interrupted.append(done)
                 if how == "killed host":
                     raise KeyboardInterrupt
                 rig.power_cycle(60) if how == "reboot" else setattr(rig.runtime, "send", lambda _: None)
@@ -85,7 +86,7 @@ class TestLink:
             with pytest.raises((KeyboardInterrupt, InputError)):
                 rig.pull(progress=interrupt)
         rig.runtime.send = send
-        assert not rig.pull().lost
+        assert interrupted and not rig.pull().lost
         times = [reading.time for reading in rig.runs()[0].readings]
         assert len(times) > 1800 and len(set(times)) == len(times)
 

@@ -154,6 +154,8 @@ def test_the_pyrheliometer_may_be_in_its_own_file(station, method, tmp_path):
 def test_slow_and_fast_instruments_are_not_compared_across_cloud_edges(station, keys, monkeypatch):
     def unlike(scenario, _):
         scenario.thermopiles["REF"].time_constant, scenario.thermopiles["T2"].time_constant = 0.3, 9
+        # Thin cloud, whose edge is too gentle for the 2 % rejection: a fall of 9 % a minute, in every other hour.
+        scenario.sky.gain = lambda time: 1 - 0.0015 * max(0, time % 600 - 360) * (time // HOUR % 2)
 
     rig = station(sky="unstable", at=MIDNIGHT, ideal=False, before=unlike, **keys)
     rig.scenario.thermopiles["T2"].directional = 0
