@@ -244,6 +244,11 @@ class Campaign(Table):
     def tests(self) -> list[Instrument]:
         return self.with_role("test")
 
+    @property
+    def references(self) -> list[Instrument]:
+        """Every instrument that is not under test."""
+        return [instrument for instrument in self.instrument if instrument.role != "test"]
+
     def logged_by(self, number: int) -> list[Instrument]:
         """The instruments of one [[data]], counted from 1."""
         return [instrument for instrument in self.instrument if (instrument.data or 1) == number]

@@ -37,11 +37,7 @@ def missing_details(campaign: Campaign) -> list[str]:
         "the customer's name": campaign.customer.name,
         "the customer's address": campaign.customer.address,
     }
-    wanted |= {
-        f"the traceability of {entry.serial}": entry.traceability
-        for entry in campaign.instrument
-        if entry.role != "test"
-    }
+    wanted |= {f"the traceability of {entry.serial}": entry.traceability for entry in campaign.references}
     return [name for name, value in wanted.items() if not value]
 
 
@@ -124,15 +120,9 @@ def _budget(result: Result) -> dict[str, Any] | None:
 def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
     campaign, test, period = analysis.campaign, result.instrument, result.period
     customer = ", ".join(filter(None, [campaign.customer.name, *campaign.customer.address.splitlines()]))
-    scales = sorted(
-        {
-            entry.scale.replace("WRR", "World Radiometric Reference (WRR)")
-            for entry in campaign.instrument
-            if entry.role != "test"
-        }
-    )
-    references = ", ".join(entry.serial for entry in campaign.instrument if entry.role != "test")
-    traced = all(entry.traceability for entry in campaign.instrument if entry.role != "test")
+    scales = sorted({entry.scale.replace("WRR", "World Radiometric Reference (WRR)") for entry in campaign.references})
+    references = ", ".join(entry.serial for entry in campaign.references)
+    traced = all(entry.traceability for entry in campaign.references)
     rows = [
         ("Customer", customer or NOT_STATED),
         *conditions.identity(campaign, test),
@@ -164,7 +154,7 @@ def build(analysis: Analysis, result: Result, issue: Issue) -> dict[str, Any]:
         "departures": [finding.text for finding in result.findings if finding.departure],
         "notes": [finding.text for finding in result.findings if not finding.departure],
         "statements": [text for text in (_STATEMENT, laboratory.statement) if text],
-        "references": [conditions.reference(session, entry) for entry in campaign.instrument if entry.role != "test"],
+        "references": [conditions.reference(session, entry) for entry in campaign.references],
         "conditions": conditions.conditions(session, result),
         "events": conditions.event_log(session),
         "requirements": [

@@ -168,7 +168,6 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
         _contact("customer", campaign.customer.name, campaign.customer.address),
         _statements(fields, issue),
     )
-    references = [entry for entry in campaign.instrument if entry.role != "test"]
     equipment = [
         _node(
             "measuringEquipment",
@@ -176,7 +175,7 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
             _words("description", *(": ".join(row) for row in said["rows"])),
             *_identity(entry),
         )
-        for entry, said in zip(references, fields["references"], strict=True)
+        for entry, said in zip(campaign.references, fields["references"], strict=True)
     ]
     measurement = _node(
         "measurementResult",

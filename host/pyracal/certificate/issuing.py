@@ -43,7 +43,6 @@ class Documents:
 def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]:
     """All that `verify` needs to compute it again, and that a later campaign needs of a reference."""
     campaign, readings = analysis.campaign, analysis.session.readings
-    references = [entry for entry in campaign.instrument if entry.role != "test"]
     try:
         where = os.path.relpath(campaign.path.parent, folder)
     except ValueError:  # another drive
@@ -56,8 +55,8 @@ def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]
         "inputs": [dataclasses.asdict(source) for source in readings.sources],
         "extent": readings.extent,
         "instrument": result.instrument.model_dump(include=_CARRIED, exclude_defaults=True)
-        | {"scale": references[0].scale},
-        "chain": "; ".join(f"against {entry.serial} ({entry.traceability})" for entry in references),
+        | {"scale": campaign.references[0].scale},
+        "chain": "; ".join(f"against {entry.serial} ({entry.traceability})" for entry in campaign.references),
     }
 
 

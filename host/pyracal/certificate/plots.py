@@ -71,7 +71,7 @@ def _saved(axes: Axes, kind: str = "svg") -> bytes:
     return buffer.getvalue()
 
 
-def _readings(axes: Axes, result: Result, across: np.ndarray, values: Floats, with_kept: bool) -> None:
+def _readings(axes: Axes, result: Result, across: np.ndarray, values: Floats) -> None:
     """The frame is set by what was kept; the rest is drawn on its edge."""
     kept, known = result.outcome.points.kept, np.isfinite(values)
     centre = np.median(values[kept & known] if (kept & known).any() else values[known])
@@ -79,7 +79,7 @@ def _readings(axes: Axes, result: Result, across: np.ndarray, values: Floats, wi
     reach = max((0.005 if kept.all() else 0.03) * abs(centre), 1.3 * usual)
     shown = np.clip(np.where(known, values, np.inf), centre - reach, centre + reach)
     axes.set_ylim(centre - 1.08 * reach, centre + 1.08 * reach)
-    for rows, name, marker, colour in ((kept & with_kept, "reading", ".", GREY), (~kept, "rejected", "x", RED)):
+    for rows, name, marker, colour in ((kept, "reading", ".", GREY), (~kept, "rejected", "x", RED)):
         picked = np.flatnonzero(rows)
         if len(picked := picked[:: 1 + len(picked) // _MOST_POINTS]):
             axes.plot(across[picked], shown[picked], marker, color=colour, ms=3, mew=0.6, label=name, rasterized=True)
@@ -91,7 +91,7 @@ def against_time(result: Result) -> bytes | None:
     if not np.isfinite(points.factor).any() or len(points.time) < 2:
         return None
     with canvas() as axes:
-        _readings(axes, result, moments(points.time), 1000 * points.factor, True)
+        _readings(axes, result, moments(points.time), 1000 * points.factor)
         middle = moments((used["start"] + used["end"]).to_numpy() / 2)
         axes.plot(middle, 1000 * used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
         if not np.allclose(used["factor"], used["factor_uncorrected"], 1e-9):
@@ -112,7 +112,7 @@ def against_angle(session: Session, result: Result) -> bytes | None:
     angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence[rows]
     correction = (outcome.series["factor"] / outcome.series["factor_uncorrected"]).fillna(1).to_numpy()[points.series]
     with canvas() as axes:
-        _readings(axes, result, angle, 1000 * points.factor * correction, True)
+        _readings(axes, result, angle, 1000 * points.factor * correction)
         for (half, table), colour in zip(
             angles.bins(curve, outcome.used).groupby("half"), (ORANGE, BLUE), strict=False
         ):

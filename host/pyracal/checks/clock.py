@@ -6,7 +6,7 @@ import numpy as np
 
 from ..campaign import Campaign
 from ..findings import Finding
-from ..methods.session import Session
+from ..methods.session import Session, beam_cosine
 from ..readings import LIT, Floats
 from ..solar import clear_sky, sun_at
 
@@ -39,7 +39,7 @@ def best_shift(campaign: Campaign, time: Floats, signal: Floats) -> Shift | None
         return None
     grid = np.arange(time[0] - 45000, time[-1] + 45000, _STEP_S)
     sun = sun_at(grid, campaign.site)
-    cosine = np.ones(len(grid)) if campaign.follows_sun else sun.cosine(campaign.tilt, campaign.facing)
+    cosine = beam_cosine(campaign, sun)
     curve = clear_sky(sun.up, cosine, campaign.tilt)
     if curve.max() < 100:
         return None

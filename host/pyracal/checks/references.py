@@ -7,9 +7,7 @@ from ..methods.session import Session
 
 def check(session: Session) -> list[Finding]:
     findings, last = [], times.utc(session.time[-1]).date()
-    for entry in session.campaign.instrument:
-        if entry.role == "test":
-            continue
+    for entry in session.campaign.references:
         if entry.due and entry.due < last:
             text = f"The calibration of {entry.serial} was due on {entry.due}, before these measurements ended."
             findings.append(Finding("reference-expired", text, departure=True))

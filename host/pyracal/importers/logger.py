@@ -55,7 +55,7 @@ def parse(layout: Layout, data: Data, values: list[int], states: list[int], repo
         return f"{layout.where}, line {{}}, column {name}"
 
     for lines, cells, done in ahead(rows):
-        keep = _without_labels(layout, cells[times[0]], times[0], last=done == 1)
+        keep = _without_labels(cells[times[0]], last=done == 1)
         if not keep.all():
             lines, cells = lines[keep], {index: column.filter(keep) for index, column in cells.items()}
         if values and not decimal:
@@ -84,7 +84,7 @@ def parse(layout: Layout, data: Data, values: list[int], states: list[int], repo
     )
 
 
-def _without_labels(layout: Layout, times: pl.Series, column: int, last: bool) -> np.ndarray:
+def _without_labels(times: pl.Series, last: bool) -> np.ndarray:
     """Leaves out a spreadsheet's closing rows, such as "Total", whose time is a word or nothing."""
     keep = np.ones(len(times), bool)
     for row in range(len(times) - 1, max(0, len(times) - 10), -1) if last else ():

@@ -100,8 +100,7 @@ def run(session: Session, test: Instrument) -> Outcome:
     requirements.stable(outcome, "ISO 9847 5.4.3 b", "values that agree within 0.5 %", found)
     outcome.requirements += [
         requirements.enough_series(outcome.series, 1, "ISO 9847 A.3.2", "complete runs of table A.2 or A.3"),
-        requirements.same_model(reference, test, "ISO 9847 5.3.2.1"),
-        indoor.warmed_up("ISO 9847 5.3.2.3"),
+        *indoor.of_type_iic(reference, test),
     ]
     return outcome
 

@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 
 from ..readings import Floats
 from ..solar import clear_sky, sun_at
-from .session import Session
+from .session import Session, beam_cosine
 
 BIN_DEGREES = 2
 
@@ -57,6 +57,6 @@ def daily_angle(session: Session, used: pd.DataFrame) -> float:
     campaign = session.campaign
     time: Floats = float(used["start"].median()) + np.arange(-43200.0, 43200.0, 300.0)
     sun = sun_at(time, campaign.site)
-    cosine = np.ones(len(time)) if campaign.follows_sun else sun.cosine(campaign.tilt, campaign.facing)
+    cosine = beam_cosine(campaign, sun)
     angle = np.degrees(np.arccos(np.clip(cosine, 0, 1))) if campaign.tilt else 90 - sun.elevation
     return float(np.average(angle, weights=clear_sky(sun.up, cosine, campaign.tilt)))

@@ -8,6 +8,7 @@ from ..campaign import Instrument
 from ..findings import Requirement
 from ..uncertainty.inputs import Inputs
 from .outcome import Outcome, tabulate
+from .requirements import same_model
 from .session import Session
 
 
@@ -27,6 +28,10 @@ def from_runs(session: Session, test: Instrument, runs: list[tuple[int, int, flo
 
 def warmed_up(clause: str) -> Requirement:
     return Requirement("cold-lamp", clause, "a lamp that has been on for about 30 minutes", "not in the data", None)
+
+
+def of_type_iic(reference: Instrument, test: Instrument) -> list[Requirement]:
+    return [same_model(reference, test, "ISO 9847 5.3.2.1"), warmed_up("ISO 9847 5.3.2.3")]
 
 
 def ratio(inputs: Inputs, row: Any, test: Instrument, offset: bool, exchanged: bool) -> Any:

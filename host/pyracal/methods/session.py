@@ -19,6 +19,13 @@ LOWEST_SUN = 20.0
 _TEMPERATURE_GAP_S = 1800
 
 
+def beam_cosine(campaign: Campaign, sun: Sun) -> Floats:
+    """Of the beam's angle of incidence on the instruments."""
+    if campaign.follows_sun or campaign.indoor:
+        return np.ones(len(sun.up))
+    return sun.cosine(campaign.tilt, campaign.facing)
+
+
 class Session:
     """Signals here are in µV above their zero, and irradiances in W/m²."""
 
@@ -46,10 +53,7 @@ class Session:
 
     @cached_property
     def cosine(self) -> Floats:
-        """Of the beam's angle of incidence on the instruments."""
-        if self.campaign.follows_sun or self.campaign.indoor:
-            return np.ones(len(self.time))
-        return self.sun.cosine(self.campaign.tilt, self.campaign.facing)
+        return beam_cosine(self.campaign, self.sun)
 
     @cached_property
     def incidence(self) -> Floats:

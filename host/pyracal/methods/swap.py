@@ -24,6 +24,7 @@ def run(session: Session, test: Instrument) -> Outcome:
     rows, lit = phases(session, test)
     position = session.readings.extra("position")[rows]
     alike = session.taken(reference)[rows] == lit
+    nets = [session.net(instrument)[rows] for instrument in (reference, test)]
     runs, found, at = [], [], 0
     while at + 4 <= len(rows):
         four = slice(at, at + 4)
@@ -33,10 +34,7 @@ def run(session: Session, test: Instrument) -> Outcome:
             at += 1
             continue
         # Lit minus shaded, in each of the two positions.
-        against, signal = (
-            (session.net(instrument)[rows[four]] * np.where(light, 1, -1)).reshape(2, 2).sum(axis=1)
-            for instrument in (reference, test)
-        )
+        against, signal = ((net[four] * np.where(light, 1, -1)).reshape(2, 2).sum(axis=1) for net in nets)
         if (against > 0).all() and (signal > 0).all():
             change = against[0] * signal[0] / (against[1] * signal[1]) - 1
             runs.append((rows[at], rows[at + 3], signal.mean(), against.mean(), abs(change) < _LIMIT))
@@ -46,8 +44,7 @@ def run(session: Session, test: Instrument) -> Outcome:
     requirements.stable(outcome, "ISO 9847 5.4.3 a", "products of the signals within 0.5 % of each other", found)
     outcome.requirements += [
         requirements.enough_series(outcome.series, 1, "ISO 9847 A.3.1", "runs, lit and shaded in both positions"),
-        requirements.same_model(reference, test, "ISO 9847 5.3.2.1"),
-        indoor.warmed_up("ISO 9847 5.3.2.3"),
+        *indoor.of_type_iic(reference, test),
     ]
     return outcome
 
