@@ -1,8 +1,10 @@
 """The original ESP32. No default pin is a strapping, flash, PSRAM or console pin."""
 
+from flashbdev import bdev
 from machine import I2C, SPI, UART, Pin
 
 from station.drivers.board import Board
+from station.drivers.volume import remount
 
 PINS = {
     "sck": 18,
@@ -35,6 +37,7 @@ PINS = {
 
 
 def build(pins: dict[str, int]) -> Board:
+    remount(bdev)
     # SPI(1) would claim GPIO 12, which selects the flash voltage at boot.
     spi = SPI(
         2,

@@ -1,8 +1,7 @@
-"""Raspberry Pi Pico (RP2040). GPIO 25 is its own LED, which a Pico W lacks."""
-
-from machine import I2C, SPI, UART, Pin
+"""Raspberry Pi Pico (RP2040). GPIO 25 is its own LED."""
 
 from station.drivers.board import Board
+from station.drivers.rp2 import assemble
 
 PINS = {
     "sck": 18,
@@ -34,16 +33,4 @@ PINS = {
 
 
 def build(pins: dict[str, int]) -> Board:
-    # On the RP2040 a pin's number decides which controller serves it.
-    spi = SPI(
-        pins["sck"] >> 3 & 1,
-        baudrate=2000000,
-        polarity=0,
-        phase=1,
-        sck=Pin(pins["sck"]),
-        mosi=Pin(pins["mosi"]),
-        miso=Pin(pins["miso"]),
-    )
-    i2c = I2C(pins["sda"] >> 1 & 1, sda=Pin(pins["sda"]), scl=Pin(pins["scl"]), freq=400000)
-    # The UART also claims its default transmit pin, GPIO 0, which is otherwise unused.
-    return Board("pico", pins, spi, i2c, lambda pin: UART(0, 9600, rx=pin, rxbuf=1024))
+    return assemble("pico", pins)

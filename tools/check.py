@@ -8,7 +8,7 @@ from pathlib import Path
 from pyracal.bench import fetch
 
 PYTHON = [sys.executable, "-m"]
-PORTS = {"pico": "rp2", "esp32": "esp32"}
+PORTS = ("rp2", "esp32")
 
 
 def _install_stubs(port: str, into: Path) -> None:
@@ -21,18 +21,19 @@ def _install_stubs(port: str, into: Path) -> None:
     )
 
 
-def firmware_types(board: str) -> list[str]:
+def firmware_types(port: str) -> list[str]:
     """mypy against a port's own stubs, in place of CPython's standard library."""
-    stubs = fetch.cached(f"stubs-{PORTS[board]}-1.25", partial(_install_stubs, PORTS[board]))
-    config = Path(".mypy_cache") / f"{board}.ini"
+    stubs = fetch.cached(f"stubs-{port}-1.25", partial(_install_stubs, port))
+    config = Path(".mypy_cache") / f"{port}.ini"
     config.parent.mkdir(exist_ok=True)
     config.write_text(
-        f"[mypy]\nmypy_path = {stubs}, firmware\ncustom_typeshed_dir = {stubs}\ncache_dir = .mypy_cache/{board}\n"
+        f"[mypy]\nmypy_path = {stubs}, firmware\ncustom_typeshed_dir = {stubs}\ncache_dir = .mypy_cache/{port}\n"
         "disallow_untyped_defs = True\nfollow_imports = silent\nfollow_imports_for_stubs = True\n"
         "no_site_packages = True\n"
-        "[mypy-board,logging,datetime]\nignore_missing_imports = True\n"
+        "[mypy-board,flashbdev,logging,datetime]\nignore_missing_imports = True\n"
     )
-    return [*PYTHON, "mypy", "--config-file", str(config), "firmware", f"boards/{board}.py"]
+    boards = sorted(map(str, Path("boards").glob("pico*.py" if port == "rp2" else "esp32*.py")))
+    return [*PYTHON, "mypy", "--config-file", str(config), "firmware", *boards]
 
 
 def main(pytest_arguments: list[str]) -> int:
@@ -44,7 +45,7 @@ def main(pytest_arguments: list[str]) -> int:
         "ruff": [*PYTHON, "ruff", "check", "."],
         "ruff format": [*PYTHON, "ruff", "format", "--check", "."],
         "mypy, host": [*PYTHON, "mypy"],
-        **{f"mypy, firmware on {board}": firmware_types(board) for board in PORTS},
+        **{f"mypy, firmware on {port}": firmware_types(port) for port in PORTS},
         "firmware tests under MicroPython": [str(fetch.node()), "tools/micropython.mjs", str(micropython)],
         "pytest": pytest,
     }

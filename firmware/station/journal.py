@@ -25,6 +25,8 @@ _MAGIC = b"PYRJ"
 _HEADER = 21
 _FRAME = 12
 _SEGMENT = 32700  # with littlefs's own pointers this just fills eight blocks
+_SEGMENTS = 64  # at most, however large the flash: tidying their folder takes littlefs ever longer
+_BRISK_MS = 250  # a longer write had to tidy up, and leaves no time to count free blocks as well
 _RESERVE = 24576  # left free, so that settings can still be replaced on a full flash
 
 
@@ -161,12 +163,14 @@ class Journal:
 
     def _room(self, size: int) -> bool:
         """Make room if need be, by deleting old segments that a host has confirmed as stored."""
-        while self._free - len(self._pending) - size < _RESERVE:
+        crowded = len(self._bases) + (not self._base) > _SEGMENTS
+        while crowded or self._free - len(self._pending) - size < _RESERVE:
             if len(self._bases) < 2 or self._bases[1] - 1 > self.confirmed:
                 self.full = True
                 return False
             os.remove(_path(self._bases.pop(0)))
             self._free = _free_bytes()
+            crowded = False  # one at a time, as an older firmware may have left hundreds
         self.full = False
         return True
 
@@ -178,6 +182,7 @@ class Journal:
         """Write the buffered records. littlefs keeps all of them or none."""
         if not self._pending:
             return
+        began = ticks_ms()
         if not self._file:  # it stays open, as finding it again costs more than the write
             self._file = open(_path(self._base), "ab")
         self._file.write(self._pending)
@@ -185,8 +190,10 @@ class Journal:
         if not self._size:
             self._bases.append(self._base)
         size = self._size + len(self._pending)
-        if not self._size or size >> 12 != self._size >> 12:  # counting free blocks is slow
-            self._free = _free_bytes()
+        blocks = (size >> 12) - (self._size >> 12) + (not self._size)
+        if blocks:  # counting free blocks is slow, so a skipped count waits for the next block
+            brisk = ticks_diff(ticks_ms(), began) < _BRISK_MS
+            self._free = _free_bytes() if brisk else self._free - (blocks << 12)
         self._size = size
         self._pending = bytearray()
         self.stored = self.next - 1
@@ -194,7 +201,8 @@ class Journal:
     def space(self) -> int:
         """Bytes that can still be written before records that no host holds would be at stake."""
         freeable = len([base for base in self._bases[1:] if base - 1 <= self.confirmed])
-        return max(0, self._free - _RESERVE) + freeable * _SEGMENT
+        allowed = (_SEGMENTS - len(self._bases)) * _SEGMENT + (_SEGMENT - self._size if self._base else 0)
+        return max(0, min(max(0, self._free - _RESERVE), allowed) + freeable * _SEGMENT)
 
     def segments(self) -> list[tuple[int, int]]:
         """Base and size in bytes of each segment, oldest first."""

@@ -2,8 +2,10 @@
 
 import ast
 from pathlib import Path
+from typing import Literal, get_args
 
-BOARDS = ("pico", "esp32")
+BoardName = Literal["pico", "pico-w", "pico2", "pico2-w", "esp32", "esp32-s3"]
+BOARDS: tuple[str, ...] = get_args(BoardName)
 
 
 def _root() -> Path:
@@ -16,7 +18,7 @@ def board_files(board: str) -> dict[str, Path]:
     """Every source file that goes on a board, by its path there."""
     firmware = _root() / "firmware"
     files = {path.relative_to(firmware).as_posix(): path for path in sorted(firmware.rglob("*.py"))}
-    return files | {"board.py": _root() / "boards" / f"{board}.py"}
+    return files | {"board.py": _root() / "boards" / f"{board.replace('-', '_')}.py"}
 
 
 def board_pins(board: str) -> dict[str, int]:

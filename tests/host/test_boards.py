@@ -20,11 +20,20 @@ def test_the_esp32_avoids_strapping_flash_psram_and_console_pins():
     assert not set(board_pins("esp32").values()) & {0, 1, 2, 3, 5, *range(6, 13), 15, 16, 17}
 
 
+def test_the_s3_avoids_strapping_usb_flash_psram_and_console_pins():
+    assert not set(board_pins("esp32-s3").values()) & {0, 3, 19, 20, *range(22, 38), 43, 44, 45, 46}
+
+
+@pytest.mark.parametrize("board", sorted(set(BOARDS) - {"esp32"}))
+def test_every_function_has_a_pin(board):
+    assert {name for name, pin in board_pins(board).items() if pin >= 0} == set(board_pins("pico"))
+
+
 def test_the_build_page_lists_the_board_files_pins():
-    rows = re.findall(
-        r"^\| `(\w+)` \| (\d+|-) \| (\d+|-) \|", (ROOT / "docs/build.md").read_text("utf-8"), re.MULTILINE
-    )
-    for column, board in enumerate(BOARDS, 1):
+    rows = re.findall(r"^\| `(\w+)`" + r" \| (\d+|-)" * 4, (ROOT / "docs/build.md").read_text("utf-8"), re.MULTILINE)
+    columns = {"pico": 1, "pico2": 1, "pico-w": 2, "pico2-w": 2, "esp32": 3, "esp32-s3": 4}
+    for board in BOARDS:
+        column = columns[board]
         assert {row[0]: -1 if row[column] == "-" else int(row[column]) for row in rows} == board_pins(board)
 
 
@@ -34,6 +43,12 @@ def test_the_build_page_lists_the_board_files_pins():
         ("esp32", "miso = 12", "flash voltage"),
         ("esp32", "cs1 = 35", "input only"),
         ("esp32", "cs1 = 7", "not free"),
+        ("esp32-s3", "cs4 = 22", "does not exist"),
+        ("esp32-s3", "led = 19", "USB"),
+        ("esp32-s3", "led = 35", "PSRAM"),
+        ("esp32-s3", "led = 3", "UART claims"),
+        ("pico-w", "led = 25", "radio"),
+        ("pico2", "sck = 19", "RP2350 cannot put sck"),
         ("pico", "sck = 19", "cannot put sck"),
         ("pico", "cs2 = 17", "both on GPIO 17"),
         ("pico", "cs2 = -1", "from cs1 upwards"),

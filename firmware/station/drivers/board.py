@@ -25,6 +25,7 @@ class Board:
         spi: machine.SPI,
         i2c: machine.I2C,
         open_uart: "Callable[[machine.Pin], machine.UART]",
+        port: Port | None = None,
     ) -> None:
         # Armed first, so that even a failed boot is tried again. Nothing but a reset stops it.
         self.watchdog = machine.WDT(timeout=_WATCHDOG_MS)
@@ -32,7 +33,7 @@ class Board:
         self.name = name
         self.spi = spi
         self.i2c = i2c
-        self.port = Port()
+        self.port = port or Port()
         self._pins = pins
         for name, level in (("enable", 1), ("lamp", 0)):  # before anything else can fail
             if self.has(name):
@@ -51,13 +52,14 @@ class Board:
         return machine.Pin(self._number(name), machine.Pin.OUT, value=level)
 
     def input(self, name: str) -> machine.Pin:
-        """Pulled up. The ESP32's pins from 34 up cannot be, and need a resistor."""
+        """Pulled up. The original ESP32's pins from 34 up cannot be, and need a resistor."""
         number = self._number(name)
         if self.name == "esp32" and number >= 34:
             return machine.Pin(number, machine.Pin.IN)
         return machine.Pin(number, machine.Pin.IN, machine.Pin.PULL_UP)
 
     def servo(self, name: str, microseconds: int) -> machine.PWM:
+        """The width goes to the constructor: without one an ESP32 starts at 50 %, far past a servo's stop."""
         return machine.PWM(machine.Pin(self._number(name)), freq=50, duty_ns=1000 * microseconds)
 
     def one_wire(self) -> "OneWire":

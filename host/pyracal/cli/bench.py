@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..resources import BoardName
 from . import display
 from .calibration import run_calibration
 
@@ -41,7 +42,7 @@ def simulate(
     listen: Annotated[int, typer.Option(min=0, max=65535, help="The loopback port; 0 takes a free one.")] = 9847,
     pty: Annotated[bool, typer.Option("--pty", help="Serve a pty instead.")] = False,
     speed: Annotated[float, typer.Option(min=1, max=20000, help="Modelled seconds per second.")] = 600,
-    board: Annotated[Literal["pico", "esp32"], typer.Option(help="The modelled board.")] = "pico",
+    board: Annotated[BoardName, typer.Option(help="The modelled board.")] = "pico",
     runtime: Runtime = "cpython",
 ) -> None:
     """Serve a modelled station until Ctrl-C, to try the other commands on."""

@@ -1,4 +1,4 @@
-"""MicroPython's `os` and `open`, on the bench's littlefs."""
+"""MicroPython's `os`, `vfs` and `open`, on the bench's littlefs."""
 
 import errno
 import random
@@ -17,6 +17,7 @@ class Files:
     def __init__(self, flash: Flash, after: Callable[[], None], entropy: random.Random) -> None:
         self._flash = flash
         self._fs = flash.mount()
+        self._unmounted: list[Any] = []
         self._after = after
         self._handles: list[Any] = []
         self._entropy = entropy
@@ -31,10 +32,18 @@ class Files:
             self._after()
 
     def open(self, path: str, mode: str = "r") -> "File":
-        if "a" in mode and path.rpartition("/")[2] not in self._fs.listdir(path.rpartition("/")[0] or "/"):
+        if "a" in mode and not self._exists(path):
             mode = mode.replace("a", "w")  # MicroPython creates the file; littlefs-python does not
         handle = self.call(self._open, path, mode)
         return File(self, handle)
+
+    def _exists(self, path: str) -> bool:
+        """The bench's own question, which costs the board nothing."""
+        folder, _, name = path.rpartition("/")
+        spent = self._flash.busy, self._flash.reads
+        found = name in self._fs.listdir(folder or "/")
+        self._flash.busy, self._flash.reads = spent
+        return found
 
     def _open(self, path: str, mode: str) -> Any:
         self._handles = [handle for handle in self._handles if not handle.closed]
@@ -48,21 +57,44 @@ class Files:
             handle.close()
 
     def module(self) -> SimpleNamespace:
-        fs, blocks = self._fs, self._flash.blocks
+        blocks = self._flash.blocks
 
         def statvfs(_: str) -> tuple[int, ...]:
-            free = blocks - fs.used_block_count
+            free = blocks - self.call(lambda: self._fs.used_block_count)
             return BLOCK, BLOCK, blocks, free, free, 0, 0, 0, 0, 255
 
         return SimpleNamespace(
-            listdir=lambda path="/": self.call(fs.listdir, path),
-            mkdir=lambda path: self.call(fs.mkdir, path),
-            remove=lambda path: self.call(fs.remove, path),
-            rename=lambda old, new: self.call(fs.rename, old, new),
-            stat=lambda path: (0, 0, 0, 0, 0, 0, self.call(fs.stat, path).size, 0, 0, 0),
+            listdir=lambda path="/": self.call(self._fs.listdir, path),
+            mkdir=lambda path: self.call(self._fs.mkdir, path),
+            remove=lambda path: self.call(self._fs.remove, path),
+            rename=lambda old, new: self.call(self._fs.rename, old, new),
+            stat=lambda path: (0, 0, 0, 0, 0, 0, self.call(self._fs.stat, path).size, 0, 0, 0),
             statvfs=statvfs,
             urandom=self._entropy.randbytes,
         )
+
+    def vfs_module(self) -> SimpleNamespace:
+        """It has no `mkfs`: the firmware must never format."""
+
+        def volume(device: Flash, *, readsize: int = 32, progsize: int = 32, lookahead: int = 32, mtime: bool) -> Any:
+            if mtime:
+                raise NotImplementedError("the bench's files have no modification times")
+            files = device.volume(readsize, progsize, lookahead)
+            self.call(files.mount)
+            return files
+
+        def umount(path: str) -> None:
+            if path != "/" or self._fs is None:
+                raise OSError(errno.EINVAL)
+            self._unmounted.append(self._fs)  # it must outlive its handles
+            self._fs = None
+
+        def mount(files: Any, path: str) -> None:
+            if path != "/" or self._fs is not None:
+                raise OSError(errno.EPERM)
+            self._fs = files
+
+        return SimpleNamespace(VfsLfs2=volume, umount=umount, mount=mount)
 
 
 class File:

@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from .processor import Processor
 
 _TICKS = 1 << 30
+_USB_FRAME = 0x50110048  # SOF_RD, on the RP2040 and the RP2350
 _CALL_US = 60  # for the interpreter, around each short sleep
 
 
 def time_module(processor: "Processor") -> SimpleNamespace:
-    epoch = 946684800 if processor.bench.board == "esp32" else 0
+    epoch = 946684800 if processor.chip.platform == "esp32" else 0
     return SimpleNamespace(
         ticks_ms=lambda: (int(processor.uptime * 1000) + processor.first_tick) % _TICKS,
         ticks_us=lambda: int(processor.uptime * 1e6) % _TICKS,
@@ -29,13 +30,15 @@ def time_module(processor: "Processor") -> SimpleNamespace:
 
 
 def machine_module(processor: "Processor") -> SimpleNamespace:
-    bench = processor.bench
+    bench, chip = processor.bench, processor.chip
 
     class Pin:
         IN, OUT, PULL_UP, IRQ_FALLING = 0, 1, 1, 4
 
         def __init__(self, number: int, mode: int = 0, pull: int | None = None, value: int = 0) -> None:
-            if bench.board == "esp32" and number >= 34 and (mode == Pin.OUT or pull):
+            if number not in chip.gpios:
+                raise ValueError("invalid pin")
+            if number in chip.input_only and (mode == Pin.OUT or pull):
                 raise ValueError("pin can only be input")
             self.number = number
             if mode == Pin.OUT:
@@ -94,7 +97,9 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
     class PWM:
         """One pulse stands for the train."""
 
-        def __init__(self, pin: Pin, freq: int, duty_ns: int) -> None:
+        def __init__(self, pin: Pin, freq: int, duty_ns: int | None = None) -> None:
+            if duty_ns is None:  # an ESP32 then starts at half the period
+                duty_ns = 500_000_000 // freq if chip.platform == "esp32" else 0
             pin(1)
             processor.spend(duty_ns / 1e9)
             pin(0)
@@ -107,15 +112,24 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
 
     class WDT:
         def __init__(self, timeout: int) -> None:
-            if bench.board == "pico" and timeout > 8388:
-                raise ValueError("timeout exceeds 8388")
+            if chip.watchdog_ms and timeout > chip.watchdog_ms:
+                raise ValueError(f"timeout exceeds {chip.watchdog_ms}")
             self._seconds = timeout / 1000
             self.feed()
 
         def feed(self) -> None:
             processor.watchdog_at = processor.uptime + self._seconds
 
+    class Memory:
+        """One register: the number of the last frame that a USB host began, which it does every millisecond."""
+
+        def __getitem__(self, address: int) -> int:
+            if chip.platform != "rp2" or address != _USB_FRAME:
+                raise NotImplementedError(f"the bench has no register at {address:#x}")
+            return int(processor.uptime * 1000) % 2048 if processor.console.plugged() else 0
+
     return SimpleNamespace(
+        mem32=Memory(),
         Pin=Pin,
         SPI=SPI,
         I2C=I2C,

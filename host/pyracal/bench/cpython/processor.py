@@ -8,8 +8,9 @@ from types import SimpleNamespace
 from typing import Any
 
 from ...resources import board_files
-from ..flash import BLOCKS, Flash
+from ..flash import Flash
 from ..wiring import Bench
+from .chips import CHIPS
 from .console import Console
 from .files import Files
 from .importer import Importer
@@ -17,9 +18,6 @@ from .loop import Loop
 from .machine import machine_module, onewire_module, time_module
 
 _BOOT_S = 1.0
-_ESP32_BOOT_TEXT = (
-    b"ets Jul 29 2019 12:21:46\r\n\r\nrst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\r\n\xfe\x80"
-)
 
 
 class Halt(BaseException):
@@ -31,8 +29,9 @@ class Processor:
 
     def __init__(self, bench: Bench, seed: int = 0, flash: Flash | None = None) -> None:
         self.bench = bench
-        self.flash = flash or Flash(BLOCKS[bench.board])
-        self.console = Console(bench.board, self.spend)
+        self.flash = flash or Flash.of(bench.board)
+        self.chip = CHIPS[bench.board]
+        self.console = Console(self.chip, self.spend)
         self.libraries = True  # whether logging and datetime are installed
         self.first_tick = 0  # `ticks_ms` at boot; set it high to see it wrap
         self.crystal_error = 20e-6
@@ -151,11 +150,11 @@ class Processor:
     def _boot(self) -> None:
         self.boots += 1
         self.alive, self.uptime, self.watchdog_at = True, 0.0, math.inf
-        self.console.clear()
+        self.console.restart()
         loop, files = Loop(self), Files(self.flash, self._after_flash, self._random)
         try:
-            if self.bench.board == "esp32":
-                self.console.write(_ESP32_BOOT_TEXT)
+            if self.chip.boot_text:
+                self.console.write(self.chip.boot_text)
             self.spend(_BOOT_S)
             try:
                 self._importer(loop, files).load("main")
@@ -191,8 +190,15 @@ class Processor:
             "os": files.module(),
             "select": SimpleNamespace(poll=lambda: poller, POLLIN=1),
             "time": time_module(self),
+            "vfs": files.vfs_module(),
         }
+        if self.chip.platform == "esp32":
+            self.modules["flashbdev"] = SimpleNamespace(bdev=self.flash)
         self.modules["sys"] = SimpleNamespace(
+            platform=self.chip.platform,
+            implementation=SimpleNamespace(
+                version=(1, 26, 1, "") if console.times_out else (1, 25, 0, ""), _machine=self.chip.machine
+            ),
             stdin=stream,
             stdout=stream,
             modules=self.modules,
