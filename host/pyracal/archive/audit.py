@@ -11,8 +11,9 @@ from ..errors import InputError
 from ..methods import series as host_series
 from ..methods.session import Session
 from . import journal
-from .journal import Reading, Series, Setup
+from .journal import Reading, Series
 from .runs import Run
+from .setups import Setup
 from .table import table_of
 
 TOLERANCE = 10e-6
@@ -42,9 +43,16 @@ class Check:
 
 
 def audit(run: Run) -> list[Check]:
-    """Series of which a reading or the zero was lost cannot be checked, and are passed over."""
+    """Series of which a reading or the zero was lost cannot be checked, and are passed over.
+
+    The station is judged by its own set-up, site included, even where the campaign has since corrected that.
+    """
+    if run.setup.flaws or not run.readings:
+        return []
     if run.setup.config["method"] not in _IN_COUNTS:
         return _by_method(run)
+    if not run.setup.with_role("reference"):
+        return []
     numbers = [reading.number for reading in run.readings]
     checks = []
     for series in run.series:
@@ -87,7 +95,10 @@ def _as_campaign(setup: Setup) -> Campaign:
 
 def _by_method(run: Run) -> list[Check]:
     """Run the host's method on the readings with the station's zero, and match series by their end."""
-    campaign = _as_campaign(run.setup)
+    try:
+        campaign = _as_campaign(run.setup)
+    except ValueError:  # the station takes set-ups that no campaign file could give
+        return []
     if not run.series or not run.zeros or not campaign.with_role("reference", "pyrheliometer"):
         return []
     table = table_of(run, [instrument.serial for instrument in campaign.instrument])

@@ -1,9 +1,9 @@
 """The station's journal format, read with code of the host's own. docs/formats.md defines it."""
 
 import json
+import re
 import struct
 from binascii import crc32
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 FORMAT = 1
@@ -20,7 +20,20 @@ DOUBTS = {
 }
 FAULTS = ("no data", "checksum", "chip reset", "reference", "input range", "overload", "registers", "reversed")
 
-_HEADER = 21
+HEADER = 21  # bytes of a file before its first record
+FRAME = 12  # bytes of a record besides its payload
+_DECIMAL = r"-?\d{1,9}(\.\d+)?"
+_EVENT_TEXTS = {  # how those that the host reads begin
+    "clock-set": r"-?\d{1,15} ms|was unset",
+    "response-time": rf"{_DECIMAL} s ",
+    "wall-temperature": rf"{_DECIMAL}$",
+    "gps-place": rf"{_DECIMAL} {_DECIMAL}$",
+    "records-dropped": r"\d{1,15}(,|$)",
+}
+
+
+class Malformed(ValueError):
+    """A payload that passed its CRC, but is not what its kind calls for."""
 
 
 class Record(NamedTuple):
@@ -28,6 +41,10 @@ class Record(NamedTuple):
     kind: int
     time: int
     payload: bytes
+
+
+def has_header(data: bytes) -> bool:
+    return data[:4] == b"PYRJ" and data[17:HEADER] == struct.pack("<I", crc32(data[:17]))
 
 
 def parse_segment(base: int, start: int, data: bytes) -> tuple[list[Record], list[tuple[int, bytes]]]:
@@ -38,9 +55,8 @@ def parse_segment(base: int, start: int, data: bytes) -> tuple[list[Record], lis
     seed = crc32(struct.pack("<I", base))
     records: list[Record] = []
     damage = []
-    sound_header = start == 0 and data[:4] == b"PYRJ" and data[17:_HEADER] == struct.pack("<I", crc32(data[:17]))
-    at = good_until = _HEADER if sound_header else 0
-    while at + 12 <= len(data):
+    at = good_until = HEADER if start == 0 and has_header(data) else 0
+    while at + FRAME <= len(data):
         word, index, time = struct.unpack_from("<HHI", data, at)
         end = at + 8 + (word & 0xFFF)
         if data[end : end + 4] != struct.pack("<I", crc32(data[at:end], seed)) or not word >> 12:
@@ -59,32 +75,24 @@ def _codes(data: bytes, count: int) -> list[int]:
     return [int.from_bytes(data[3 * index : 3 * index + 3], "little", signed=True) for index in range(count)]
 
 
-@dataclass(frozen=True)
-class Setup:
-    number: int
-    firmware: str
-    config: dict[str, Any]
-    gains: dict[str, dict[str, Any]]
+def _require_size(record: Record, *sizes: int) -> None:
+    if len(record.payload) not in sizes:
+        raise Malformed(f"holds {len(record.payload)} bytes")
 
-    @classmethod
-    def decode(cls, payload: bytes) -> "Setup":
+
+def is_text(value: object) -> bool:
+    """JSON can hold half a surrogate pair, which cannot be printed."""
+    return isinstance(value, str) and not re.search("[\ud800-\udfff]", value)
+
+
+def decode_json(payload: bytes) -> dict[str, Any]:
+    try:
         fields = json.loads(payload)
-        return cls(fields["setup"], fields["firmware"], fields["config"], fields["gains"])
-
-    @property
-    def instruments(self) -> list[dict[str, Any]]:
-        return list(self.config["instruments"])
-
-    def with_role(self, role: str) -> list[int]:
-        return [index for index, entry in enumerate(self.instruments) if entry["role"] == role]
-
-    def chip(self, index: int) -> int:
-        per_chip = 5 if self.config["wiring"] == "differential" else 10
-        return int((self.instruments[index]["channel"] - 1) // per_chip + 1)
-
-    def scale(self, index: int) -> float:
-        """µV per count, with the chip's gain correction."""
-        return float(MICROVOLTS * (1 + self.gains.get(str(self.chip(index)), {}).get("ppm", 0) / 1e6))
+    except (ValueError, RecursionError):
+        raise Malformed("is not JSON") from None
+    if not isinstance(fields, dict):
+        raise Malformed("is not a JSON object")
+    return fields
 
 
 class Reading(NamedTuple):
@@ -98,6 +106,11 @@ class Reading(NamedTuple):
 
 
 def decode_reading(record: Record, channels: int) -> Reading:
+    _require_size(record, 5 + 3 * channels, 5 + 4 * channels)
+    return _reading(record, channels)
+
+
+def _reading(record: Record, channels: int) -> Reading:
     _, state, air = struct.unpack_from("<BHh", record.payload)
     faults = record.payload[5 + 3 * channels :] or bytes(channels)
     celsius = None if air == -32768 else air / 100
@@ -106,7 +119,8 @@ def decode_reading(record: Record, channels: int) -> Reading:
 
 def decode_minute(record: Record, channels: int) -> Reading:
     """Its time is the middle of its samples. A mean of under 90 % of them is flagged as no data."""
-    whole = decode_reading(record, 4 * channels)
+    _require_size(record, 5 + 13 * channels)
+    whole = _reading(record, 4 * channels)
     counts = record.payload[-channels:]
     spread = [[*whole.codes[4 * index + 1 : 4 * index + 4], counts[index]] for index in range(channels)]
     faults = bytes(count < 18 for count in counts)
@@ -114,6 +128,7 @@ def decode_minute(record: Record, channels: int) -> Reading:
 
 
 def decode_zero(record: Record, channels: int) -> list[int]:
+    _require_size(record, 2 + 3 * channels)
     return _codes(record.payload[2:], channels)
 
 
@@ -127,10 +142,14 @@ class Series(NamedTuple):
     rejected: list[list[bool]]
 
 
-def decode_series(record: Record) -> Series:
-    _, first, taken, tests = struct.unpack_from("<BIHB", record.payload)
+def decode_series(record: Record, expected: int | None = None) -> Series:
+    """`expected` is the set-up's count of test instruments."""
+    _, first, taken, tests = struct.unpack_from("<BIHB", record.payload.ljust(8))
     series = Series(record.number, record.time, first, taken, [], [], [])
     size = 6 + (taken + 7) // 8
+    _require_size(record, 8 + tests * size)
+    if not taken or expected not in (None, tests):
+        raise Malformed("is not a series of this set-up")
     for at in range(8, 8 + tests * size, size):
         factor, deviation = struct.unpack_from("<fH", record.payload, at)
         mask = int.from_bytes(record.payload[at + 6 : at + size], "little")
@@ -140,6 +159,16 @@ def decode_series(record: Record) -> Series:
     return series
 
 
+class Event(NamedTuple):
+    number: int
+    time: int
+    code: str
+    text: str
+
+
 def decode_event(record: Record) -> tuple[str, str]:
-    fields = json.loads(record.payload)
-    return fields["code"], fields["text"]
+    fields = decode_json(record.payload)
+    code, text = fields.get("code"), fields.get("text")
+    if not is_text(code) or not is_text(text) or not re.match(_EVENT_TEXTS.get(str(code), ""), str(text)):
+        raise Malformed("is not an event")
+    return str(code), str(text)

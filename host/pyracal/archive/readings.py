@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,13 @@ from ..campaign.values import parse_zone
 from ..errors import InputError
 from ..findings import Finding
 from ..readings import Readings, concatenate
-from . import journal
+from . import journal, mistimed
 from .audit import Check, audit
-from .runs import Run, runs_of
+from .runs import Journal, Run, complaints, journals_of
 from .store import Archive, open_archive
 from .table import slipped, table_of
 
+UNREADABLE = "records-unreadable"
 _PAUSE_S = 45 * 86400  # readings further apart than this are two campaigns
 
 
@@ -41,49 +43,72 @@ def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None =
     path, (start, end) = archive_path(campaign, data), _window(data)
     serials = [instrument.serial for instrument in campaign.logged_by(number)]
     with open_archive(path) as archive:
-        everything = runs_of(archive, data.station, until)
-        runs = _matching(campaign, number, everything, start, end)
-        absent = set(serials) - {entry["serial"] for run in runs for entry in run.setup.instruments}
-        if absent:
-            held = sorted({entry["serial"] for run in everything for entry in run.setup.instruments})
-            raise InputError(
-                f"{path}: no {campaign.method} readings of {', '.join(sorted(absent))}"
-                f"{' between start and end' if data.start or data.end else ''};"
-                f" the archive has {'readings of ' + ', '.join(held) if held else 'no readings yet'}"
-            )
-        table = concatenate([table_of(run, serials) for run in runs]).in_order(path.name)
-        if len(pauses := np.flatnonzero(np.diff(table.time) > _PAUSE_S)):
-            raise InputError(
-                f"{path}: these instruments were read until {times.minute(table.time[pauses[-1]])} and again from"
-                f" {times.minute(table.time[pauses[-1] + 1])}; choose one campaign with start, end and timezone"
-            )
+        journals = journals_of(archive, data.station, until)
+        runs = matching(campaign, number, [run for found in journals for run in found.runs])
+        _require_readings(campaign, number, runs, journals)
+        timing = mistimed.judge(runs, data)
+        table = concatenate([_well_timed(run, serials, timing) for run in runs]).in_order(path.name)
+        _require_one_campaign(path, table)
         table.findings += (
             _losses(archive, runs)
+            + _unreadable(journals, runs)
             + _flagged(runs, serials)
             + _site(campaign, runs)
             + _slips(runs)
-            + _mistimed(runs, data.clock_offset)
+            + timing.findings
         )
         table.extent = [until or archive.last_numbers()]
         table.events = _events(runs, table.time[0], table.time[-1])
-    checks = [check for run in runs for check in audit(run) if start <= check.time <= end]
+    checks = [check for run in runs for check in audit(_kept(run, timing)) if start <= check.time <= end]
     table.findings += _audited(checks, serials)
     table.time = table.time + data.clock_offset
     return table
 
 
-def _matching(campaign: Campaign, number: int, runs: list[Run], start: float, end: float) -> list[Run]:
+def _require_readings(campaign: Campaign, number: int, runs: list[Run], journals: list[Journal]) -> None:
+    data = campaign.data[number - 1]
+    serials = {instrument.serial for instrument in campaign.logged_by(number)}
+    if absent := serials - {entry["serial"] for run in runs for entry in run.setup.instruments}:
+        held = sorted({entry["serial"] for found in journals for run in found.runs for entry in run.setup.instruments})
+        text = (
+            f"{archive_path(campaign, data)}: no {campaign.method} readings of {', '.join(sorted(absent))}"
+            f"{' between start and end' if data.start or data.end else ''};"
+            f" the archive has {'readings of ' + ', '.join(held) if held else 'no readings yet'}"
+        )
+        raise InputError(". ".join(filter(None, [text, complaints(journals)])))
+
+
+def _require_one_campaign(path: Path, table: Readings) -> None:
+    if len(pauses := np.flatnonzero(np.diff(table.time) > _PAUSE_S)):
+        raise InputError(
+            f"{path}: these instruments were read until {times.minute(table.time[pauses[-1]])} and again from"
+            f" {times.minute(table.time[pauses[-1] + 1])}; choose one campaign with start, end and timezone"
+        )
+
+
+def _well_timed(run: Run, serials: list[str], timing: mistimed.Verdict) -> Readings:
+    """Its source still covers the readings that are left out, as for any that go unused."""
+    return table_of(run, serials).take(np.array([timing.keeps(run.journal, entry.number) for entry in run.readings]))
+
+
+def _kept(run: Run, timing: mistimed.Verdict) -> Run:
+    readings = [reading for reading in run.readings if timing.keeps(run.journal, reading.number)]
+    series = [entry for entry in run.series if timing.keeps(run.journal, entry.number)]
+    return replace(run, readings=readings, series=series)
+
+
+def matching(campaign: Campaign, number: int, runs: list[Run]) -> list[Run]:
     """Runs of this method that hold all its references and a test instrument, cut to the window."""
-    own = campaign.logged_by(number)
+    own, (start, end) = campaign.logged_by(number), _window(campaign.data[number - 1])
     references = {instrument.serial for instrument in own if instrument.role != "test"}
     tests = {instrument.serial for instrument in own if instrument.role == "test"}
     found = []
     for run in runs:
         present = {entry["serial"] for entry in run.setup.instruments}
-        run.readings = [reading for reading in run.readings if start <= reading.time <= end]
-        if run.setup.config["method"] == campaign.method and references <= present and run.readings:
+        readings = [reading for reading in run.readings if start <= reading.time <= end]
+        if run.setup.config["method"] == campaign.method and references <= present and readings:
             if tests & present or not tests:
-                found.append(run)
+                found.append(replace(run, readings=readings))
     return found
 
 
@@ -137,7 +162,9 @@ def _site(campaign: Campaign, runs: list[Run]) -> list[Finding]:
     ]
     places = [("The GPS puts the station at", float(north), float(east)) for north, east in fixes]
     places += [
-        ("The station was set up for", run.setup.config["latitude"], run.setup.config["longitude"]) for run in runs
+        ("The station was set up for", run.setup.config["latitude"], run.setup.config["longitude"])
+        for run in runs
+        if run.setup.has("latitude", "longitude")
     ]
     for words, latitude, longitude in places:
         east = (longitude - campaign.site.longitude + 180) % 360 - 180
@@ -160,18 +187,17 @@ def _slips(runs: list[Run]) -> list[Finding]:
     ]
 
 
-def _mistimed(runs: list[Run], offset: float) -> list[Finding]:
-    for run in runs:
-        for first, last, ahead in run.mistimed:
-            stamps = [reading.time for reading in run.readings if first < reading.number < last]
-            if stamps and abs(ahead + offset) > 60:
-                text = (
-                    f"The station's clock was found {abs(ahead):.0f} s {'ahead' if ahead > 0 else 'behind'} when it was"
-                    f" set, so stamps from {times.minute(stamps[0])} to {times.minute(stamps[-1])} are in doubt. Leave"
-                    f" them out with start or end; or, if all are off alike, set clock_offset = {-ahead:.0f}."
-                )
-                return [Finding("clock-was-wrong", text, departure=True)]
-    return []
+def _unreadable(journals: list[Journal], runs: list[Run]) -> list[Finding]:
+    """For the record only, unless the campaign's own records are touched."""
+    spans = [(run.journal, run.readings[0].number, run.readings[-1].number) for run in runs]
+    touched = any(run.setup.flaws for run in runs) or any(
+        found.identity == identity and first <= number <= last
+        for found in journals
+        for number in found.malformed + found.orphans
+        for identity, first, last in spans
+    )
+    text = complaints(journals)
+    return [Finding(UNREADABLE, text, note=not touched)] if text else []
 
 
 def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:

@@ -1,13 +1,15 @@
 """Sorts a journal's records by the set-up that they were taken under."""
 
-import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from . import journal
-from .journal import Reading, Record, Series, Setup
+from .clock import Span, spans_of
+from .journal import Event, Malformed, Reading, Record, Series
+from .setups import Setup
 from .store import Archive
 
-_CLOCK_LIMIT_MS = 60000
+_OF_A_SETUP = (journal.READING, journal.SERIES, journal.ZERO, journal.MINUTE)
 
 
 @dataclass
@@ -22,63 +24,117 @@ class Run:
     zeros: list[tuple[int, list[int]]] = field(default_factory=list)  # record number and codes
     records: list[Record] = field(default_factory=list)
     events: list[tuple[float, str, str]] = field(default_factory=list)  # of the whole journal
-    # Spans of record numbers whose stamps a later synchronisation showed to be that many seconds ahead.
-    mistimed: list[tuple[int, int, float]] = field(default_factory=list)
+    clock: list[Span] = field(default_factory=list)  # of the whole journal
 
     def add(self, record: Record) -> None:
+        """Raises Malformed where it does not fit the set-up."""
         channels = len(self.setup.config["instruments"])
-        self.records.append(record)
         if record.kind == journal.READING:
             self.readings.append(journal.decode_reading(record, channels))
         elif record.kind == journal.MINUTE:
             self.readings.append(journal.decode_minute(record, channels))
         elif record.kind == journal.SERIES:
-            self.series.append(journal.decode_series(record))
+            self.series.append(journal.decode_series(record, len(self.setup.with_role("test"))))
         elif record.kind == journal.ZERO:
             self.zeros.append((record.number, journal.decode_zero(record, channels)))
+        self.records.append(record)
+
+
+@dataclass
+class Journal:
+    """One journal, decoded as far as it can be."""
+
+    station: str
+    identity: str
+    runs: list[Run] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    bad_setups: dict[str, int] = field(default_factory=dict)  # what is wrong, and the first record with that
+    malformed: list[int] = field(default_factory=list)
+    orphans: list[int] = field(default_factory=list)  # records with no usable set-up
+
+    def complaint(self) -> str:
+        """What could not be read, in one sentence; or nothing."""
+        parts = [f"the set-up in record {number} {fault}" for fault, number in self.bad_setups.items()]
+        for numbers, what in ((self.orphans, "with no usable set-up"), (self.malformed, "malformed")):
+            if numbers:
+                count = "1 record" if len(numbers) == 1 else f"{len(numbers)} records"
+                parts.append(f"{count} ({what}, from number {min(numbers)}) could not be read")
+        return f"In journal {self.identity} of station {self.station}, {'; '.join(parts)}." if parts else ""
+
+
+def journals_of(archive: Archive, station: str | None = None, until: dict[str, int] | None = None) -> list[Journal]:
+    """With `until`, only those journals, up to those record numbers."""
+    return [
+        _decode(owner, identity, archive.records(identity, *([until[identity]] if until else [])))
+        for identity, owner in archive.journals().items()
+        if station in (None, owner) and (until is None or identity in until)
+    ]
 
 
 def runs_of(archive: Archive, station: str | None = None, until: dict[str, int] | None = None) -> list[Run]:
-    """With `until`, only those journals, up to those record numbers."""
-    found: list[Run] = []
-    for identity, owner in archive.journals().items():
-        if station in (None, owner) and (until is None or identity in until):
-            found += _split(owner, identity, archive.records(identity, *([until[identity]] if until else [])))
+    return [run for found in journals_of(archive, station, until) for run in found.runs]
+
+
+def complaints(journals: list[Journal]) -> str:
+    return " ".join(filter(None, (found.complaint() for found in journals)))
+
+
+def _decode(station: str, identity: str, records: list[Record]) -> Journal:
+    found = Journal(station, identity)
+    for record in records:
+        if record.kind == journal.EVENT:
+            try:
+                found.events.append(Event(record.number, record.time, *journal.decode_event(record)))
+            except Malformed:
+                found.malformed.append(record.number)
+    gaps = [before.number + 1 for before, after in pairwise(records) if after.number > before.number + 1]
+    spans = spans_of(found.events, gaps + found.malformed)
+    events = [(float(event.time), event.code, event.text) for event in found.events]
+    _split(found, records)
+    for run in found.runs:
+        run.events, run.clock = events, spans
     return found
 
 
-def _mistimed(records: list[Record]) -> list[tuple[int, int, float]]:
-    spans, since = [], 0
-    for record in records:
-        if record.kind == journal.EVENT and (event := journal.decode_event(record))[0] == "clock-set":
-            if (ahead := re.match(r"(-?\d+) ms", event[1])) and abs(int(ahead[1])) > _CLOCK_LIMIT_MS:
-                spans.append((since, record.number, int(ahead[1]) / 1000))
-            since = record.number
-    return spans
-
-
-def _split(station: str, identity: str, records: list[Record]) -> list[Run]:
+def _split(found: Journal, records: list[Record]) -> None:
     """A record quotes the low byte of its set-up's number, so it is never put under another one.
 
-    Where the set-up record before it is damaged, the next day's copy serves. Records with no
-    set-up at all are left out, and show as a gap.
+    Where the set-up record before it is damaged, the next day's copy serves.
     """
-    runs: list[Run] = []
     waiting: list[Record] = []
-    events = [(float(record.time), *journal.decode_event(record)) for record in records if record.kind == journal.EVENT]
-    mistimed = _mistimed(records)
     for record in records:
-        if record.kind == journal.SETUP:
-            setup = Setup.decode(record.payload)
-            if not runs or runs[-1].setup != setup:
-                runs.append(Run(station, identity, setup, events=events, mistimed=mistimed))
-            for orphan in waiting:
-                if orphan.payload[0] == setup.number & 0xFF:
-                    runs[-1].add(orphan)
+        if record.kind == journal.SETUP and _begin(found, record):
+            found.orphans += [orphan.number for orphan in waiting if not _place(found, orphan)]
             waiting = []
-        elif record.kind in (journal.READING, journal.SERIES, journal.ZERO, journal.MINUTE):
-            if runs and not waiting and record.payload[0] == runs[-1].setup.number & 0xFF:
-                runs[-1].add(record)
-            else:
-                waiting.append(record)
-    return runs
+        elif record.kind in _OF_A_SETUP and not _place(found, record):
+            waiting.append(record)
+    found.orphans += [orphan.number for orphan in waiting]
+
+
+def _begin(found: Journal, record: Record) -> bool:
+    """Put a set-up in force, if it can be used."""
+    try:
+        setup = Setup.decode(record.payload)
+    except Malformed as error:
+        found.bad_setups.setdefault(str(error), record.number)
+        return False
+    if setup.flaws:
+        fault = f"has no valid {', '.join(setup.flaws)} (its signals are still read)"
+        found.bad_setups.setdefault(fault, record.number)
+    if not found.runs or found.runs[-1].setup != setup:
+        found.runs.append(Run(found.station, found.identity, setup))
+    return True
+
+
+def _place(found: Journal, record: Record) -> bool:
+    """False where the record belongs to another set-up than the one in force."""
+    if not record.payload:
+        found.malformed.append(record.number)
+    elif found.runs and record.payload[0] == found.runs[-1].setup.number & 0xFF:
+        try:
+            found.runs[-1].add(record)
+        except Malformed:
+            found.malformed.append(record.number)
+    else:
+        return False
+    return True

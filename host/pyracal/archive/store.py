@@ -6,9 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from .journal import Record
+from .journal import FRAME, Record
+from .troubles import advice
 
 FORMAT = 1
+UNKNOWN_STATION = "unknown"  # of a salvaged journal, until its next pull
 _APPLICATION = 0x50595243  # "PYRC"
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -52,7 +54,7 @@ def open_archive(path: Path, create: bool = False) -> Iterator["Archive"]:
             raise InputError(f"{path}: archive format {version} is newer than this pyracal; update it")
         yield Archive(database, path)
     except sqlite3.Error as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {advice(path, error)}") from None
     finally:
         if database:
             database.close()
@@ -71,6 +73,16 @@ class Archive:
         """The bytes already held of each segment."""
         return dict(self.database.execute("SELECT base, size FROM segments WHERE journal = ?", (journal,)))
 
+    def damage(self, journal: str, base: int) -> dict[int, bytes]:
+        """A segment's stretches that held no sound record, by their offsets."""
+        query = "SELECT start, bytes FROM damage WHERE journal = ? AND base = ? ORDER BY start"
+        return dict(self.database.execute(query, (journal, base)))
+
+    def journal_bytes(self, journal: str, first: int, last: int) -> int:
+        """The room that the records held between two numbers took on the station."""
+        query = "SELECT total(length(payload) + ?) FROM records WHERE journal = ? AND number BETWEEN ? AND ?"
+        return int(self.database.execute(query, (FRAME, journal, first, last)).fetchone()[0])
+
     def add(
         self,
         journal: str,
@@ -80,10 +92,14 @@ class Archive:
         records: list[Record],
         damage: list[tuple[int, bytes]],
     ) -> int:
-        """Store the rest of a segment, all or nothing. Return how many records were new."""
+        """Store more of a segment, and all its known damage, all or nothing. Return how many records were new."""
         with self.database as database:
             database.execute("INSERT OR IGNORE INTO journals VALUES (?, ?)", (journal, station))
+            database.execute(
+                "UPDATE journals SET station = ? WHERE id = ? AND station = ?", (station, journal, UNKNOWN_STATION)
+            )
             database.execute("INSERT OR REPLACE INTO segments VALUES (?, ?, ?)", (journal, base, size))
+            database.execute("DELETE FROM damage WHERE journal = ? AND base = ?", (journal, base))
             database.executemany(
                 "INSERT OR IGNORE INTO damage VALUES (?, ?, ?, ?)",
                 [(journal, base, *part) for part in damage],

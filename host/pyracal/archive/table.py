@@ -8,8 +8,8 @@ import numpy as np
 
 from ..readings import DARK, LIT, SHADED, UNKNOWN, Floats, Integers, Readings, Signal, Source
 from . import journal
-from .journal import Setup
 from .runs import Run
+from .setups import Setup
 
 
 def slipped(run: Run) -> list[tuple[float, float]]:

@@ -1,6 +1,7 @@
-"""Commands that look after a campaign: check, events and export."""
+"""Commands that look after a campaign: check, events, export and salvage."""
 
 import datetime as dt
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,11 @@ from .station import ARCHIVE, ArchivePath
 Station = Annotated[str | None, typer.Option(help="Only this station, as `status` names it.")]
 
 
+def _warn(texts: list[str]) -> None:
+    for text in filter(None, texts):
+        print(f"Warning: {text}", file=sys.stderr)
+
+
 def check(
     campaign: Annotated[Path, typer.Argument(help="The campaign file.")],
     out: Annotated[Path, typer.Option(help="The folder for the report.")] = Path("out"),
@@ -21,6 +27,7 @@ def check(
 ) -> None:
     """Write a one-page quality report of one day."""
     with display.progress() as progress:
+        from ..archive.readings import UNREADABLE
         from ..campaign import load
         from ..field import quality, report
         from ..output import files
@@ -36,34 +43,57 @@ def check(
         shown.add_row(entry.name, entry.found, report.verdict(entry), style="red" if entry.good is False else None)
     display.console().print(shown)
     print(f"Wrote {path}")
+    _warn([finding.text for finding in found.session.readings.findings if finding.code == UNREADABLE])
     if any(entry.good is False for entry in found.checks):
         raise typer.Exit(3)
 
 
 def events(archive: ArchivePath = ARCHIVE, station: Station = None) -> None:
     """List the pulled event log: boots, faults, clock settings, cleanings and notes."""
-    from ..archive import journal
+    from ..archive.runs import complaints, journals_of
     from ..archive.store import open_archive
 
-    shown = display.table("Station", "Record>", "Time", "Event", "Text")
     with open_archive(archive) as opened:
-        for identity, owner in opened.journals().items():
-            for record in opened.records(identity) if station in (None, owner) else ():
-                if record.kind == journal.EVENT:
-                    when = times.iso(record.time) if record.time else "not set"
-                    shown.add_row(owner, str(record.number), when, *journal.decode_event(record))
+        journals = journals_of(opened, station)
+    shown = display.table("Station", "Record>", "Time", "Event", "Text")
+    for found in journals:
+        for event in found.events:
+            when = times.iso(event.time) if event.time else "not set"
+            shown.add_row(found.station, str(event.number), when, event.code, event.text)
     display.console().print(shown)
+    _warn([complaints(journals)])
 
 
 def export(
     archive: ArchivePath = ARCHIVE,
     out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("readings.csv"),
     station: Station = None,
+    campaign: Annotated[Path | None, typer.Option(help="Compute the sun of its readings for its [site].")] = None,
 ) -> None:
     """Write the archive's readings as tidy CSV, with pvlib's names and UTC."""
+    from ..campaign import load
     from ..field.export import export as write
 
-    print(f"Wrote {write(archive, out, station)} rows to {out}")
+    exported = write(archive, out, station, load(campaign) if campaign else None)
+    print(f"Wrote {exported.rows} rows to {out}")
+    _warn(exported.warnings)
 
 
-COMMANDS = (check, events, export)
+def salvage(
+    archive: ArchivePath = ARCHIVE,
+    out: Annotated[Path | None, typer.Option(help="The new archive. Default: NAME-salvaged.sqlite.")] = None,
+) -> None:
+    """Copy what can be read of a damaged archive into a new one."""
+    from ..archive.salvage import salvage as copy
+
+    out = out or archive.with_name(f"{archive.stem}-salvaged.sqlite")
+    saved = copy(archive, out)
+    print(f"Wrote {out}.")
+    print(f"Records: {saved.records}, with {saved.missing} missing among them. Certificates: {saved.certificates}.")
+    if saved.lost_certificates:
+        print(f"Lost from the register: {', '.join(saved.lost_certificates)}. Their numbers may be given out again.")
+    print(f"Keep {archive} under another name, and put the new one in its place.")
+    print("Then `pyracal pull` fetches again all that the station still has.")
+
+
+COMMANDS = (check, events, export, salvage)
