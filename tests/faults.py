@@ -1,6 +1,11 @@
 """Ways to hurt a station on the bench."""
 
+import json
 import random
+import re
+from base64 import b64decode, b64encode
+
+from pyracal.link.protocol import frame, parse_reply
 
 
 class NoisyPort:
@@ -25,6 +30,61 @@ class NoisyPort:
 
     def read(self, timeout):
         return self._damaged(self._port.read(timeout))
+
+
+class _RefusedError(Exception):
+    pass
+
+
+def refuse(text="the flash failed: [Errno 5] EIO"):
+    raise _RefusedError(text)
+
+
+def spoil_reads(link, spoil):
+    """`spoil(base, offset, data)` gives what each `read` yields, under a sound CRC; None mends the port.
+
+    It may instead call `refuse`, or raise TimeoutError for no reply at all.
+    """
+    port, asked, heard = link.port, {}, bytearray()
+
+    def write(data):
+        if request := re.search(rb"@(\d+) read (\d+) (\d+)", data):
+            asked[int(request[1])] = int(request[2]), int(request[3])
+        type(port).write(port, data)
+
+    def spoilt(line):
+        reply = parse_reply(line)
+        if not (spoil and reply and reply[1] and reply[0] in asked):
+            return line + b"\n"
+        try:
+            data = spoil(*asked[reply[0]], b64decode(reply[2]))
+        except _RefusedError as refusal:
+            return frame(reply[0], f"error {json.dumps(str(refusal))}")
+        except TimeoutError:
+            return b""
+        return frame(reply[0], f"ok {json.dumps(b64encode(data).decode() if isinstance(data, bytes) else data)}")
+
+    def read(timeout):
+        *lines, heard[:] = (bytes(heard) + type(port).read(port, timeout)).split(b"\n")
+        return b"".join(map(spoilt, lines))
+
+    port.write, port.read = write, read
+
+
+def contents(files, path):
+    with files.open(path, "rb") as file:
+        return file.read()
+
+
+def ruin_block(rig, path, offset):
+    """Overwrite the block of flash that holds that byte of a file, littlefs's own pointers included."""
+    rig.runtime.power_off()
+    flash = rig.runtime.flash
+    content = contents(flash.mount(), path)[offset : offset + 64]
+    places = [at for at in range(0, len(flash.image), 4096) if content in flash.image[at : at + 4096]]
+    for at in places:  # the others are stale copies
+        flash.image[at : at + 4096] = b"\xa5" * 4096
+    rig.runtime.power_on()
 
 
 def while_off(rig, change):

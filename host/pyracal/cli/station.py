@@ -1,6 +1,7 @@
 """Commands that talk to a station."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -117,21 +118,41 @@ def zero(port: Port = None) -> None:
     print("Done. Take the caps off.")
 
 
+def _numbers(ranges: list[tuple[int, int]]) -> str:
+    shown = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in ranges[:20])
+    return shown + (", and more" if len(ranges) > 20 else "")
+
+
 def pull(
     port: Port = None,
     archive: ArchivePath = ARCHIVE,
     confirm: Annotated[bool, typer.Option(help="Let the station free pulled records when it needs the room.")] = True,
 ) -> None:
-    """Copy the station's new records into the archive."""
+    """Copy the station's new records into the archive. Exits with 3 where some could not be read."""
     from ..archive.store import open_archive
+    from ..link.pull import Interrupted
     from ..link.pull import pull as copy
 
-    with connect(port) as link, open_archive(archive, create=True) as opened, display.progress() as report:
-        pulled = copy(link, opened, lambda done, total: report("Pulling", done / total), confirm)
+    try:
+        with connect(port) as link, open_archive(archive, create=True) as opened, display.progress() as report:
+            pulled = copy(link, opened, lambda done, total: report("Pulling", done / total), confirm)
+    except Interrupted as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise typer.Exit(3) from None
+    except KeyboardInterrupt:
+        print("Interrupted. Nothing is lost; the next pull goes on from here.", file=sys.stderr)
+        raise typer.Exit(130) from None
     print(f"{pulled.new} new records; {archive} now holds {pulled.total} from this journal.")
     if pulled.lost:
-        ranges = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in pulled.lost[:20])
-        print(f"Missing, as damaged or already freed on the station: records {ranges}.")
+        print(f"Missing, as damaged or already freed on the station: records {_numbers(pulled.lost)}.")
+    if pulled.left:
+        print(
+            f"Could not read records {_numbers(pulled.left)} ({pulled.complaint or 'their bytes came wrong'}). They"
+            " were not confirmed, so the station keeps them. Reset it and pull again; a part of the flash that fails"
+            " in two pulls is given up."
+        )
+    if not pulled.complete:
+        raise typer.Exit(3)
 
 
 def erase(port: Port = None) -> None:

@@ -21,6 +21,10 @@ class Refusal(InputError):
     """The station understood the command and will not carry it out."""
 
 
+class Unanswered(InputError):
+    """No sound reply came, however often the request was repeated, or the port has gone."""
+
+
 def frame(number: int, command: str) -> bytes:
     """The leading line end finishes whatever noise or a person has left on the line."""
     body = f"@{number} {command}".encode()
@@ -55,8 +59,7 @@ class Link:
         self._number += 1
         silent = 0
         for _ in range(_DAMAGED_TRIES):
-            self.port.write(frame(self._number, command))
-            reply = self._await_reply(timeout)
+            reply = self._exchange(command, timeout)
             if isinstance(reply, tuple):
                 if not reply[1]:
                     raise Refusal(f"{self.port.name}: {reply[2]}")
@@ -64,8 +67,15 @@ class Link:
             self.repeats += 1
             silent = silent + 1 if reply == "silent" else 0
             if silent == _TRIES:
-                raise InputError(f"{self.port.name}: {self._why_silent()}")
-        raise InputError(f"{self.port.name}: every reply arrives damaged; check the cable")
+                raise Unanswered(f"{self.port.name}: {self._why_silent()}")
+        raise Unanswered(f"{self.port.name}: every reply arrives damaged; check the cable")
+
+    def _exchange(self, command: str, timeout: float) -> tuple[int, bool, Any] | str:
+        try:
+            self.port.write(frame(self._number, command))
+            return self._await_reply(timeout)
+        except InputError as error:  # the port has gone
+            raise Unanswered(str(error)) from None
 
     def _await_reply(self, timeout: float) -> tuple[int, bool, Any] | str:
         deadline = self.port.now() + timeout
