@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from helpers import DAY, HOUR, MIDNIGHT, MORNING, pdf_text, pyracal, refusal, running, shared
 from pyracal.archive import journal
 from pyracal.bench.instruments import Exposure, Thermopile
+from pyracal.field.export import export
 from pyracal.field.quality import compensated
 from pyracal.readings import Readings
 
@@ -118,3 +119,31 @@ def test_compensation_takes_the_lag_out():
     lagging = np.array([pile.volts(moment) for moment in time])
     mended = compensated(Readings(time, np.ones(300), {}), lagging, 15)
     assert np.abs(lagging - true(time)).max() > 70 and np.abs(mended - true(time))[1:-1].max() < 0.5
+
+
+def test_a_zero_taken_while_monitoring_is_exported(tmp_path):
+    with monitoring(tmp_path, at=MIDNIGHT) as rig:
+        rig.runtime.run(130)
+        rig.link.ask("zero")
+        rig.runtime.run(200)
+        rig.pull()
+    export(rig.archive, tmp_path / "all.csv")
+    table = pd.read_csv(tmp_path / "all.csv")
+    assert (table["samples"].isna() & (table["state"] == "dark")).sum() == 30 and table["samples"].max() == 20
+
+
+def test_the_guide_can_be_stopped_where_it_offers_a_repeat(station):
+    rig = station("iso9847-IIc-swap")
+    rig.scenario.lamp.drift = -0.14
+    rig.link.port.pause = lambda _: rig.runtime.run(60)
+    answers = iter(["stpo", " Stop"])
+
+    def answer(text):
+        if "or stop" in text:
+            return next(answers)
+        rig.scenario.obey(rig.status()["prompt"]["code"])
+        return ""
+
+    done = rig.command("guide", prompt=answer)
+    assert done.exit_code == 0 and "Stopped" in done.output and not rig.status()["running"]
+    assert [code for code, _ in rig.events()][-3:] == ["run-failed", "prompt", "stopped"]

@@ -16,6 +16,15 @@ def _enter(text: str) -> None:
     typer.prompt(f"{text} Press Enter when done", "", show_default=False)
 
 
+def _goes_on(text: str) -> bool:
+    """Anything but Enter or stop is asked again, so that a slip of the finger starts nothing."""
+    while True:
+        answer = typer.prompt(f"{text} Press Enter to go on, or type stop", "", show_default=False)
+        word = (answer or "").strip().casefold()
+        if word in ("", "stop"):
+            return not word
+
+
 def guide(port: Port = None) -> None:
     """Start the campaign and walk through its steps, with countdowns."""
     from .status import render
@@ -28,7 +37,10 @@ def guide(port: Port = None) -> None:
                 terminal.print(f"{(said := status['state']).capitalize()}{' ' * 12}")
             if prompt := status["prompt"]:
                 terminal.bell()
-                _enter(prompt["text"])
+                if not _goes_on(prompt["text"]):
+                    link.ask("stop")
+                    print("Stopped. Switch the lamp off if it has no relay. Records stay; `pyracal guide` goes on.")
+                    return
                 link.ask(f"proceed {prompt['id']}")
             elif terminal.is_terminal and status["countdown"]:
                 print("  {}:{:02d} left   ".format(*divmod(status["countdown"], 60)), end="\r", flush=True)

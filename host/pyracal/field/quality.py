@@ -1,7 +1,7 @@
 """One day's quality checks."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pvlib.irradiance import get_extra_radiation
@@ -11,15 +11,18 @@ from ..analysis import Analysis, analyse
 from ..campaign import Campaign, Instrument
 from ..checks import clock
 from ..errors import InputError
-from ..methods.session import Session
+from ..methods.session import LOWEST_SUN, Session
 from ..methods.zero import NIGHT_DEGREES
 from ..readings import SHADED, Floats, Readings
-from ..solar import clear_sky
+from ..solar import clear_sky, sun_at
 
 _EPOCH = dt.date(1970, 1, 1)
 _CLEANING_S = 300
 _NIGHT_LIMIT = 10  # W/m²
 _STEP_LIMIT = 1  # %
+_LEAST_SHARE = 0.5  # of the day's sun
+_LEAST_HOURS = 0.5
+_LONGEST_STEP_S = 600  # between readings that cover the time between them
 
 
 @dataclass(frozen=True)
@@ -155,11 +158,31 @@ def _cleanings(day: Day) -> list[Check]:
     return found or [Check("Step at cleaning", "no cleaning was marked", None)]
 
 
-def _flags(day: Day) -> Check:
+def _hours_of_sun(day: Day) -> tuple[float, float]:
+    """Those that the readings cover, and all: above 20°, or a third of the noon height where that is less."""
+    session = day.session
+    midnight = (day.date - _EPOCH).days * 86400 - 240 * session.campaign.site.longitude
+    heights = sun_at(midnight + np.arange(0, 86400, 60.0), session.campaign.site).elevation
+    lowest = min(LOWEST_SUN, heights.max() / 3)
+    step = np.diff(session.time, append=np.inf)
+    covered = np.where(step <= _LONGEST_STEP_S, step, session.readings.interval)
+    if heights.max() <= 0:  # the polar night
+        return float(covered.sum() / 3600), 24.0
+    return float(covered[session.sun.elevation > lowest].sum() / 3600), float((heights > lowest).sum() / 60)
+
+
+def _readings(day: Day, covered: float, whole: float) -> Check:
     counts = {serial: int(signal.flagged.sum()) for serial, signal in day.session.readings.signals.items()}
-    rows = len(day.session.time)
+    rows, enough = len(day.session.time), covered >= _LEAST_SHARE * whole
     text = _listed([f"{serial}: {count} flagged" for serial, count in counts.items() if count]) or "none flagged"
-    return Check("Readings", f"{rows} taken; {text}", max(counts.values()) <= 0.1 * rows)
+    if not enough:
+        text += f"; they cover only {covered:.1f} of {whole:.1f} h of sun. If the day is not over, --day picks another"
+    return Check("Readings", f"{rows} taken; {text}", enough and max(counts.values()) <= 0.1 * rows)
+
+
+def _unless_too_few(check: Check, covered: float) -> Check:
+    """A few readings can show a fault, but not that the day had none."""
+    return replace(check, good=None) if check.good and covered < _LEAST_HOURS else check
 
 
 def _progress(analysis: Analysis) -> Check:
@@ -205,6 +228,8 @@ def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compen
             day.irradiance[instrument.serial] = (
                 compensated(readings, values, instrument.response_time or 0) if compensate else values
             )
-    day.checks = [_flags(day), _limits(day), _closure(day), _nights(day), _clock(day), *_cleanings(day)]
+    covered, hours = _hours_of_sun(day)
+    by_day = [_unless_too_few(check, covered) for check in (_limits(day), _closure(day))]
+    day.checks = [_readings(day, covered, hours), *by_day, _nights(day), _clock(day), *_cleanings(day)]
     day.checks += [_progress(analysis)] if analysis else []
     return day
