@@ -52,13 +52,26 @@ _DEMOS: dict[str, tuple[list[Fields], Fields, float]] = {
     "forgan": ([_BEAM, *_TESTS], _SHADING, 2),
 }
 _DAYS = {"unstable": 6, "cloudy": 11}
+_PER_KELVIN = {"REF": -0.02, "T2": -0.06, "T4": 0.03}  # of those that have none above
 
 
-def demo_campaign(method: str, sky: str = "clear") -> tuple[str, float]:
-    """The campaign file's text, and the seconds for which the station runs it."""
+def _with_response(instrument: Fields) -> Fields:
+    if "temperature_coefficient" in instrument:
+        return instrument
+    return instrument | {"temperature_coefficient": _PER_KELVIN[instrument["serial"]]}
+
+
+def demo_campaign(method: str, sky: str = "clear", showcase: bool = False) -> tuple[str, float]:
+    """The campaign file's text, and the seconds for which the station runs it.
+
+    In the `showcase`, every instrument has a temperature response.
+    """
     if method not in _DEMOS:
         raise InputError(f"unknown method {method!r}{suggestion(method, _DEMOS) or '; known are ' + ', '.join(_DEMOS)}")
     instruments, keys, days = _DEMOS[method]
+    if showcase:
+        instruments = [_with_response(one) for one in instruments]
+        keys = keys | {"station": {"interval": 40}}  # fewer readings make up for the time that clouds take
     fields = {
         "method": method,
         "sky": sky,

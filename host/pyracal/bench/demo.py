@@ -28,6 +28,7 @@ from .scenario import Scenario
 Report = Callable[[str, float], None]
 
 START = dt.datetime(2026, 6, 10, 7, tzinfo=dt.UTC).timestamp()  # midnight at the demo's site
+_PASSING_CLOUD = 0.1  # of the time
 
 
 def begin(runtime: Runtime, campaign: Campaign) -> Link:
@@ -115,9 +116,10 @@ def run(
     out: Path, method: str, sky: str, runtime: str, report: Report, ideal: bool = False
 ) -> tuple[Campaign, dict[str, float]]:
     """The campaign, ready to calibrate, and the modelled truth."""
-    text, seconds = demo_campaign(method, sky)
+    showcase = (method, sky, runtime) == ("iso9847-Ia", "clear", "cpython")  # the emulator has no series to spare
+    text, seconds = demo_campaign(method, sky, showcase)
     campaign = _prepare(out, text)
-    scenario = scenarios.build(campaign, START, ideal=ideal)
+    scenario = scenarios.build(campaign, START, ideal=ideal, cloud=_PASSING_CLOUD if showcase else 0)
     _measure(scenario, seconds, runtime, out, report)
     _write_truth(out, scenario.truth)
     return campaign, scenario.truth

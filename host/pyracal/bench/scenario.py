@@ -23,12 +23,15 @@ _NET_INFRARED = -90.0
 
 
 class Scenario:
-    """`ideal` instruments have no lag, offset or directional error. The clock is not yet set."""
+    """`ideal` instruments have no lag, offset or directional error. The clock is not yet set.
 
-    def __init__(self, campaign: Campaign, start: float, seed: int, ideal: bool, board: str) -> None:
+    `cloud` is the share of the time for which clouds hide the sun, where the campaign's sky has less.
+    """
+
+    def __init__(self, campaign: Campaign, start: float, seed: int, ideal: bool, board: str, cloud: float = 0) -> None:
         self.campaign, self.seed, self.ideal = campaign, seed, ideal
         site, station = campaign.site, campaign.station
-        self.sky = Sky(site.latitude, site.longitude, site.altitude, cloud=_CLOUD[campaign.sky], seed=seed)
+        self.sky = Sky(site.latitude, site.longitude, site.altitude, cloud=max(cloud, _CLOUD[campaign.sky]), seed=seed)
         self.air = (lambda _: _ROOM_C) if campaign.indoor else self.sky.air
         self.bench = bench = Bench(start, self.air, board)
         self.thermopiles: dict[str, Thermopile] = {}
@@ -157,9 +160,11 @@ class Scenario:
             pile.time_constant = draw.uniform(1.5, 4)
             pile.thermal_offset = 0 if instrument.role == "pyrheliometer" else draw.uniform(-2, -0.5)
             pile.directional = draw.uniform(-0.2, 0.2) if instrument.role == "test" else 0.0
-            pile.step = 5 if self.sky.cloud else 30
+            pile.step = 5 if _CLOUD[campaign.sky] else 30  # a few passing clouds are not worth the time
         return pile
 
 
-def build(campaign: Campaign, start: float, seed: int = 1, ideal: bool = False, board: str = "pico") -> Scenario:
-    return Scenario(campaign, start, seed, ideal, board)
+def build(
+    campaign: Campaign, start: float, seed: int = 1, ideal: bool = False, board: str = "pico", cloud: float = 0
+) -> Scenario:
+    return Scenario(campaign, start, seed, ideal, board, cloud)
