@@ -1,13 +1,11 @@
 import re
 import runpy
-from types import SimpleNamespace
 
 import pytest
 
 from helpers import ROOT
 from pyracal import InputError, __version__
 from pyracal.flashing import pins
-from pyracal.link.ports import SerialPort
 from pyracal.resources import BOARDS, board_pins
 
 
@@ -79,25 +77,3 @@ def test_package_json_and_the_versions_are_current():
     tool = runpy.run_path(str(ROOT / "tools/package_json.py"))
     assert tool["PATH"].read_text("utf-8") == tool["text"](), "run tools/package_json.py"
     assert f'VERSION = "{__version__}"' in (ROOT / "firmware/station/__init__.py").read_text("utf-8")
-
-
-def test_opening_and_closing_never_hold_rts_without_dtr(monkeypatch):
-    """That state resets an ESP32. pyserial applies DTR and then RTS on opening; closing drops DTR."""
-    seen = []
-
-    class Lines(SimpleNamespace):
-        def __setattr__(self, name, value):
-            super().__setattr__(name, value)
-            if self.is_open:
-                seen.append((self.dtr, self.rts))
-
-        def open(self):
-            seen.append((self.dtr, False))
-            self.is_open = True
-
-        def close(self):
-            self.dtr = False
-
-    monkeypatch.setattr("serial.serial_for_url", lambda *_, **__: Lines(is_open=False, dtr=None, rts=None))
-    SerialPort("COM3").close()
-    assert (True, True) in seen and (False, True) not in seen

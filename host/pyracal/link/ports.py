@@ -1,6 +1,9 @@
 """Finding and opening a station's port."""
 
+import errno
 import os
+import re
+import sys
 import time
 from typing import Protocol
 
@@ -55,12 +58,22 @@ class SerialPort:
         self.name = name
         try:
             self._serial = serial.serial_for_url(name, BAUD, do_not_open=True, write_timeout=10, exclusive=True)
-            # RTS without DTR resets an ESP32, and a Pico needs DTR. Opening sets DTR first. On POSIX
-            # the kernel raises both together and drops both together, so they are left equal.
-            self._serial.dtr = self._serial.rts = True
-            self._serial.open()
+            self._open()
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: {_cause(error)}") from None
+
+    def _open(self) -> None:
+        """RTS without DTR resets an ESP32, and a Pico needs DTR.
+
+        A POSIX kernel raises both together, so they are left equal. On Windows a CP210x raises RTS
+        first, so the port is opened with both low.
+        """
+        windows = sys.platform == "win32"
+        self._serial.dtr = self._serial.rts = not windows
+        self._serial.open()
+        if windows:
+            self._serial.dtr = True
+            self._serial.rts = True
 
     def _lost(self) -> InputError:
         return InputError(f"{self.name}: the connection was lost; check the cable, and run the command again")
@@ -100,14 +113,22 @@ class SerialPort:
         self._serial.close()
 
 
+def _errno(error: BaseException) -> int | None:
+    """The system's number for a failure, which pyserial keeps in one of three places."""
+    # On Windows all that is left is the error's repr, which ends in its code. There, 5 and 32 mean in use.
+    if found := re.search(r"Error\((\d+), .*, (\d+)\)$", str(error)):
+        return errno.EBUSY if found[2] in ("5", "32") else int(found[1])
+    return getattr(error, "errno", None) or getattr(error.__context__, "errno", None)
+
+
 def _cause(error: Exception) -> str:
-    text = str(error).lower()
-    if "no such file" in text or "cannot find" in text:
+    number = _errno(error)
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
         return "no such port; check the cable and the name"
-    if "refused" in text:
+    if number == errno.ECONNREFUSED:
         return "nothing listens there; is `pyracal simulate` or the bridge running?"
-    if "lock" in text or "busy" in text or "access is denied" in text:
+    if number in (errno.EBUSY, errno.EAGAIN):
         return "another program has the port open"
-    if "permission" in text:
+    if number in (errno.EACCES, errno.EPERM):
         return "no permission to open the port; on Linux, join the dialout group"
     return f"cannot open the port: {error}"
