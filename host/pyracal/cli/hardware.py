@@ -2,7 +2,7 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -10,12 +10,15 @@ from ..errors import InputError
 from ..link import operations
 from ..link.operations import connect
 from ..link.ports import find_port
+from ..resources import BoardName
 from . import display
 from .station import Port
 
 
 def flash(
-    board: Annotated[Literal["pico", "esp32"], typer.Option(help="The kind of board.")],
+    board: Annotated[
+        BoardName | None, typer.Option(help="Refuse any other board. By default it is recognised.")
+    ] = None,
     port: Port = None,
     pins: Annotated[Path | None, typer.Option(help="A TOML file of `name = GPIO` changes.")] = None,
     libraries: Annotated[Path | None, typer.Option(help="Take logging and datetime from this folder.")] = None,
@@ -24,13 +27,10 @@ def flash(
 ) -> None:
     """Install or update the firmware, keeping journal and settings."""
     from ..flashing import install
-    from ..flashing.pins import settings_file
 
     extra = install.library_files(libraries) if libraries else {}
-    if pins:
-        extra["pins.set"] = settings_file(board, pins)
     name = find_port(port)
-    install.install(name, board, extra, mip and not libraries, index, lambda text: print(text, flush=True))
+    install.install(name, board, pins, extra, mip and not libraries, index, lambda text: print(text, flush=True))
     print("Restarted; running the self-test", flush=True)
     selftest(name)
 

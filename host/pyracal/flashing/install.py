@@ -1,30 +1,43 @@
 """The steps of `pyracal flash`. Each can be repeated, and none touches the journal or the settings."""
 
+import contextlib
 import hashlib
 import tempfile
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterable
+from pathlib import Path, PurePosixPath
 
+from ..campaign.load import read_text, read_toml
 from ..errors import InputError
+from ..link.operations import connect
 from ..link.ports import SerialPort
-from .compiling import MPY_VERSION, compile_file, compiled_files
+from . import identity
+from .booting import boot_traceback
+from .compiling import compile_file, compiled_files
+from .pins import settings_file, stored_problem
 from .remote import Remote
 
 LIBRARIES = ("logging", "datetime")
-_OLDEST = (1, 23)
-_PLATFORMS = {"pico": "rp2", "esp32": "esp32"}
 
 # A running station's watchdog is about to strike, and mpremote hangs if it does so in mid-command.
 # This gives it a fresh period; a reset always follows.
-_FEED = "import machine\nmachine.WDT(timeout=8000)\n"
-_IDENTIFY = (
-    "import sys\nresult = [sys.platform, sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0)]"
-)
+_FEED = """
+import sys
+if sys.platform in ('rp2', 'esp32'):
+    import machine
+    machine.WDT(timeout=8000)
+"""
+_STORED_PINS = """
+try:
+    with open('pins.set') as file:
+        result = [result, file.read()]
+except (OSError, UnicodeError):
+    result = [result, '']
+"""
 # A main.py or board.py of somebody else's is set aside. The marker makes the next boot a quiet one.
 _MAKE_WAY = """
 import os
 names = os.listdir()
-if 'station' not in names and 'maintenance' not in names:
+if not any(name in names for name in %r):
     for name in ('main.py', 'board.py'):
         if name in names:
             os.rename(name, name + '.before-pyracal')
@@ -59,6 +72,9 @@ import os
 for path in %r:
     os.remove(path)
 for path in %r:
+    if not os.listdir(path):
+        os.rmdir(path)
+for path in %r:
     try:
         os.mkdir(path)
     except OSError:
@@ -78,18 +94,31 @@ def library_files(folder: Path) -> dict[str, bytes]:
     return files
 
 
-def _check_board(remote: Remote, board: str) -> str:
-    platform, version, mpy = remote.evaluate(_FEED + _IDENTIFY)
-    name = ".".join(map(str, version))
-    wrong = None
-    if platform != _PLATFORMS[board]:
-        wrong = f"this board is an {platform}, not the {_PLATFORMS[board]} of --board {board}"
-    elif tuple(version) < _OLDEST or mpy & 0xFF != MPY_VERSION:
-        wrong = f"it has MicroPython {name}; pyracal needs 1.23 or later, with .mpy version {MPY_VERSION}"
-    if wrong:
+def _recognise(
+    remote: Remote, asked: str | None, pins: Path | None, say: Callable[[str], None]
+) -> tuple[str, dict[str, bytes]]:
+    """The board that answers, and the file of the user's pins for it. Nothing on the board is changed."""
+    about, stored = remote.evaluate(_FEED + identity.SCRIPT + _STORED_PINS)
+    found = identity.Identity(*about)
+    try:
+        if wrong := found.problem(asked):
+            raise InputError(f"{remote.port}: {wrong}")
+        assert found.board
+        if not pins and (wrong := stored_problem(found.board, stored)):
+            raise InputError(f"{remote.port}: its stored pins do not suit a {found.board}, so give --pins: {wrong}")
+        changes = {"pins.set": settings_file(found.board, pins)} if pins else {}
+    except InputError:
         remote.reset()  # whatever ran before runs again
-        raise InputError(f"{remote.port}: {wrong}")
-    return name
+        raise
+    say(f"Found MicroPython {found.release} on {found.machine}: board {found.board}")
+    if advice := found.advice():
+        say(advice)
+    return found.board, changes
+
+
+def _folders(names: Iterable[str]) -> list[str]:
+    """Every folder on the way to those files, outermost first."""
+    return sorted({str(folder) for name in names for folder in PurePosixPath(name).parents} - {"."})
 
 
 def _differing(remote: Remote, files: dict[str, bytes]) -> tuple[list[str], list[str]]:
@@ -107,7 +136,8 @@ def _copy(remote: Remote, files: dict[str, bytes], say: Callable[[str], None]) -
     say(f"Copying {len(changed)} of {len(files)} files")
     if not changed and not stale:
         return
-    remote.evaluate(_ARRANGE % (stale, sorted({name.rpartition("/")[0] for name in changed} - {""})))
+    # An empty folder would be imported in place of a module of its name.
+    remote.evaluate(_ARRANGE % (stale, _folders(stale)[::-1], _folders(changed)))
     with tempfile.TemporaryDirectory() as folder:
         arguments = []
         for index, name in enumerate(changed):
@@ -128,19 +158,53 @@ def _install_by_mip(remote: Remote, index: str | None, say: Callable[[str], None
         say(f"Installed {names}" if good else f"Could not fetch {names}; is this computer offline? Going on without.")
 
 
+def check_boot(remote: Remote, say: Callable[[str], None]) -> None:
+    """Return where the station answers. Otherwise show what stops it."""
+    try:
+        with connect(remote.port):
+            return
+    except InputError as error:
+        silence = error
+    for _ in range(3):
+        try:
+            with contextlib.closing(SerialPort(remote.port)) as port:
+                trace = boot_traceback(port)
+        except InputError:  # the watchdog that the failed boot armed has taken the port away
+            remote.wait()
+            continue
+        if not trace:
+            break
+        say(trace)
+        raise InputError(f"{remote.port}: the firmware is on the board, but fails to start: {trace.splitlines()[-1]}")
+    raise silence
+
+
 def install(
-    port: str, board: str, extra: dict[str, bytes], mip: bool, index: str | None, say: Callable[[str], None]
+    port: str,
+    asked: str | None,
+    pins: Path | None,
+    extra: dict[str, bytes],
+    mip: bool,
+    index: str | None,
+    say: Callable[[str], None],
 ) -> None:
     """Leave the board running this version. `extra` holds further files, by their path on the board."""
-    files = extra | compiled_files(board)
+    if pins and asked:
+        settings_file(asked, pins)  # a mistake in it need not interrupt the station
+    elif pins:
+        read_toml(read_text(pins), pins)
     SerialPort(port).close()  # for its clearer messages
+    compiled_files(asked or "pico")  # now, and not while the board's watchdog runs
     remote = Remote(port)
-    say(f"Found MicroPython {_check_board(remote, board)}")
-    remote.evaluate(_FEED + _MAKE_WAY)
+    board, changes = _recognise(remote, asked, pins, say)
+    firmware = compiled_files(board)
+    ours = {"maintenance", "station", *(name.partition("/")[0] for name in firmware)} - {"main.py", "board.mpy"}
+    remote.evaluate(_FEED + _MAKE_WAY % sorted(ours))
     remote.reset()
-    _copy(remote, files, say)
+    _copy(remote, extra | changes | firmware, say)
     say("Verified every file by its SHA-256")
     if mip:
         _install_by_mip(remote, index, say)
     remote.evaluate("import os\nif 'maintenance' in os.listdir(): os.remove('maintenance')\nresult = None")
     remote.reset()
+    check_boot(remote, say)

@@ -77,6 +77,16 @@ def problem(board: str, pins: dict[str, int]) -> str | None:
     return None if fitted == sorted(fitted, reverse=True) else "chip selects must be fitted from cs1 upwards"
 
 
+def stored_problem(board: str, stored: str) -> str | None:
+    """What is wrong with the pins.set that a board already has. The firmware ignores a damaged one."""
+    body = stored.partition("\n")[2].encode()
+    return problem(board, board_pins(board) | json.loads(body)) if stored.encode() == _sealed(body) else None
+
+
+def _sealed(body: bytes) -> bytes:
+    return b"pyracal 1 %08x\n%s" % (crc32(body), body)
+
+
 def settings_file(board: str, path: Path) -> bytes:
     """The board's pins.set for a TOML file of `name = GPIO` lines."""
     defaults = board_pins(board)
@@ -85,5 +95,4 @@ def settings_file(board: str, path: Path) -> bytes:
     changes = validate(model, read_toml(read_text(path), path), path).model_dump(exclude_unset=True)
     if wrong := problem(board, defaults | changes):
         raise InputError(f"{path}: {wrong}")
-    body = json.dumps(changes).encode()
-    return b"pyracal 1 %08x\n%s" % (crc32(body), body)
+    return _sealed(json.dumps(changes).encode())
