@@ -13,6 +13,7 @@ import pytest
 from helpers import pyracal, refusal, results
 from pyracal import InputError
 from pyracal.link import ports
+from pyracal.link.operations import connect
 
 
 @contextlib.contextmanager
@@ -23,6 +24,10 @@ def simulator(*options):
             yield process.stdout.readline().split()[5].rstrip(",")
         finally:
             process.terminate()
+            try:
+                process.wait(60)
+            finally:
+                process.kill()
 
 
 def test_from_init_to_certificate(tmp_path):
@@ -51,10 +56,17 @@ def test_from_init_to_certificate(tmp_path):
     assert 7 < results(tmp_path / "out")["T1"]["sensitivity"] < 16
 
 
+def test_the_simulator_answers_and_ends_after_its_clock_is_set_back():
+    with simulator("--speed", "20") as port, connect(port) as link:
+        link.ask("clock 2016-06-21T12:00:00Z")
+        assert 0 <= link.ask("clock")["time"] - 1466510400 < 3600
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="no ptys")
-def test_a_pty_with_an_esp32_behind_it():
-    with simulator("--pty", "--board", "esp32") as port:
-        assert "(esp32, firmware" in pyracal("status", "--port", port).stdout
+@pytest.mark.parametrize("board", ["esp32", "pico2"])
+def test_a_pty_with_another_board_behind_it(board):
+    with simulator("--pty", "--board", board) as port:
+        assert f"({board}, firmware" in pyracal("status", "--port", port).stdout
 
 
 def test_the_demo_conforms_and_finds_the_truth(tmp_path):

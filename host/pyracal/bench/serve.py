@@ -1,6 +1,7 @@
 """Serves a runtime's console on a loopback port or a pty, paced by the wall clock."""
 
 import os
+import re
 import select
 import socket
 import threading
@@ -11,6 +12,8 @@ from ..errors import InputError
 from .runtime import Runtime
 
 _SLICE_S = 0.02
+_REPL_S = 30  # a host that has been silent at the REPL for this long has left it
+_REPLY = re.compile(rb"\n@\d+ (ok|error) ")
 
 
 class Endpoint:
@@ -77,16 +80,50 @@ class Endpoint:
             os.close(descriptor)
 
 
+class Pace:
+    """How far the model may run in each turn. Times are the wall clock's."""
+
+    def __init__(self, speed: float, now: float) -> None:
+        self._speed = speed
+        self._last = now
+        self._life_until = 0.0
+        self._longest = 1.0  # modelled seconds that this machine gets through without keeping hosts waiting
+
+    def hear(self, data: bytes, now: float) -> None:
+        """A host that interrupts the firmware, as `flash` does, races its watchdog. That is fair only at life speed."""
+        if b"\x03" in data or data and now < self._life_until:
+            self._life_until = now + _REPL_S
+
+    def see(self, output: bytes) -> None:
+        if _REPLY.search(output):  # the firmware runs again
+            self._life_until = 0.0
+
+    def step(self, now: float) -> float:
+        passed, self._last = min(max(now - self._last, 0.001), 5 * _SLICE_S), now
+        return passed if now < self._life_until else min(passed * self._speed, self._longest)
+
+    def took(self, modelled: float, seconds: float) -> None:
+        if seconds > 10 * _SLICE_S:
+            self._longest = max(5 * _SLICE_S, modelled / 2)
+        elif modelled >= self._longest:
+            self._longest *= 2
+
+
 def serve(runtime: Runtime, endpoint: Endpoint, speed: float, stop: threading.Event) -> None:
     """Run at up to `speed` times life until `stop` is set. A slow machine falls behind for good."""
-    last = time.monotonic()
-    busy = False
+    pace = Pace(speed, time.monotonic())
+    busy = behind = False
     while not stop.is_set():
-        if data := endpoint.read(0 if busy else _SLICE_S):
+        if data := endpoint.read(0 if busy or behind else _SLICE_S):
             runtime.send(data)
         now = time.monotonic()
-        runtime.run(min(max(now - last, 0.001), 5 * _SLICE_S) * speed, until_output=bool(data) or busy)
-        last = now
+        pace.hear(data, now)
+        step, hurried = pace.step(now), bool(data) or busy
+        runtime.run(step, until_output=hurried)
+        spent = time.monotonic() - now
+        if not hurried:
+            pace.took(step, spent)
         if output := runtime.receive():
+            pace.see(output)
             endpoint.write(output)
-        busy = bool(data or output)
+        busy, behind = bool(data or output), spent > _SLICE_S

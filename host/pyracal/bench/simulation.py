@@ -11,9 +11,15 @@ from . import scenario as scenarios
 from .runtime import Runtime, make_runtime
 from .scenario import Scenario
 
+_LINE = 80
+_SETTING_S = 10  # a station sets its clock once no scan is near
+
 
 class Attended:
-    """A runtime with a modelled operator, who has done whatever the user confirms or commands."""
+    """A runtime with a modelled operator, who has done whatever the user confirms or commands.
+
+    The model runs ahead of the host's clock, so the sky goes to whatever time the station's clock is set to.
+    """
 
     def __init__(self, scenario: Scenario, runtime: Runtime) -> None:
         self._scenario, self._runtime = scenario, runtime
@@ -21,6 +27,10 @@ class Attended:
         self._heard = b""
         self._asked = ""
         self._capped_until = 0.0
+        self._typed = b""
+        self._setting_until = 0.0  # till then the clock may be about to be set
+        self._jump = 0.0  # the seconds by which the sky has yet to move
+        self.bench.rtc.on_set = self._note_setting
 
     def power_on(self) -> None:
         self._runtime.power_on()
@@ -36,17 +46,39 @@ class Attended:
             pile.cover = cover
             pile.forget()
 
+    def _note_setting(self, seconds: float) -> None:
+        # Not now: a runtime that is running towards a moment must not see time move away from it.
+        self._jump = seconds - self.bench.time
+
+    def _move_sky(self) -> None:
+        bench = self.bench
+        reads = bench.rtc.reads(bench.time)
+        bench.time += self._jump
+        bench.rtc.set(reads, bench.time)
+        if self._capped_until:
+            self._capped_until += self._jump
+        self._jump = self._setting_until = 0.0
+        for pile in self._scenario.thermopiles.values():
+            pile.forget()
+
     def send(self, data: bytes) -> None:
-        if b" proceed" in data:
+        self._typed = self._typed[-_LINE:] + data
+        if re.search(rb"clock [\dTZ:. +-]+(\*\w+)?[\r\n]$", self._typed):
+            self._setting_until = self.bench.time + _SETTING_S
+        if re.search(rb"@\d+ proceed", data):
             self._scenario.obey(self._asked)
             self._asked = ""
-        elif b" zero " in data:
+        elif re.search(rb"@\d+ zero ", data):
             self._capped_until = self.bench.time + 70
             self._cover(0)
         self._runtime.send(data)
 
     def run(self, seconds: float, until_output: bool = False) -> None:
-        self._runtime.run(seconds, until_output)
+        """It may return early, so that the sky follows a new time within a second."""
+        soon = self._jump or self.bench.time < self._setting_until
+        self._runtime.run(min(seconds, 0.9) if soon else seconds, until_output)
+        if self._jump and not any(chip.converting for chip in self.bench.chips.values()):
+            self._move_sky()
         if 0 < self._capped_until < self.bench.time:
             self._capped_until = 0
             self._cover(1)
@@ -63,17 +95,7 @@ def prepare(campaign: Path | None, board: str, kind: str) -> tuple[Scenario, Run
     """A powered station that is new: not configured, and with its clock not set."""
     loaded = campaigns.load(campaign) if campaign else campaigns.parse(TEMPLATE, Path("campaign.toml"))
     scenario = scenarios.build(loaded, time.time(), board=board)
-    bench = scenario.bench
-
-    def follow(seconds: float) -> None:
-        # The model runs ahead of the host's clock, so the sky goes to whatever time is set.
-        bench.time = seconds
-        bench.rtc.set(seconds, seconds)
-        for pile in scenario.thermopiles.values():
-            pile.forget()
-
-    bench.rtc.on_set = follow
-    runtime = make_runtime(kind, bench, random.randrange(1 << 32))  # a journal unlike any that was pulled before
+    runtime = make_runtime(kind, scenario.bench, random.randrange(1 << 32))  # a journal unlike any pulled before
     runtime.power_on()
     runtime.run(3)
     return scenario, Attended(scenario, runtime)
