@@ -13,7 +13,7 @@ from pyracal.bench.runtime import BenchPort
 from pyracal.bench.serve import Endpoint, Pace, serve
 from pyracal.bench.simulation import prepare
 from pyracal.bench.wiring import Bench
-from pyracal.flashing.booting import boot_traceback
+from pyracal.flashing.booting import answers, boot_traceback
 from pyracal.link.protocol import Link
 
 
@@ -75,7 +75,6 @@ def test_a_traceback_that_was_missed_is_had_again():
     with contextlib.closing(Emulator(Bench(0, lambda _: 20), flash=images.flashed(files))) as board:
         board.power_on()
         board.run(3)
-        board.send(b"1/0\r@1 hello")
-        board.run(1)
         board.receive()
+        assert not answers(BenchPort(board)) and board.bench.time < 10
         assert boot_traceback(BenchPort(board)).endswith('"board.py", line 1, in <module>\nValueError: bad SCK pin')

@@ -1,12 +1,28 @@
-"""Finds out why a board's main.py does not start."""
+"""Finds out whether a board's main.py starts, and if not, why."""
 
 import re
 
 from ..link.ports import Port
+from ..link.protocol import frame, parse_reply
 
-_BOOT_S = 10  # longer than the watchdog's period, in case that restarts the boot
+_PATIENCE_S = 60  # the emulator on a busy computer boots slowly
+_ASK_S = 4
+_BOOT_S = 30  # longer than the watchdog's period, in case that restarts the boot
 _RESTART = b"\r\x03\x03\x02\x04"  # interrupt, leave the raw REPL, soft reset
 _TRACEBACK = re.compile(r'Traceback \(most recent call last\):\n +File "main\.py".*\n(?: .*\n)*(\S.*)\n')
+
+
+def answers(port: Port) -> bool:
+    """False as soon as MicroPython's prompt answers in the station's place."""
+    heard, deadline, ask_at = b"", port.now() + _PATIENCE_S, 0.0
+    while port.now() < deadline and b">>> " not in heard:
+        if port.now() >= ask_at:
+            port.write(b"\r" + frame(0, "hello"))  # an empty line brings up the prompt
+            ask_at = port.now() + _ASK_S
+        heard += port.read(0.2)
+        if any(map(parse_reply, heard.split(b"\n"))):
+            return True
+    return False
 
 
 def boot_traceback(port: Port) -> str | None:

@@ -8,10 +8,9 @@ from pathlib import Path, PurePosixPath
 
 from ..campaign.load import read_text, read_toml
 from ..errors import InputError
-from ..link.operations import connect
 from ..link.ports import SerialPort
 from . import identity
-from .booting import boot_traceback
+from .booting import answers, boot_traceback
 from .compiling import compile_file, compiled_files
 from .pins import settings_file, stored_problem
 from .remote import Remote
@@ -158,25 +157,19 @@ def _install_by_mip(remote: Remote, index: str | None, say: Callable[[str], None
         say(f"Installed {names}" if good else f"Could not fetch {names}; is this computer offline? Going on without.")
 
 
-def check_boot(remote: Remote, say: Callable[[str], None]) -> None:
-    """Return where the station answers. Otherwise show what stops it."""
-    try:
-        with connect(remote.port):
-            return
-    except InputError as error:
-        silence = error
+def _check_boot(remote: Remote, say: Callable[[str], None]) -> None:
+    """Wait for the station, and show the traceback if one stops it. Mere silence is for the next command to report."""
     for _ in range(3):
         try:
             with contextlib.closing(SerialPort(remote.port)) as port:
-                trace = boot_traceback(port)
-        except InputError:  # the watchdog that the failed boot armed has taken the port away
+                trace = None if answers(port) else boot_traceback(port)
+        except InputError:  # the watchdog that a failed boot armed has taken the port away
             remote.wait()
             continue
         if not trace:
-            break
+            return
         say(trace)
         raise InputError(f"{remote.port}: the firmware is on the board, but fails to start: {trace.splitlines()[-1]}")
-    raise silence
 
 
 def install(
@@ -207,4 +200,4 @@ def install(
         _install_by_mip(remote, index, say)
     remote.evaluate("import os\nif 'maintenance' in os.listdir(): os.remove('maintenance')\nresult = None")
     remote.reset()
-    check_boot(remote, say)
+    _check_boot(remote, say)
