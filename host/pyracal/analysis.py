@@ -7,14 +7,15 @@ import numpy as np
 
 from . import checks, methods
 from .campaign import Campaign, Instrument
-from .checks import blunders
+from .checks import blunders, controls, spoilt
 from .errors import InputError
-from .findings import Finding
+from .findings import Finding, Period
 from .methods import angles, infrared
 from .methods.outcome import Outcome
 from .methods.session import Session
 from .readings import Readings
 from .uncertainty import budget
+from .uncertainty.inputs import Inputs
 
 if TYPE_CHECKING:
     from .records.comparison import Comparison
@@ -38,6 +39,7 @@ class Result:
     sensitivity: float | None
     budget: budget.Budget | None
     findings: list[Finding]
+    stated_temperature: float | None = None  # °C at which the sensitivity holds
     curve: angles.Curve | None = None
     at_angles: dict[str, AtAngle] = field(default_factory=dict)
     earlier: "list[Entry]" = field(default_factory=list)  # calibrations in the archive
@@ -46,8 +48,13 @@ class Result:
     @property
     def period(self) -> tuple[float, float] | None:
         """Of the series that were used, or else of all."""
-        table = self.outcome.used if len(self.outcome.used) else self.outcome.series
+        table = self.outcome.measured if len(self.outcome.used) else self.outcome.series
         return (table["start"].min(), table["end"].max()) if len(table) else None
+
+    @property
+    def plain_sensitivity(self) -> float | None:
+        """Of a result that is corrected for net infrared: the value for a signal that is not."""
+        return self.outcome.sensitivity("factor_plain") if "factor_plain" in self.outcome.series else None
 
     @property
     def conforms(self) -> bool:
@@ -75,32 +82,72 @@ class Analysis:
     def campaign(self) -> Campaign:
         return self.session.campaign
 
+    def excluded(self, result: Result) -> list[Period]:
+        """The campaign's exclusions that bear on a result. Forgan's pairs aside, other test instruments' do not."""
+        others = {test.serial for test in self.campaign.tests} - {result.instrument.serial, result.outcome.partner}
+        return [period for period in self.session.readings.excluded if period.serial not in others]
+
 
 def analyse(campaign: Campaign, readings: Readings) -> Analysis:
     if campaign.method == "monitor":
         raise InputError(f"{campaign.path}: method monitor calibrates nothing; use `pyracal check` or `pyracal export`")
     session = checks.screened(campaign, readings)
     if campaign.with_role("pyrgeometer"):
-        session.readings = infrared.corrected(campaign, session.readings)
+        infrared.correct(session)
     method = methods.module(campaign.method)
     shared = session.readings.findings + checks.findings(session)
     results = {test.serial: _result(session, method, test, shared) for test in campaign.tests}
+    _add_verdict_of_controls(session, list(results.values()))
     return Analysis(session, method.title(session), results)
 
 
 def _result(session: Session, method: Any, test: Instrument, shared: list[Finding]) -> Result:
     outcome: Outcome = method.run(session, test)
+    spoilt.set_aside(session, test, outcome)
+    method.judge(session, test, outcome)
     findings = [finding for finding in shared if finding.serial in (None, test.serial)]
     findings += [requirement.finding() for requirement in outcome.requirements if requirement.met is False]
     findings += outcome.findings
     result = Result(test, outcome, outcome.sensitivity(), None, findings)
     if result.sensitivity is not None:
         findings += blunders.implausible(test, result.sensitivity)
-        result.budget = budget.build(session, test, outcome.used, method.equation)
+        result.stated_temperature = _stated_temperature(session, test, outcome)
+        inputs = Inputs(session, outcome, result.stated_temperature)
+        result.budget = budget.build(inputs, test, outcome.used, method.equation)
+        findings += _clock_advice(result.budget)
         result.curve = angles.curve(session, outcome.used)
         _read_curve(session, method, result)
     findings.sort(key=lambda finding: not finding.departure)
     return result
+
+
+def _stated_temperature(session: Session, test: Instrument, outcome: Outcome) -> float | None:
+    """T_N where the instrument's response has brought the value there; or else where it was measured."""
+    if session.corrects_temperature(test):
+        return session.campaign.reference_temperature
+    mean = outcome.used.get("holds_at", outcome.used["temperature"]).mean()
+    return round(float(mean), 1) if np.isfinite(mean) else None
+
+
+def _clock_advice(spent: budget.Budget) -> list[Finding]:
+    """Where the clock is the largest term, and a large one, a look at it is the cheapest way to a smaller U."""
+    largest = spent.terms[0]
+    if largest.name != "Time" or not largest.assumed or largest.standard_percent < 0.5:
+        return []
+    text = f"The series cannot exclude a clock error of {largest.size:.0f} s, which is the largest term of the budget."
+    advice = "Measure in both halves of the day; or check the clock, and state clock_offset and uncertainty.clock."
+    return [Finding("clock-unchecked", text, advice=advice)]
+
+
+def _add_verdict_of_controls(session: Session, results: list[Result]) -> None:
+    changes = [
+        controls.change(session, result.instrument, result.sensitivity, result.stated_temperature, result.budget)
+        for result in results
+        if result.instrument.control and result.sensitivity and result.budget
+    ]
+    for finding in controls.verdict(changes):
+        for result in results:
+            result.findings.insert(0 if finding.departure else len(result.findings), finding)
 
 
 def _read_curve(session: Session, method: Any, result: Result) -> None:
@@ -121,7 +168,8 @@ def _read_curve(session: Session, method: Any, result: Result) -> None:
             continue
         distance = (curve.angle - angle).abs()
         near = distance <= max(5, distance.nsmallest(6).max())
-        spent = budget.build(session, result.instrument, used[near], method.equation, curve.fit(curve.angle[near]))
+        inputs = Inputs(session, result.outcome, result.stated_temperature)
+        spent = budget.build(inputs, result.instrument, used[near], method.equation, curve.fit(curve.angle[near]))
         result.at_angles[name] = AtAngle(
             angle, float(1 / curve.fit(angle)), spent.expanded_percent, spent.coverage_factor
         )

@@ -10,6 +10,11 @@ class Finding:
     departure: bool = False  # the result does not conform to its method
     serial: str | None = None  # the one test instrument it concerns; otherwise all
     note: bool = False  # for the record only; nothing is amiss
+    advice: str = ""  # what the operator can do; a certificate prints `text` only
+
+    @property
+    def with_advice(self) -> str:
+        return f"{self.text} {self.advice}".strip()
 
 
 @dataclass(frozen=True)
@@ -33,5 +38,15 @@ class Requirement:
         return "operator" if self.met is None else "met" if self.met else "MISSED" if self.binding else "advice"
 
     def finding(self) -> Finding:
-        text = f"{self.clause} asks for {self.text}; found {self.found}. {self.advice}"
-        return Finding(self.code, text.strip(), self.binding)
+        text = f"{self.clause} asks for {self.text}; found {self.found}."
+        return Finding(self.code, text, self.binding, advice=self.advice)
+
+
+@dataclass(frozen=True)
+class Period:
+    """Readings that were left out as a whole, as a certificate lists them."""
+
+    start: float  # Unix seconds
+    end: float
+    reason: str
+    serial: str | None = None  # the instrument whose readings they are; otherwise all

@@ -72,6 +72,8 @@ def join(tables: list[Readings], base: Readings) -> Readings:
     joined.sources = [source for table in tables for source in table.sources]
     joined.findings = [finding for table in tables for finding in table.findings]
     joined.extent = [part for table in tables for part in table.extent]
+    joined.zones = [table.zones[0] if table.zones else None for table in tables]
+    joined.without_unit = {name for table in tables for name in table.without_unit}
     joined.events = sorted(event for table in tables for event in table.events)
     return joined
 

@@ -1,18 +1,45 @@
 """The readings table: what every source of data becomes, and every method starts from."""
 
+import datetime as dt
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .findings import Finding
+from .findings import Finding, Period
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Integers = NDArray[np.integer[Any]]
 
 UNKNOWN, LIT, SHADED, DARK = -1, 0, 1, 2
+_SAMPLE = 20000
+
+
+def own_temperature(serial: str) -> str:
+    """The key in `Readings.extras` of one instrument's body temperature."""
+    return f"body_temperature of {serial}"
+
+
+def sample(values: Floats) -> Floats:
+    """Known values, evenly spread and few enough to sort cheaply."""
+    some = values[:: 1 + len(values) // _SAMPLE]
+    return some[np.isfinite(some)]
+
+
+def step_of(values: Floats) -> float:
+    """The resolution of logged numbers: their last decimal place, or the coarser step of a converter."""
+    distinct = np.unique(sample(values))
+    places = (10.0**-digits for digits in range(10))
+    written = next((place for place in places if np.allclose(distinct / place, np.rint(distinct / place), 0, 1e-4)), 0)
+    if len(distinct) < 50:
+        return written
+    steps = np.diff(distinct)
+    common = float(np.quantile(steps, 0.02))
+    # Values that are merely few lie at any distance from each other; a converter's, at multiples of its step.
+    regular = np.mean(np.abs(steps / common - np.rint(steps / common))[steps < 4.5 * common] < 0.1) > 0.9
+    return max(written, common) if regular and steps.min() > 0.8 * common else written
 
 
 @dataclass(frozen=True)
@@ -32,11 +59,20 @@ class Signal:
     state: Integers
     meter: str  # signals on one meter share its gain error
     corrected: bool = False  # the meter's gain was measured against a known voltage
+    resolution: float | None = None  # µV, where the source shows it
 
     @classmethod
     def plain(cls, microvolts: Floats, meter: str, state: Integers | None = None) -> "Signal":
         lit = np.full(len(microvolts), LIT, np.int8)
         return cls(microvolts, np.zeros(len(microvolts), bool), lit if state is None else state, meter)
+
+    @property
+    def on_station(self) -> bool:
+        return self.meter.startswith("chip")
+
+    def rejecting(self, rows: Mask) -> "Signal":
+        """With those rows flagged as faulty."""
+        return replace(self, microvolts=np.where(rows, np.nan, self.microvolts), flagged=self.flagged | rows)
 
     def take(self, rows: Integers | Mask) -> "Signal":
         return replace(self, microvolts=self.microvolts[rows], flagged=self.flagged[rows], state=self.state[rows])
@@ -57,6 +93,9 @@ class Readings:
     events: list[tuple[float, str, str]] = field(default_factory=list)  # time, code, text
     # For each [[data]], what was read: its files, or the last record of each journal.
     extent: list[Any] = field(default_factory=list)
+    zones: list[dt.tzinfo | None] = field(default_factory=list)  # for each [[data]] of files, that of its stamps
+    without_unit: set[str] = field(default_factory=set)  # temperatures in `extras` that were only taken to be in °C
+    excluded: list[Period] = field(default_factory=list)  # by the campaign
 
     def extra(self, name: str) -> Floats:
         return self.extras[name] if name in self.extras else np.full(len(self.time), np.nan)
@@ -125,4 +164,6 @@ def concatenate(parts: list[Readings]) -> Readings:
         parts[0].averaged,
         [source for part in parts for source in part.sources],
         [finding for part in parts for finding in part.findings],
+        zones=parts[0].zones,
+        without_unit={name for part in parts for name in part.without_unit},
     )

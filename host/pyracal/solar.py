@@ -61,10 +61,10 @@ def sun_at(time: Floats, site: Site) -> Sun:
     return Sun(east * shrink, north * shrink, np.sin(np.radians(elevation)), elevation, hour_angle, day)
 
 
-def clear_sky(up: Floats, cosine: Floats, tilt: float = 0) -> Floats:
+def clear_sky(up: Floats, cosine: Floats, tilt: float = 0, transmittance: float = 0.72) -> Floats:
     """A rough clear-sky irradiance on a plane in W/m², good for its shape only."""
     height = np.maximum(up, 1e-3)
-    beam = 1353 * 0.72 ** ((1 / (height + 0.025 * np.exp(-11 * height))) ** 0.678)
+    beam = 1353 * transmittance ** ((1 / (height + 0.025 * np.exp(-11 * height))) ** 0.678)
     sky = 105 * np.sqrt(height) * (1 + np.cos(np.radians(tilt))) / 2
     ground = 0.1 * (beam * height + sky) * (1 - np.cos(np.radians(tilt)))
     return np.where(up > 0, beam * np.maximum(cosine, 0) + sky + ground, 0.0)

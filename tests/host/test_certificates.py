@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import shutil
 import sqlite3
 
 import numpy as np
@@ -10,8 +11,10 @@ from lxml import etree
 from matplotlib.image import imsave
 from pypdf import PdfReader
 
-from helpers import REFERENCE, clear_log, codes, pdf_text, pyracal, refusal, results, shared, write_campaign
+from helpers import REFERENCE, ROOT, clear_log, codes, pdf_text, pyracal, refusal, results, shared, write_campaign
+from logs import BEAM, DIFFUSE, TEST, field_log
 from pyracal import InputError, calibrate, compare, history, verify
+from pyracal.campaign import load
 from pyracal.campaign.write import to_toml
 
 LABORATORY = {"name": "Test Laboratory", "address": "1 Road", "signatory": "the signatory", "country": "CH"}
@@ -41,7 +44,7 @@ def test_a_certificate_has_every_item_and_is_pdf_a_3(tmp_path):
     items = f"""Calibration certificate|No. {number}|Test Laboratory|A customer, 2 Road|Acme, P-2|dome scratched
         |2026-06-01|ISO 9847:1992 type Ia|horizontal|Maker, M-1|WRR through cavity 7|night zero
         |39.7420° N, 105.1800° W, 1829 m|2026-06-10 13:30 UTC|62 used
-        |Solar elevation|Irradiance|Turbidity|Air temperature 20.0 °C
+        |Solar elevation|angle of incidence 17° to 68°|Stated at 20 °C|Irradiance|Turbidity|Air temperature 20.0 °C
         |8.00 ± 0.11 µV/(W/m²)|Calibration factor 125.0|Standard deviation|Range of validity
         |Authorised by the signatory|relate only to the item
         |Issued 20|Page {len(reader.pages)} of {len(reader.pages)}|End of document|degrees of freedom|assumed"""
@@ -62,7 +65,7 @@ def test_the_dcc_is_valid_and_its_units_mean_what_they_should(tmp_path):
     ]
     assert all(unit.valid for _, unit in reals) and len(reals) > 10
     volts_per_watt = DsiUnit(r"\volt\metre\tothe{2}\watt\tothe{-1}")
-    (sensitivity, unit), (factor, inverse) = reals[7:9]
+    (sensitivity, unit), (factor, inverse) = reals[9:11]  # after the stated temperature and four ranges
     assert sensitivity * volts_per_watt.get_scale_factor(unit) == pytest.approx(8e-6)
     assert factor * DsiUnit(r"\watt\metre\tothe{-2}\volt\tothe{-1}").get_scale_factor(inverse) == pytest.approx(
         1 / 8e-6
@@ -150,6 +153,80 @@ def test_verify(tmp_path, monkeypatch):
     done = pyracal("verify", number, cwd=tmp_path)
     assert done.returncode == 3 and "has changed since it was issued: log.csv" in done.stdout
     assert "no certificate" in refusal(pyracal("verify", "2026-9999", cwd=tmp_path))
+
+
+def test_an_earlier_releases_certificate_holds_while_todays_value_is_within_its_u(tmp_path, monkeypatch):
+    archive = shutil.copytree(ROOT / "tests/samples/v1", tmp_path / "v1") / "demo.sqlite"
+    ((number, value, percent),) = history("T1", archive)[
+        ["number", "sensitivity", "expanded_uncertainty_percent"]
+    ].values
+    for share, holds in ((0.9, True), (1.1, False)):
+        today = value * (1 + share * percent / 100)
+        monkeypatch.setattr("pyracal.methods.outcome.Outcome.sensitivity", lambda *_, today=today: today)
+        found = verify(number, archive)
+        assert found.holds == holds and re.search(r"It states 14\.\d+ ± .* now give 14\.\d+ ± ", found.reasons[1])
+
+
+def test_a_register_of_format_2_opens_whole(tmp_path):
+    archive = shutil.copytree(ROOT / "tests/samples/register-v2", tmp_path / "v2") / "pyracal.sqlite"
+    (entry,) = history("T1", archive).itertuples()
+    assert (entry.sensitivity, entry.stated_temperature) == (pytest.approx(8), 26)
+    assert verify(entry.number, archive).holds
+
+
+def test_periods_left_out_are_listed_as_text_and_advice_is_not_printed(tmp_path):
+    log, reason = field_log(), "=cleaned <b>&amp; #panic() *all* '; --"
+    log.loc[log.eval("14 < hour < 14.7"), "t1"] *= 0.2
+    log.loc[:5, "t1"] = -999
+    result = issue(tmp_path, log, exclude=[{"start": "2026-06-10 16:00", "end": "2026-06-10 16:40", "reason": reason}])[
+        "T1"
+    ]
+    text, xml = pdf_text(tmp_path / "out/T1.pdf"), " ".join(valid_dcc(tmp_path / "out/T1.xml").xpath("//text()"))
+    for document in (text, xml):
+        assert reason in document and "2026-06-10 16:40 UTC" in document and "2026-06-11 21:12 UTC" in document
+        assert "are fill values" in document and "missing = " not in document
+    assert (
+        "missing = " in result["findings"][0]["text"]
+        and verify(result["certificate"], tmp_path / "pyracal.sqlite").holds
+    )
+
+
+def test_a_net_infrared_certificate_gives_its_equation_and_as_a_reference_its_plain_value(tmp_path):
+    log = field_log().assign(ir=-400.0, t1=lambda log: log["t1"] - 56)
+    pyrgeometer = {
+        "serial": "IR",
+        "role": "pyrgeometer",
+        "column": "ir",
+        "unit": "uV",
+        "sensitivity": 4,
+        "uncertainty": 5,
+    }
+    references = [entry | TRACEABLE for entry in (BEAM, DIFFUSE, pyrgeometer)]
+    plain = issue(tmp_path, log, method="g167-sum", instrument=[*references, TEST])["T1"]["infrared"][
+        "plain_sensitivity"
+    ]
+    text = pdf_text(tmp_path / "out/T1.pdf")
+    assert "E = (V − 0.8 · L) / 8.000" in text and f"{plain:.3f} µV/(W/m²) for the plain signal" in text
+    assert f"{plain:.3f}" in valid_dcc(tmp_path / "out/T1.xml").xpath("//si:value/text()", namespaces=SI)
+    path = write_campaign(tmp_path, instrument=[TEST | {"role": "reference"}, TEST | {"serial": "T2", "column": "ref"}])
+    assert load(path).the("reference").sensitivity == plain
+
+
+def test_the_stated_temperature_follows_a_value_into_the_dcc_the_history_and_later_campaigns(tmp_path):
+    def measured(celsius):
+        log = clear_log() if celsius < 20 else next_year()
+        return log.assign(air=celsius, t1=log["t1"] * (1 + 0.0015 * (celsius - 20)))
+
+    assert issue(tmp_path, measured(5.0))["T1"]["stated_temperature"] == 5
+    assert valid_dcc(tmp_path / "out/T1.xml").findtext(".//dcc:influenceCondition//si:value", None, SI) == "5"
+    known = {"temperature_coefficient": 0.15}
+    named = [TEST | known | {"role": "reference"}, TEST | {"serial": "T2", "column": "t2"}]
+    later = calibrate(write_campaign(tmp_path, measured(30.0), {"temperature": "air"}, instrument=named)).summary()
+    assert later.loc["T2", "sensitivity"] == pytest.approx(12, rel=1e-3)
+    for test, change, advice in ((known, 0, "keep"), ({"iso_class": "C"}, 3.8, "keep"), ({}, 3.8, "change")):
+        path = write_campaign(tmp_path, None, {"temperature": "air"}, test=test)
+        comparison = calibrate(path).to_dict()["instruments"]["T1"]["comparison"]
+        assert (comparison["change_percent"], comparison["advice"]) == (pytest.approx(change, abs=0.06), advice)
 
 
 def test_later_pulls_do_not_upset_a_verification(station):

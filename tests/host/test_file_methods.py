@@ -181,8 +181,12 @@ def test_shade_series_and_geometry(tmp_path, disc, found, conforms):
 
 def test_a_references_directional_response_is_applied_and_nothing_is_extrapolated(tmp_path):
     log = components()
-    log["ref"] *= 1 - 0.0002 * log["zenith"]
-    result = calibrated(write_campaign(tmp_path, log, reference={"directional_table": [[0, 0], [80, -1.6]]}, angle=5))
+    log = log.assign(
+        ref=10 * (log["beam"] * (1 - 0.0002 * log["zenith"]) + log["sky"]), t1=8 * (log["beam"] + log["sky"])
+    )
+    reference = REFERENCE | {"column": "ref", "unit": "uV", "directional_table": [[0, 0], [80, -1.6]]}
+    test = {"serial": "T1", "role": "test", "column": "t1", "unit": "uV"}
+    result = calibrated(write_campaign(tmp_path, log, instrument=[reference, BEAM, test], angle=5))
     assert result["sensitivity"] == pytest.approx(8, rel=1e-5) and result["angles"]["at_45"][
         "sensitivity"
     ] == pytest.approx(8, rel=1e-5)

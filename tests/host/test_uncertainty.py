@@ -30,13 +30,15 @@ def test_a_budget_against_a_calculation_by_hand(tmp_path):
         "WRR scale": 0.3 / 2,
         "Drift of REF": 0.3 * (365 / 365.25) / math.sqrt(3),
         "Temperature response, REF": 0.02 * 6 / math.sqrt(3),
-        "Temperature response, T1": 0.02 * 6 / math.sqrt(3),
+        "Temperature response, T1": 0,  # its value is stated at the 26 °C where it was measured
+        "Resolution, REF": 100 * 0.5 / 5000 * math.sqrt(2 / 3),
+        "Resolution, T1": 100 * 0.5 / 4000 * math.sqrt(2 / 3),
         "Uniformity and placement": 0.2 / math.sqrt(3),
         "Scatter": 0.25 / math.sqrt(3),
         "Voltage gain, logger 1": 0,
     }
     assert {name: term["standard_percent"] for name, term in terms(result).items()} == pytest.approx(by_hand, abs=1e-9)
-    assert result["expanded_uncertainty_percent"] == pytest.approx(1.3509, abs=1e-4)  # 2 × √0.45623
+    assert result["expanded_uncertainty_percent"] == pytest.approx(1.3440, abs=1e-4)  # 2 × √0.45160
     assert [name for name, term in terms(result).items() if term["assumed"]] == ["Scatter"]
     assert sum(term["share_percent"] for term in result["budget"]) == pytest.approx(100)
 

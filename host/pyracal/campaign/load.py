@@ -90,18 +90,18 @@ def _inner_model(annotation: Any) -> type[BaseModel] | None:
 
 def _describe(model: type[BaseModel], raw: Any, error: dict[str, Any]) -> str:
     location = list(error["loc"])
-    place, names = "", []
+    place, outer, names = "", "", []
     while location and location[0] in model.model_fields:
         inner = _inner_model(model.model_fields[location[0]].annotation)
         if inner is None or len(location) == 1 and error["type"] != "value_error":
             break
         model, raw = inner, raw[location[0]]
         names.append(location.pop(0))
-        place = f"[{'.'.join(names)}]: "
+        place = f"{outer}[{'.'.join(names)}]: "
         if location and isinstance(location[0], int):
             raw = raw[location[0]]
             serial = f" ({raw['serial']})" if isinstance(raw, dict) and "serial" in raw else ""
-            place = f"[[{names[-1]}]] {location.pop(0) + 1}{serial}: "
+            place = outer = f"{outer}[[{'.'.join(names[bool(outer) :])}]] {location.pop(0) + 1}{serial}: "
     key = str(location[0]) if location else ""
     if error["type"] == "extra_forbidden":
         hint = suggestion(key, model.model_fields) or f"; known keys are {', '.join(model.model_fields)}"

@@ -1,6 +1,7 @@
 """The keys of a campaign file. docs/campaign.md explains each."""
 
 import codecs
+import datetime as dt
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from ..times import limits
 from .station import Station
 from .values import Column, Day, Deviations, Moment, Percent, Positive, Serial, Table, Text, listed, parse_zone
 
@@ -50,6 +52,7 @@ class Data(Table):
     rotation: Column | None = None
     body_temperature: Column | None = None
     wall_temperature: Column | None = None
+    temperature_unit: Literal["C", "F", "K"] | None = None
     start: Moment | None = None
     end: Moment | None = None
     clock_offset: float = Field(default=0, ge=-1e8, le=1e8)
@@ -84,6 +87,31 @@ class Data(Table):
         return self
 
 
+class Exclusion(Table):
+    """A period that the operator takes out."""
+
+    start: Moment
+    end: Moment
+    reason: Annotated[Text, Field(max_length=200)]
+
+    @model_validator(mode="after")
+    def _complete(self) -> "Exclusion":
+        if not self.reason:
+            raise ValueError("reason is empty; the certificate prints it")
+        start, end = self.moments
+        if (start.tzinfo is None) != (end.tzinfo is None):
+            raise ValueError("give start and end both with an offset from UTC, or both without")
+        if end < start:
+            raise ValueError("end lies before start")
+        return self
+
+    @property
+    def moments(self) -> tuple[dt.datetime, dt.datetime]:
+        start, end = limits(self.start, self.end)
+        assert start and end
+        return start, end
+
+
 class Instrument(Table):
     serial: Serial
     role: Literal["reference", "test", "pyrheliometer", "diffuse", "pyrgeometer"]
@@ -97,7 +125,11 @@ class Instrument(Table):
     logged_with: Positive | None = None
     reversed: bool = False
     state: Column | None = None
+    body_temperature: Column | None = None
+    exclude: list[Exclusion] = []
     sensitivity: Positive | None = None
+    sensitivity_temperature: float | None = Field(default=None, ge=-60, le=80)
+    calibration_angle: float = Field(default=45, ge=0, le=80)
     uncertainty: Annotated[float, Field(gt=0, le=50)] | None = None
     calibrated: Day | None = None
     certificate: Text = ""
@@ -113,9 +145,15 @@ class Instrument(Table):
     temperature_table: Deviations | None = None
     temperature_uncertainty: float | None = Field(default=None, ge=0, le=1)
     directional_table: Deviations | None = None
-    detector: Literal["black", "black-and-white"] = "black"
+    detector: Literal["black", "black-and-white", "photodiode"] = "black"
+    iso_class: Literal["A", "B", "C"] | None = None
+    directional_error: float | None = Field(default=None, ge=0, le=100)
+    spectral_error: Percent | None = None
+    spectral_mismatch: float | None = Field(default=None, ge=0.05, le=20)
+    spectral_mismatch_uncertainty: Percent | None = None
     response_time: Annotated[float, Field(gt=0, le=300)] | None = None
     infrared_response: float | None = Field(default=None, ge=-100, le=100)
+    infrared_uncertainty: float | None = Field(default=None, ge=0, le=100)
     field_of_view: Annotated[float, Field(gt=0, le=30)] | None = None
     partner: Serial | None = None
     kind: Text = ""
@@ -142,7 +180,20 @@ class Instrument(Table):
             raise ValueError("give the temperature response in one form: coefficient, polynomial or table")
         if self.control and self.role != "test":
             raise ValueError('a control instrument has role = "test"')
+        if self.spectral_mismatch_uncertainty is not None and self.spectral_mismatch is None:
+            raise ValueError("spectral_mismatch_uncertainty needs the spectral_mismatch itself")
+        if self.iso_class and self.role in ("pyrheliometer", "pyrgeometer"):
+            raise ValueError(f"iso_class stands for a pyranometer's limits; give a {self.role}'s own specifications")
         return self
+
+
+class OwnTerm(Table):
+    """A further term of the budget, in % of the result."""
+
+    name: Annotated[Text, Field(min_length=1, max_length=80)]
+    percent: Annotated[float, Field(gt=0, le=50)]
+    distribution: Literal["normal", "rectangular"] = "normal"
+    source: Annotated[Text, Field(max_length=200)] = ""
 
 
 class Uncertainty(Table):
@@ -154,6 +205,9 @@ class Uncertainty(Table):
     uniformity: Percent | None = None
     clock: float | None = Field(default=None, ge=0, le=900)
     temperature: float | None = Field(default=None, ge=0, le=30)
+    resolution: float | None = Field(default=None, ge=0, le=10000)
+    gain_drift: Percent | None = None
+    term: list[OwnTerm] = []
 
 
 class Disc(Table):
@@ -187,6 +241,8 @@ class Laboratory(Party):
     logo: str | None = None
     fonts: str | None = None
     archive: str | None = None
+    cmc: Percent | None = None
+    term: list[OwnTerm] = []
 
 
 class Campaign(Table):
@@ -201,6 +257,7 @@ class Campaign(Table):
     angle: float | None = Field(default=None, ge=0, le=85)
     integrate: int | None = Field(default=None, ge=60, le=1800)
     cloud_threshold: float = Field(default=600, ge=0, le=1200)
+    exclude: list[Exclusion] = []
     site: Site
     disc: Disc | None = None
     lamp: Lamp = Lamp()
@@ -248,6 +305,11 @@ class Campaign(Table):
     def references(self) -> list[Instrument]:
         """Every instrument that is not under test."""
         return [instrument for instrument in self.instrument if instrument.role != "test"]
+
+    def holds_at(self, instrument: Instrument) -> float:
+        """The °C at which the `sensitivity` that the campaign gives it holds."""
+        stated = instrument.sensitivity_temperature
+        return self.reference_temperature if stated is None else stated
 
     def logged_by(self, number: int) -> list[Instrument]:
         """The instruments of one [[data]], counted from 1."""

@@ -1,5 +1,7 @@
 """What must hold between the keys of a campaign."""
 
+from numpy.polynomial import Polynomial
+
 from ..errors import InputError
 from .model import Campaign, Instrument
 
@@ -38,11 +40,43 @@ def check(campaign: Campaign) -> None:
             if other != instrument.serial:
                 raise refusal(campaign, instrument, f"channel {instrument.channel} is already {other}'s")
         _check_source(campaign, instrument)
+        _check_polynomial(campaign, instrument)
+        _check_corrections(campaign, instrument)
         if instrument.role != "test" and instrument.sensitivity and not instrument.uncertainty:
             raise refusal(campaign, instrument, f"a {instrument.role} needs its uncertainty")
+    names = [term.name for term in campaign.laboratory.term + campaign.uncertainty.term]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{campaign.path}: two terms of the budget have the name {twice[0]!r}")
     for number in range(1, len(campaign.data) + 1):
         if not campaign.logged_by(number) and campaign.data[number - 1].temperature is None:
             raise InputError(f"{campaign.path}: [[data]] {number}: no instrument has data = {number}")
+
+
+def _plausible(coefficients: list[float]) -> bool:
+    """Whether a sensitivity could follow it: by 1 % a kelvin at most, from 0 to 40 °C."""
+    curve = Polynomial(coefficients)
+    return float(curve(20)) > 0 and all(abs(curve(end) / curve(20) - 1) <= 0.2 for end in (0, 10, 30, 40))
+
+
+def _check_polynomial(campaign: Campaign, instrument: Instrument) -> None:
+    given = instrument.temperature_polynomial
+    if given is None or _plausible(given):
+        return
+    curve = Polynomial(given)
+    text = f"temperature_polynomial gives {curve(0):.3g} at 0 °C and {curve(40):.3g} at 40 °C, which no detector does. "
+    if _plausible(given[::-1]):
+        text += f"It seems to be highest order first, as on a maker's sheet; write it lowest first: {given[::-1]}"
+    else:
+        text += "It is the relative sensitivity, near 1, against °C, lowest order first: such as [1.01, -0.0005]"
+    raise refusal(campaign, instrument, text)
+
+
+def _check_corrections(campaign: Campaign, instrument: Instrument) -> None:
+    if instrument.spectral_mismatch and not (campaign.indoor and instrument.role == "test"):
+        raise refusal(campaign, instrument, "spectral_mismatch applies only to a test instrument under a lamp")
+    holds_at, table = campaign.holds_at(instrument), instrument.temperature_table
+    if table and instrument.sensitivity_temperature is not None and not table[0][0] <= holds_at <= table[-1][0]:
+        raise refusal(campaign, instrument, f"its temperature_table does not reach its {holds_at:g} °C")
 
 
 def _check_method(campaign: Campaign) -> None:
@@ -98,6 +132,8 @@ def _check_source(campaign: Campaign, instrument: Instrument) -> None:
         raise refusal(campaign, instrument, f"data = {instrument.data}, but there is no such [[data]]")
     if instrument.reversed and not campaign.data[(instrument.data or 1) - 1].files:
         raise refusal(campaign, instrument, "reversed is for logged files; at the station, exchange the leads")
+    if instrument.body_temperature and not campaign.data[(instrument.data or 1) - 1].files:
+        raise refusal(campaign, instrument, "body_temperature names a column, so it is for logged files")
     if campaign.data[(instrument.data or 1) - 1].files:
         for key in ("column", "unit"):
             if getattr(instrument, key) is None:

@@ -40,6 +40,7 @@
 
     #c.result.explanation
   ]
+  #show "W/m²": box
   #pairs(c.result.rows)
 ]
 
@@ -48,6 +49,7 @@
   #text(fill: alarm)[The data miss the requirements below, so this is a verification and not a calibration.]
   #list(..c.departures)
 ]
+#if c.left_out.len() > 0 [Some periods were left out; they are listed under the conditions.]
 #if c.notes.len() > 0 [See also the notes on the following pages.]
 
 #v(1fr)
@@ -71,6 +73,11 @@
 
 = Conditions
 #pairs(c.conditions)
+
+#if c.left_out.len() > 0 [
+  = Periods left out
+  #ruled((auto, auto, auto, auto, 1fr), ("From", "To", "Instrument", "By", "Reason"), c.left_out)
+]
 
 #for reference in c.references {
   block(breakable: false, {

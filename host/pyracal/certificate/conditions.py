@@ -8,16 +8,18 @@ import pandas as pd
 from pvlib import atmosphere, irradiance
 
 from .. import times
-from ..analysis import Result
+from ..analysis import Analysis, Result
 from ..campaign import Campaign, Instrument
+from ..methods.outcome import PAIRED, Outcome
 from ..methods.session import Session
+from ..readings import own_temperature
 
 Rows = list[tuple[str, str]]
 
 UNIT = "µV/(W/m²)"
 NOT_STATED = "not stated"
 _ZEROS = {
-    "night": "mean of the nights on either side (sun below −10°), in place of a check at each series",
+    "night": "mean of the nights on either side (sun below −10°) without outliers, in place of a check at each series",
     "dark": "readings without light",
     "none": "none subtracted",
 }
@@ -41,6 +43,10 @@ def span(values: pd.Series, unit: str, digits: int = 0) -> str:
         return "not measured"
     low, high = (f"{value:z.{digits}f}".replace("-", "−") for value in (known.min(), known.max()))
     return f"{low}{unit}" if low == high else f"{low}{unit} to {high}{unit}"
+
+
+def celsius(value: float) -> str:
+    return f"{value:zg} °C".replace("-", "−")
 
 
 def identity(campaign: Campaign, instrument: Instrument) -> Rows:
@@ -68,14 +74,15 @@ def _corrections(session: Session, instrument: Instrument) -> str:
     if instrument.role == "pyrgeometer":
         return "none"
     applied = [] if session.zero(instrument).kind == "none" else [f"{session.zero(instrument).kind} zero"]
-    if session.has_temperature:
+    if session.corrects_temperature(instrument):
         if instrument.temperature_coefficient is not None:
             applied.append(f"temperature, {instrument.temperature_coefficient:+g} %/K")
         elif instrument.temperature_polynomial or instrument.temperature_table:
             applied.append(f"temperature, by {'table' if instrument.temperature_table else 'polynomial'}")
-    applied += ["directional response, by table"] * bool(instrument.directional_table)
-    applied += ["net infrared"] * bool(
-        session.campaign.with_role("pyrgeometer") and instrument.role in ("test", "diffuse")
+    applied += ["directional response to the beam, by table"] * bool(instrument.directional_table)
+    applied += ["net infrared"] * (instrument.serial in session.infrared)
+    applied += (
+        [f"spectral mismatch, divided by {instrument.spectral_mismatch:g}"] if instrument.spectral_mismatch else []
     )
     applied += ["voltmeter gain"] * session.readings.signals[instrument.serial].corrected
     return "; ".join(applied) or "none"
@@ -85,9 +92,10 @@ def reference(session: Session, instrument: Instrument) -> dict[str, Any]:
     dates = str(instrument.calibrated or "date not stated")
     dates += f", certificate {instrument.certificate}" if instrument.certificate else ""
     dates += f"; due {instrument.due or NOT_STATED}" if instrument.due or session.campaign.method == "g207" else ""
+    holds = "" if instrument.role == "pyrgeometer" else f", at {celsius(session.campaign.holds_at(instrument))}"
     rows = [
         *identity(session.campaign, instrument),
-        ("Sensitivity", f"{instrument.sensitivity:.6g} {UNIT} ± {instrument.uncertainty:.3g} % (k = 2)"),
+        ("Sensitivity", f"{instrument.sensitivity:.6g} {UNIT} ± {instrument.uncertainty:.3g} % (k = 2){holds}"),
         ("Calibrated", dates),
         ("Traceability", f"{instrument.traceability or NOT_STATED}; scale: {instrument.scale}"),
         ("Corrections applied", _corrections(session, instrument)),
@@ -126,27 +134,62 @@ def _source(session: Session, used: pd.DataFrame) -> Rows:
             span(linke_turbidity(used["dni"], used["elevation"], used["start"], campaign.site.altitude), "", 1)
             + " (Linke, from the beam)"
         )
-    return [("Solar elevation", span(used["elevation"], "°")), ("Turbidity", turbidity)]
+    angles = [("Solar elevation", span(used["elevation"], "°")), ("Angle of incidence", span(used["incidence"], "°"))]
+    return [*angles, ("Turbidity", turbidity)]
+
+
+def _thermometer(session: Session, instrument: Instrument) -> str:
+    """What was measured in most rows."""
+    bodies = (session.readings.extra(name) for name in ("body_temperature", own_temperature(instrument.serial)))
+    return "Body temperature" if np.isfinite(np.fmax(*bodies)).mean() > 0.5 else "Air temperature"
+
+
+def _zero(session: Session, instrument: Instrument) -> str:
+    kind = session.zero(instrument).kind
+    return _ZEROS[kind] + (", as the nights are clipped at 0" if kind == "none" and session.clipped(instrument) else "")
+
+
+def _periods(outcome: Outcome) -> Rows:
+    """Where each series rests on two periods, their dates."""
+    if "start" + PAIRED not in outcome.used or outcome.used.empty:
+        return []
+    return [
+        (label, f"{times.minute(outcome.used['start' + end].min())} to {times.minute(outcome.used['end' + end].max())}")
+        for label, end in (("Before the exchange", PAIRED), ("After the exchange", ""))
+    ]
+
+
+def left_out(analysis: Analysis, result: Result) -> list[list[str]]:
+    """Periods that did not enter the result: from, to, whose readings, by whom, and why."""
+    periods = [(period, "laboratory") for period in analysis.excluded(result)]
+    periods += [(period, "fit over angle") for period in result.outcome.set_aside]
+    return [
+        [times.minute(period.start), times.minute(period.end), period.serial or "all", by, period.reason]
+        for period, by in sorted(periods, key=lambda pair: pair[0].start)
+    ]
 
 
 def conditions(session: Session, result: Result) -> Rows:
     campaign, site, outcome, used = session.campaign, session.campaign.site, result.outcome, result.outcome.used
+    measured = outcome.measured
     place = f"{abs(site.latitude):.4f}° {'NS'[site.latitude < 0]}"
     place += f", {abs(site.longitude):.4f}° {'EW'[site.longitude < 0]}"
-    temperature = span(used["temperature"], " °C", 1)
-    temperature += f"; mean {used['temperature'].mean():.1f} °C" if used["temperature"].notna().any() else ""
+    temperature = span(measured["temperature"], " °C", 1)
+    if measured["temperature"].notna().any():
+        temperature += f"; mean {measured['temperature'].mean():z.1f} °C".replace("-", "−")
     differences = campaign.method == "g167-shade" or "IIc" in campaign.method
     return [
         ("Site", ", ".join(filter(None, [site.name, place, f"{site.altitude:g} m"]))),
         ("Position", position(campaign)),
         ("Series", f"{len(used)} used, {len(outcome.series) - len(used)} dropped"),
         ("Readings", f"{used['kept'].sum()} used, {(~outcome.points.kept).sum()} rejected"),
-        *_source(session, used),
-        ("Irradiance", span(used["irradiance"], " W/m²")),
-        ("Body temperature" if "body_temperature" in session.readings.extras else "Air temperature", temperature),
+        *_periods(outcome),
+        *_source(session, measured),
+        ("Irradiance", span(measured["irradiance"], " W/m²")),
+        (_thermometer(session, result.instrument), temperature),
         (
             "Zero",
-            "cancels between lit and shaded readings" if differences else _ZEROS[session.zero(result.instrument).kind],
+            "cancels between lit and shaded readings" if differences else _zero(session, result.instrument),
         ),
         ("Corrections applied", _corrections(session, result.instrument)),
     ]

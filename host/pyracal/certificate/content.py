@@ -13,6 +13,7 @@ from . import conditions
 from .conditions import NOT_STATED, UNIT, Rows, span
 
 _ANGLES = {"at_45": "At 45°", "chosen": "At the chosen angle", "daily_sums": "For daily sums"}
+_FLOORED = ", and raised to the laboratory's calibration and measurement capability"
 _STATEMENT = (
     "The results relate only to the item named, at the time and under the conditions stated. This document may be"
     " reproduced only in full."
@@ -42,14 +43,47 @@ def missing_details(campaign: Campaign) -> list[str]:
 
 
 def _validity(session: Session, result: Result) -> str:
-    used = result.outcome.used
-    source = (
-        "as for the reference's own calibration; transferred at"
-        if session.campaign.indoor
-        else f"solar elevation {span(used['elevation'], '°')};"
+    measured = result.outcome.measured
+    source = "as for the reference's own calibration; transferred at"
+    if not session.campaign.indoor:
+        incidence, elevation = (span(measured[name], "°") for name in ("incidence", "elevation"))
+        source = f"angle of incidence {incidence}; solar elevation {elevation};"
+    text = f"{conditions.position(session.campaign)}; {source} irradiance {span(measured['irradiance'], ' W/m²')}"
+    known = measured["temperature"].notna().any()
+    return text + (f"; temperature {span(measured['temperature'], ' °C')}" if known else "")
+
+
+def _stated_at(session: Session, result: Result) -> str:
+    if result.stated_temperature is None:
+        return "the temperature of the measurement, which was not recorded"
+    stated = conditions.celsius(result.stated_temperature)
+    if session.corrects_temperature(result.instrument):
+        return f"{stated}, by the instrument's temperature response"
+    state = "lit" if "holds_at" in result.outcome.series else "measured"
+    return f"{stated}, its mean while it was {state}; its temperature response was not applied"
+
+
+def _other_values(result: Result, percent: float) -> Rows:
+    """Without the net-infrared term, and without any correction, where those differ from the result."""
+    plain, rows = result.plain_sensitivity, []
+    if plain:
+        text = f"{rounding.together(plain, percent)[0]} {UNIT} for the plain signal, E = V / this"
+        rows.append(("Without net infrared", f"{text}. It holds only for skies and irradiances like this campaign's"))
+    uncorrected = result.outcome.sensitivity("factor_uncorrected")
+    if uncorrected and not math.isclose(uncorrected, plain or result.sensitivity or 0, rel_tol=1e-9):
+        rows.append(("Without corrections", f"{rounding.together(uncorrected, percent)[0]} {UNIT}"))
+    return rows
+
+
+def _usage(session: Session, result: Result, value: str) -> str:
+    """The equation that the customer must use."""
+    if (response := session.infrared.get(result.instrument.serial)) is None:
+        return f"Divide the instrument's signal in µV by {value} to get irradiance in W/m²."
+    term = f"{'−' if response >= 0 else '+'} {abs(response):.3g} · L"
+    return (
+        f"This value holds only with the net-infrared correction: irradiance in W/m² is E = (V {term}) / {value},"
+        " with V the signal in µV and L the net infrared in W/m², which is negative under a clear sky."
     )
-    text = f"{conditions.position(session.campaign)}; {source} irradiance {span(used['irradiance'], ' W/m²')}"
-    return text + (f"; temperature {span(used['temperature'], ' °C')}" if session.has_temperature else "")
 
 
 def _at_angles(result: Result) -> Rows:
@@ -69,28 +103,27 @@ def _result(session: Session, result: Result) -> dict[str, Any] | None:
     value, uncertainty = rounding.together(result.sensitivity, percent)
     inverse = rounding.together(1000 / result.sensitivity, percent)
     deviation = result.deviation_percent
-    temperature = f"{session.campaign.reference_temperature:g} °C"
-    uncorrected = result.outcome.sensitivity("factor_uncorrected") or result.sensitivity
-    if math.isclose(uncorrected, result.sensitivity, rel_tol=1e-9):
-        temperature += "; no correction applied, which the uncertainty allows for"
-    else:
-        temperature += f"; without the corrections, {rounding.together(uncorrected, percent)[0]} {UNIT}"
     rows = [
         ("Calibration factor", f"{inverse[0]} ± {inverse[1]} (W/m²)/mV"),
         ("Standard deviation", "not available from one value" if deviation is None else f"{deviation:.2f} %"),
-        ("Stated at", temperature),
+        ("Stated at", _stated_at(session, result)),
+        *_other_values(result, percent),
         ("Range of validity", _validity(session, result)),
         *_at_angles(result),
     ]
     return {
         "headline": f"{value} ± {uncertainty} {UNIT}",
         "explanation": (
-            f"Divide the instrument's signal in µV by {value} to get irradiance in W/m². The expanded uncertainty is"
+            f"{_usage(session, result, value)} The expanded uncertainty is"
             f" {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about 95 % coverage), evaluated by"
-            " JCGM 100 (GUM)."
+            f" JCGM 100 (GUM){_FLOORED * result.budget.floored}."
         ),
         "rows": rows + ([("Change", result.comparison.describe())] if result.comparison else []),
     }
+
+
+def _size(size: float) -> str:
+    return f"{size:.0f}" if size >= 10 else f"{size:.2g}" if size >= 0.001 else "< 0.001"
 
 
 def _budget(result: Result) -> dict[str, Any] | None:
@@ -103,7 +136,7 @@ def _budget(result: Result) -> dict[str, Any] | None:
                 term.name,
                 ("assumed: " if term.assumed else "") + term.source,
                 term.distribution,
-                f"{term.size:.2g} {term.unit}" if term.size >= 0.001 else f"< 0.001 {term.unit}",
+                f"{_size(term.size)} {term.unit}",
                 f"{term.standard_percent:.3f}",
                 f"{term.share_percent:.1f}",
             ]
@@ -111,7 +144,8 @@ def _budget(result: Result) -> dict[str, Any] | None:
         ],
         "total": (
             f"Combined standard uncertainty {budget.standard_percent:.3f} %; effective degrees of freedom {freedom};"
-            f" k = {budget.coverage_factor:g}; expanded uncertainty {rounding.two_digits(budget.expanded_percent)} %."
+            f" k = {budget.coverage_factor:g}; expanded uncertainty {rounding.two_digits(budget.expanded_percent)} %"
+            f"{_FLOORED * budget.floored}."
             " A rectangular term's size is its half-width. A term that cancels shows as 0.000."
         ),
     }
@@ -156,6 +190,7 @@ def build(analysis: Analysis, result: Result, issue: Issue) -> dict[str, Any]:
         "statements": [text for text in (_STATEMENT, laboratory.statement) if text],
         "references": [conditions.reference(session, entry) for entry in campaign.references],
         "conditions": conditions.conditions(session, result),
+        "left_out": conditions.left_out(analysis, result),
         "events": conditions.event_log(session),
         "requirements": [
             [entry.clause, entry.text, entry.found, entry.verdict] for entry in result.outcome.requirements

@@ -86,6 +86,10 @@ def _statements(fields: dict[str, Any], issue: Issue) -> Element:
     groups = {
         "Kind of document": [fields["title"] + (" (draft)" if fields["draft"] else "")],
         "Departures from the method": fields["departures"] or ["None."],
+        "Use of the result": [fields["result"]["explanation"], *map(": ".join, fields["result"]["rows"])]
+        if fields["result"]
+        else [],
+        "Periods left out": ["{} to {}, {}, by the {}: {}".format(*row) for row in fields["left_out"]],
         "Notes": fields["notes"],
         "Correction": [fields["correction"]] if fields["correction"] else [],
         "Statements": fields["statements"],
@@ -100,17 +104,19 @@ def _statements(fields: dict[str, Any], issue: Issue) -> Element:
     return _node("statements", *made)
 
 
-def _conditions(analysis: Analysis, result: Result, fields: dict[str, Any]) -> Element:
-    stated = _quantity("Reference temperature", f"{analysis.campaign.reference_temperature:g}", CELSIUS)
+def _conditions(result: Result, fields: dict[str, Any]) -> Element:
+    celsius = result.stated_temperature
+    stated = None if celsius is None else _quantity("Reference temperature", f"{celsius:zg}", CELSIUS)
     described = _words("text", *(f"{label}: {text}" for label, text in fields["conditions"]))
     made = [_node("influenceCondition", _words("name", "Conditions"), _node("data", stated, described))]
     ranges = (
         ("Solar elevation", "elevation", DEGREE),
+        ("Angle of incidence", "incidence", DEGREE),
         ("Irradiance", "irradiance", IRRADIANCE),
         ("Temperature", "temperature", CELSIUS),
     )
     for name, column, unit in ranges:
-        if len(known := result.outcome.used[column].dropna()):
+        if len(known := result.outcome.measured[column].dropna()):
             ends = [
                 _quantity(end, f"{value:.1f}", unit)
                 for end, value in (("minimum", known.min()), ("maximum", known.max()))
@@ -119,7 +125,7 @@ def _conditions(analysis: Analysis, result: Result, fields: dict[str, Any]) -> E
     return _node("influenceConditions", *made)
 
 
-def _results(result: Result) -> Element:
+def _results(analysis: Analysis, result: Result) -> Element:
     def one(name: str, *data: Element) -> Element:
         return _node("result", _words("name", name), _node("data", *data))
 
@@ -135,6 +141,11 @@ def _results(result: Result) -> Element:
         made.append(one(name, _quantity(name, value, unit, uncertainty, factor)))
     if result.deviation_percent is not None:
         made.append(one("Standard deviation", _quantity("Relative", f"{result.deviation_percent:.2f}", PERCENT)))
+    if result.plain_sensitivity:
+        response = analysis.session.infrared[result.instrument.serial]
+        plain = rounding.together(result.plain_sensitivity, percent)[0]
+        made.append(one("Net-infrared response", _quantity("Response", f"{response:.3g}", SENSITIVITY)))
+        made.append(one("Sensitivity without the net-infrared correction", _quantity("Plain", plain, SENSITIVITY)))
     for at in result.at_angles.values():
         if at.sensitivity and at.expanded_uncertainty_percent and result.curve:
             value, uncertainty = rounding.together(at.sensitivity, at.expanded_uncertainty_percent)
@@ -182,8 +193,8 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
         _words("name", fields["title"]),
         _node("usedMethods", _node("usedMethod", _words("name", analysis.title))),
         _node("measuringEquipments", *equipment),
-        _conditions(analysis, result, fields),
-        _results(result),
+        _conditions(result, fields),
+        _results(analysis, result),
     )
     namespaces = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
     root = _node("digitalCalibrationCertificate", administrative, _node("measurementResults", measurement))

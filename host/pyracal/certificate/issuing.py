@@ -21,16 +21,7 @@ from ..records.register import Entry, Register, register_path, standing
 from . import content, dcc, pdf
 from .content import Issue
 
-FORMAT = 1
-_CARRIED = {
-    "manufacturer",
-    "model",
-    "kind",
-    "band",
-    "temperature_coefficient",
-    "temperature_polynomial",
-    "temperature_table",
-}
+FORMAT = 2
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,8 +45,6 @@ def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]
         "folder": Path(where).as_posix(),
         "inputs": [dataclasses.asdict(source) for source in readings.sources],
         "extent": readings.extent,
-        "instrument": result.instrument.model_dump(include=_CARRIED, exclude_defaults=True)
-        | {"scale": campaign.references[0].scale},
         "chain": "; ".join(f"against {entry.serial} ({entry.traceability})" for entry in campaign.references),
     }
 

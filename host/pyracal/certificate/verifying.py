@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import rounding
-from ..analysis import analyse
+from .. import __version__, rounding
+from ..analysis import Result, analyse
 from ..archive.store import open_archive
 from ..campaign import Campaign
 from ..errors import InputError
@@ -22,10 +22,11 @@ class Verification:
     reasons: list[str]
 
 
-def _stated(sensitivity: float | None, percent: float | None, conforms: bool) -> str:
-    value = (
-        " ± ".join(rounding.together(sensitivity, percent)) + " µV/(W/m²)" if sensitivity and percent else "no value"
-    )
+def _stated(sensitivity: float | None, percent: float | None, conforms: bool, celsius: float | None) -> str:
+    value = "no value"
+    if sensitivity and percent:
+        value = " ± ".join(rounding.together(sensitivity, percent)) + " µV/(W/m²)"
+        value += "" if celsius is None else f" at {celsius:g} °C"
     return value + ("" if conforms else ", not conforming")
 
 
@@ -40,13 +41,25 @@ def _recompute(entry: Entry, folder: Path) -> tuple[bool, list[str]]:
     found = {source.sha256 for source in readings.sources}
     if changed := [source["name"] for source in details["inputs"] if source["sha256"] not in found]:
         return False, [f"This input has changed since it was issued: {name}." for name in changed]
-    result = analyse(campaign, readings).results[entry.serial]
-    then = _stated(entry.sensitivity, entry.uncertainty, entry.conforms)
-    now = _stated(result.sensitivity, result.budget.expanded_percent if result.budget else None, result.conforms)
-    reasons = ["Every input has its recorded SHA-256."]
-    if now != then:
-        return False, [*reasons, f"It states {then} (pyracal {details['software']}), but they now give {now}."]
-    return True, [*reasons, f"They still give {now}."]
+    holds, reasons = _against_today(entry, analyse(campaign, readings).results[entry.serial])
+    return holds, ["Every input has its recorded SHA-256.", *reasons]
+
+
+def _against_today(entry: Entry, result: Result) -> tuple[bool, list[str]]:
+    """This release must give the same again. An earlier one's certificate holds while today's value is within its U."""
+    then = _stated(entry.sensitivity, entry.uncertainty, entry.conforms, entry.stated_temperature)
+    percent = result.budget.expanded_percent if result.budget else None
+    now = _stated(result.sensitivity, percent, result.conforms, result.stated_temperature)
+    if now == then:
+        return True, [f"They still give {now}."]
+    both = f"It states {then} (pyracal {entry.details['software']}), but they now give {now}."
+    earlier = (entry.details["format"], entry.details["software"]) != (FORMAT, __version__)
+    if not (earlier and entry.sensitivity and entry.uncertainty and result.sensitivity):
+        return False, [both]
+    change = 100 * (result.sensitivity / entry.sensitivity - 1)
+    holds = abs(change) <= float(rounding.two_digits(entry.uncertainty))
+    reasons = [both, f"Today's value lies {change:+.2f} % from it, {'within' if holds else 'beyond'} its uncertainty."]
+    return holds, reasons + [f"Today's departure: {finding.text}" for finding in result.findings if finding.departure]
 
 
 def verify(certificate: str, archive: Path, folder: Path | None) -> Verification:

@@ -4,15 +4,17 @@ from ..campaign import Campaign
 from ..findings import Finding
 from ..methods.session import Session
 from ..readings import Readings
-from . import blunders, clock, references
+from . import blunders, clock, exclusions, fills, nights, references, temperatures
 
 
 def screened(campaign: Campaign, readings: Readings) -> Session:
-    """A session on the readings, less those that cannot be real."""
-    session = Session(campaign, blunders.possible_temperatures(readings))
-    session.readings = blunders.without_stuck_channels(session)  # so far it has derived only the sun
+    """A session on the readings, less those that the campaign excludes and those that cannot be real."""
+    session = Session(campaign, exclusions.applied(campaign, readings))
+    for screen in (temperatures.possible, fills.without_fill_values, blunders.without_stuck_channels):
+        session.use(screen(session))
     return session
 
 
 def findings(session: Session) -> list[Finding]:
-    return clock.check(session) + blunders.signals(session) + references.check(session)
+    checks = (clock.check, blunders.signals, nights.check, temperatures.likely, references.check)
+    return [finding for check in checks for finding in check(session)]

@@ -10,31 +10,14 @@ from ..methods.session import Session
 from ..readings import Floats, Readings, Signal
 from ..solar import clear_sky
 
-_TEMPERATURES = {"temperature": (-80, 60), "body_temperature": (-80, 90), "wall_temperature": (-40, 150)}
 _STUCK_S = {"test": 1200, "reference": 1200, "pyrheliometer": 3600, "diffuse": 10800}
 _SAMPLE = 50000
+_NOMINAL_PERCENT = 10
 
 
-def _whose(instrument: Instrument) -> str | None:
+def whose(instrument: Instrument) -> str | None:
     """A reference's fault is every result's."""
     return instrument.serial if instrument.role == "test" else None
-
-
-def possible_temperatures(readings: Readings) -> Readings:
-    """Where most of a column is impossible, the rest of it is chance, and goes too."""
-    extras, findings = dict(readings.extras), list(readings.findings)
-    for name, (low, high) in _TEMPERATURES.items():
-        values = extras.get(name, np.zeros(0))
-        if (wrong := (values < low) | (values > high)).any():
-            mostly, typical = wrong.sum() > np.isfinite(values).sum() / 2, float(np.median(values[wrong]))
-            extras[name] = np.where(wrong | mostly, np.nan, values)
-            hint = "is in kelvin" if 200 < typical < 350 else "is in °F" if 60 < typical < 130 else "is the right one"
-            text = (
-                f"{wrong.sum()} values of {name} are impossible, such as {typical:.0f} °C, and"
-                f" {'the column was' if mostly else 'they were'} not used. Check whether the column {hint}."
-            )
-            findings.append(Finding("impossible-temperature", text))
-    return replace(readings, extras=extras, findings=findings)
 
 
 def _stuck(session: Session, instrument: Instrument, signal: Signal) -> np.ndarray:
@@ -61,14 +44,12 @@ def without_stuck_channels(session: Session) -> Readings:
     for instrument in session.campaign.with_role(*_STUCK_S) if not session.campaign.indoor else ():
         signal = signals[instrument.serial]
         if (stuck := _stuck(session, instrument, signal)).any():
-            signals[instrument.serial] = replace(
-                signal, microvolts=np.where(stuck, np.nan, signal.microvolts), flagged=signal.flagged | stuck
-            )
+            signals[instrument.serial] = signal.rejecting(stuck)
             text = (
                 f"{instrument.serial} repeats one value in {stuck.sum()} readings while the sun moves; they were"
                 " not used. Check its cable, the logger's range, and that the column is the right one."
             )
-            findings.append(Finding("stuck-channel", text, serial=_whose(instrument)))
+            findings.append(Finding("stuck-channel", text, serial=whose(instrument)))
     return replace(readings, signals=signals, findings=findings)
 
 
@@ -108,10 +89,10 @@ def signals(session: Session) -> list[Finding]:
         lowest, highest = extremes
         if lowest < -5 * abs(highest) and lowest < -200:
             text = f"{instrument.serial} goes negative in the light. Exchange its leads, or set reversed = true."
-            findings.append(Finding("reversed-polarity", text, True, _whose(instrument)))
+            findings.append(Finding("reversed-polarity", text, True, whose(instrument)))
         elif instrument.role in ("test", "reference") and highest > 200 and _lit_zero(session, instrument, highest):
             text = f"The readings taken as {instrument.serial}'s zero are not dark. Check its state and the clock."
-            findings.append(Finding("zero-not-dark", text, True, _whose(instrument)))
+            findings.append(Finding("zero-not-dark", text, True, whose(instrument)))
         elif (
             instrument.role != "test"
             and not instrument.kind
@@ -121,12 +102,22 @@ def signals(session: Session) -> list[Finding]:
     return findings
 
 
+def _far_from_nominal(instrument: Instrument, sensitivity: float) -> list[Finding]:
+    """No departure: a calibration is there to find such a change."""
+    change = 100 * (sensitivity / (instrument.sensitivity or sensitivity) - 1)
+    if abs(change) <= _NOMINAL_PERCENT:
+        return []
+    text = f"The result lies {change:+.0f} % from the nominal {instrument.sensitivity:g} µV/(W/m²)."
+    advice = "Check that the column or channel is this instrument's, its dome, and the reference's sensitivity."
+    return [Finding("far-from-nominal", text, advice=advice)]
+
+
 def implausible(instrument: Instrument, sensitivity: float) -> list[Finding]:
     """Thermopiles and photodiodes give 2 to 200 µV/(W/m²). Anything else needs its nominal value or its kind."""
     nominal = instrument.sensitivity or instrument.logged_with
     low, high = (nominal / 20, nominal * 20) if nominal else (0.5, 500)
     if low < sensitivity < high or instrument.kind and not nominal:
-        return []
+        return _far_from_nominal(instrument, sensitivity)
     text = (
         f"A sensitivity of {sensitivity:.3g} µV/(W/m²) is not plausible. Check the units of {instrument.serial}"
         " and of the references; if it is right, state the instrument's nominal sensitivity."

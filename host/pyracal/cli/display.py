@@ -60,7 +60,7 @@ def results(summary: dict[str, Any], compare: dict[str, float | None] | None = N
     from ..rounding import two_digits
 
     beside = (f"{against}>", "Off by %>") if compare else ()
-    shown = table("Serial", "µV/(W/m²)>", *beside, "U %>", "SD %>", "Series>", "Conforms")
+    shown = table("Serial", "µV/(W/m²)>", *beside, "At °C>", "U %>", "SD %>", "Series>", "Conforms")
     remarks: dict[tuple[str, str], list[str]] = {}
     for serial, entry in summary["instruments"].items():
         value, percent = entry["sensitivity"], entry["expanded_uncertainty_percent"]
@@ -72,6 +72,7 @@ def results(summary: dict[str, Any], compare: dict[str, float | None] | None = N
                 number(100 * (value / other - 1) if value and other else None, "+.3f"),
             ]
         cells += [
+            number(entry["stated_temperature"], "zg"),
             str(two_digits(percent)) if percent else "-",
             number(entry["standard_deviation_percent"], ".2f"),
         ]

@@ -24,10 +24,13 @@ def history(serial: Serial, archive: ArchivePath = ARCHIVE, out: Out = Path("out
     from ..records.register import calibrations
 
     entries = tables.entries(archive, serial)
-    shown = display.table("Date", "Certificate", "Laboratory", "µV/(W/m²)>", "U %>", "Change %>", "En>", "Advice")
+    shown = display.table(
+        "Date", "Certificate", "Laboratory", "µV/(W/m²)>", "At °C>", "U %>", "Change %>", "En>", "Advice"
+    )
     for row in tables.frame(entries).itertuples():
         numbers = [
             (row.sensitivity, "#.5g"),
+            (row.stated_temperature, "zg"),
             (row.expanded_uncertainty_percent, ".2f"),
             (row.change_percent, "+.2f"),
             (row.normalised_error, "+.2f"),
@@ -57,6 +60,7 @@ def enter(
     method: str = "",
     traceability: str = "",
     scale: Annotated[float, typer.Option(min=0, help="The WRR's part of the uncertainty, in %.")] = 0.3,
+    temperature: Annotated[float | None, typer.Option(min=-60, max=80, help="°C at which it is stated.")] = None,
     replaces: Annotated[str | None, typer.Option(help="The number of an entry that this corrects.")] = None,
     archive: ArchivePath = ARCHIVE,
 ) -> None:
@@ -64,8 +68,10 @@ def enter(
     from ..records import tables
     from ..records.register import Entry
 
-    if not math.isfinite(sensitivity + uncertainty) or not scale < uncertainty:
-        raise InputError("--sensitivity and --uncertainty must be numbers, and the uncertainty larger than --scale")
+    if not math.isfinite(sensitivity + uncertainty + (temperature or 0)) or not scale < uncertainty:
+        raise InputError(
+            "--sensitivity, --uncertainty and --temperature must be numbers, and the uncertainty larger than --scale"
+        )
     if not serial.strip() or not (serial + number + laboratory + method + traceability).isprintable():
         raise InputError("the serial must not be empty, and no text may hold a control character")
     day = str(date.date())
@@ -81,7 +87,7 @@ def enter(
         laboratory,
         method,
         replaces,
-        {"chain": traceability},
+        {"chain": traceability} | ({} if temperature is None else {"stated_temperature": temperature}),
     )
     tables.enter(archive, entry)
     print(f"Entered certificate {entry.number} of {entry.serial}.")

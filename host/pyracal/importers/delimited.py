@@ -18,7 +18,11 @@ _DATE = re.compile(
     r"|[^\W\d_]{3,9}\.?[- /]\d\d?(st|nd|rd|th)?[-,/ ]+\d{2,4}|\d{8}(?=[T _]\d))\.?([T _,]+[\d:.,+\- AaPpMmZzUTCG]*)?"
 )
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,:]\d+)?)? ?([AaPp]\.?[Mm]\.?)? ?(Z|UTC|[+-]\d\d:?\d\d)?")
-_UNIT = re.compile(r"[\[(]?([uµμm]?V|W ?/ ?m\^?[2²]|W ?m\^?-2|°C|deg ?C|C|K|%|s|-|TS|RN)[\])]?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[\[(]?([uµμm]?V|W ?/ ?m\^?[2²]|W ?m\^?-2|(Â?[°º˚]|deg(rees?)?)?[ ._]*[CFK]|[℃℉]|celsius|fahrenheit|kelvin"
+    r"|%|s|-|TS|RN)[\])]?",
+    re.IGNORECASE,
+)
 
 
 def kind_of(cell: str) -> str:

@@ -2,7 +2,6 @@
 
 import glob
 import itertools
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,17 +10,19 @@ import numpy as np
 import polars as pl
 
 from ..campaign import Campaign, Data, Instrument
+from ..climate import Usual, usual_temperatures
 from ..errors import InputError
 from ..findings import Finding
-from ..readings import Floats, Integers, Readings, Signal, Source, concatenate
+from ..readings import Floats, Integers, Readings, Signal, Source, concatenate, own_temperature, step_of
 from . import numbers
 from .ahead import ahead
 from .delimited import kind_of
 from .formats import open_file, zone_in_name
-from .layout import Layout, folded
+from .layout import Layout
 from .rows import Rows
 from .stamps import StampReader, Stamps, time_columns
-from .zones import to_utc
+from .temperatures import to_celsius
+from .zones import to_utc, zone_of
 
 Report = Callable[[str, float], None]  # what is being done, and the share of it that is finished
 
@@ -146,8 +147,8 @@ def _signal_columns(layout: Layout, instruments: list[Instrument]) -> dict[str, 
     return {entry.serial: layout.find(entry.column or 0, f"instrument {entry.serial}") for entry in instruments}
 
 
-def _scale(instrument: Instrument) -> float:
-    """To µV."""
+def scale_of(instrument: Instrument) -> float:
+    """From the unit that it was logged in to µV."""
     return (_MICROVOLTS.get(instrument.unit or "") or instrument.logged_with or 1.0) * (
         -1 if instrument.reversed else 1
     )
@@ -164,12 +165,22 @@ def _same_columns(instruments: list[Instrument], columns: dict[str, int]) -> lis
     return findings
 
 
+def _in_celsius(campaign: Campaign, data: Data, table: Readings, layout: Layout, key: str, index: int) -> None:
+    name, stamps = layout.names[index] if index < len(layout.names) else "", table.time[np.isfinite(table.time)]
+    usual = Usual(15, 35) if campaign.indoor or not len(stamps) else usual_temperatures(campaign.site, stamps[0])
+    table.extras[key], scale = to_celsius(table.extras[key], name, data.temperature_unit or layout.unit(index), usual)
+    table.without_unit |= set() if scale else {key}
+    if scale == "F":
+        table.findings.append(Finding("temperature-converted", f"The column {name!r} was read as °F.", note=True))
+
+
 def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> Readings:
     data, instruments = campaign.data[number - 1], campaign.logged_by(number)
     layout, digest = open_file(path, data.encoding, data.sheet)
     signals = _signal_columns(layout, instruments)
     states = {entry.serial: layout.find(entry.state, f"{entry.serial}'s state") for entry in instruments if entry.state}
     named = data.model_dump(include={"temperature", "body_temperature", "wall_temperature", "position", "rotation"})
+    named |= {own_temperature(entry.serial): entry.body_temperature for entry in instruments}
     extras = {name: layout.find(column, name) for name, column in named.items() if column is not None}
     wanted = [*signals.values(), *extras.values()]
     flags = {index: layout.flags[index] for index in wanted if index in layout.flags}
@@ -184,7 +195,7 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
         text = f"{path.name}: {count} incomplete lines were left out; the first is line {first}."
         findings.append(Finding("incomplete-rows", text))
 
-    scales = {entry.serial: _scale(entry) for entry in instruments}
+    scales = {entry.serial: scale_of(entry) for entry in instruments}
     table = Readings(
         time,
         time,
@@ -199,12 +210,13 @@ def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> R
         {name: parsed.values[index] for name, index in extras.items()},
         sources=[Source(path.name, digest)],
         findings=findings,
+        zones=[zone_of(parsed.stamps, layout, data)],
     )
+    for serial, index in signals.items():
+        table.signals[serial].resolution = step_of(parsed.values[index]) * abs(scales[serial])
     for name, index in extras.items():
-        if "temperature" in name and folded(layout.unit(index)) in ("k", "kelvin"):
-            table.extras[name] = table.extras[name] - 273.15
-        if "temperature" in name and re.fullmatch(r"(°|deg ?)?f", folded(layout.unit(index))):
-            table.extras[name] = (table.extras[name] - 32) / 1.8
+        if name not in ("position", "rotation"):
+            _in_celsius(campaign, data, table, layout, name, index)
         if name == "position" and len(odd := np.flatnonzero(np.abs(np.abs(table.extras[name] - 1.5) - 0.5) > 0)):
             raise InputError(
                 f"{path}, line {parsed.lines[odd[0]]}: position {table.extras[name][odd[0]]:g} is not 1 or 2"

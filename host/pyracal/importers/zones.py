@@ -44,6 +44,15 @@ def to_utc(stamps: Stamps, lines: Integers, layout: Layout, data: Data) -> tuple
     return time, findings
 
 
+def zone_of(stamps: Stamps, layout: Layout, data: Data) -> dt.tzinfo | None:
+    """The zone that the logger's clock keeps; None where its stamps state several offsets."""
+    if stamps.offset is None:
+        return parse_zone(data.timezone or layout.zone or "UTC")
+    if np.ptp(stamps.offset):
+        return parse_zone(data.timezone) if data.timezone else None
+    return dt.timezone(dt.timedelta(seconds=float(stamps.offset[0])))
+
+
 def _fixed_offset(name: str) -> float:
     return (parse_zone(name).utcoffset(None) or dt.timedelta()).total_seconds()
 

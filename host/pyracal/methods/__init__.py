@@ -1,8 +1,9 @@
-"""One module per method. Each has three functions.
+"""One module per method. Each has four functions.
 
-title(session)              the method as a certificate cites it
-run(session, test)          the method's `Outcome` for one test instrument
-equation(inputs, row, test) the sensitivity from one row of its series, with uncertain inputs
+title(session)                 the method as a certificate cites it
+run(session, test)             the method's `Outcome` for one test instrument
+judge(session, test, outcome)  adds the requirements, once spoilt series have been set aside
+equation(inputs, row, test)    the sensitivity from one row of its series, with uncertain inputs
 """
 
 from importlib import import_module

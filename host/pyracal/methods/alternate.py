@@ -105,6 +105,9 @@ def run(session: Session, test: Instrument) -> Outcome:
     return outcome
 
 
+judge = indoor.judge
+
+
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     drift = inputs.error("Lamp between the turns", 0.25, "%", "half of what the stability test lets pass")
     return indoor.ratio(inputs, row, test, offset=False, exchanged=True) * (1 + drift)

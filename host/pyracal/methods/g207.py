@@ -10,8 +10,9 @@ from ..findings import Requirement
 from ..readings import Floats
 from ..uncertainty.inputs import Inputs
 from . import indoor, requirements, series
-from .outcome import Outcome, rows_of, tabulate
+from .outcome import Outcome
 from .session import Session
+from .tabulation import Ratio, rows_of, tabulate
 
 _READINGS = 30
 _LIMIT = 0.02
@@ -76,7 +77,7 @@ def run(session: Session, test: Instrument) -> Outcome:
         part = _settled(irradiance[start:stop])
         long_enough.append(part.stop - part.start >= min(_READINGS, stop - start))
         slices.append(slice(start + part.start, start + part.stop) if long_enough[-1] else slice(start, stop))
-    outcome = tabulate(session, test, rows_of(slices), session.net(test), [(reference, irradiance)], _LIMIT)
+    outcome = tabulate(session, Ratio(test, session.net(test), [(reference, irradiance)]), rows_of(slices), _LIMIT)
 
     table, found = outcome.series, []
     for index, piece in enumerate(slices):
@@ -91,7 +92,7 @@ def run(session: Session, test: Instrument) -> Outcome:
 
     used, zeros = outcome.used, [session.zero(instrument) for instrument in (reference, test)]
     dark = all(zero.brackets(row.start, row.end, 6 * 3600) for zero in zeros for row in used.itertuples())
-    most = int(np.max(table["taken"].to_numpy(), initial=0))
+    most = int(np.max((used if len(used) else table)["taken"].to_numpy(), initial=0))
     outcome.requirements += [
         Requirement("too-few-series", "G207 8.6", "a series of 30 or more readings", str(most), most >= _READINGS),
         Requirement("no-zero", "G207 8.4", "dark readings before and after", "both" if dark else "not both", dark),
@@ -99,6 +100,9 @@ def run(session: Session, test: Instrument) -> Outcome:
         requirements.same_model(reference, test, "G207 5.8", binding=False),
     ]
     return outcome
+
+
+judge = indoor.judge
 
 
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:

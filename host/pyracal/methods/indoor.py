@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..campaign import Instrument
+from ..campaign import Instrument, detectors
 from ..findings import Requirement
 from ..uncertainty.inputs import Inputs
-from .outcome import Outcome, tabulate
+from . import agreement
+from .outcome import Outcome
 from .requirements import same_model
 from .session import Session
+from .tabulation import Ratio, tabulate
 
 
 def from_runs(session: Session, test: Instrument, runs: list[tuple[int, int, float, float, bool]]) -> Outcome:
@@ -18,7 +20,8 @@ def from_runs(session: Session, test: Instrument, runs: list[tuple[int, int, flo
     volts, light = np.full(len(session.time), np.nan), np.full(len(session.time), np.nan)
     for _, last, signal, against, _ in runs:
         volts[last], light[last] = signal, against / (reference.sensitivity or np.nan)
-    outcome = tabulate(session, test, [np.array([run[1]]) for run in runs], volts, [(reference, light)], np.inf, False)
+    compared = Ratio(test, volts, [(reference, light)], averages_factors=False)
+    outcome = tabulate(session, compared, [np.array([run[1]]) for run in runs], np.inf)
     passed = np.array([run[4] for run in runs], bool)
     outcome.series["start"] = session.time[[run[0] for run in runs]]
     outcome.series["used"] &= passed
@@ -34,6 +37,26 @@ def of_type_iic(reference: Instrument, test: Instrument) -> list[Requirement]:
     return [same_model(reference, test, "ISO 9847 5.3.2.1"), warmed_up("ISO 9847 5.3.2.3")]
 
 
+def _spectra_match(reference: Instrument, test: Instrument, sensitivity: float | None) -> list[Requirement]:
+    """A lamp is far redder than the sun, so unlike detectors can be tens of percent apart under it."""
+    if not (difference := detectors.unlike(reference, test, sensitivity)):
+        return []
+    stated = test.spectral_mismatch
+    found = f"{difference}, and " + (f"a factor of {stated:g}" if stated else "no factor")
+    advice = (
+        f"Give {test.serial} its spectral_mismatch, or calibrate it outdoors. If they are alike, state each detector."
+    )
+    text = "like spectral responses, or a mismatch factor"
+    return [Requirement("spectral-mismatch", "G207 6.1.2", text, found, stated is not None, advice)]
+
+
+def judge(session: Session, test: Instrument, outcome: Outcome) -> None:
+    """Each method's own tests decide which runs count, so they are part of its `run`. These hold for all."""
+    outcome.requirements += agreement.runs_agree(outcome)
+    outcome.requirements += _spectra_match(session.campaign.the("reference"), test, outcome.sensitivity())
+
+
 def ratio(inputs: Inputs, row: Any, test: Instrument, offset: bool, exchanged: bool) -> Any:
-    irradiance = inputs.irradiance(inputs.campaign.the("reference"), row.irradiance, row, offset)
+    reference = inputs.campaign.the("reference")
+    irradiance = inputs.irradiance(reference, row.irradiance, row, offset) * inputs.mismatch(reference, test)
     return inputs.signal(test, row.signal, row, offset) / (irradiance * inputs.placement(exchanged))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..campaign import Campaign, Instrument
+from ..campaign import Campaign, Instrument, detectors
 from ..findings import Finding, Requirement
 from .outcome import Outcome
 from .session import LOWEST_SUN, Session
@@ -39,38 +39,31 @@ def day_covered(session: Session, used: pd.DataFrame, clause: str) -> Requiremen
     return Requirement("day-not-covered", clause, text, found, bool(met))
 
 
-def consistent(used: pd.DataFrame) -> list[Requirement]:
-    """The project's own limits, beyond which a mean stands for nothing."""
-    means = used.groupby("day")["factor"].mean()
-    spread = 100 * (means.max() / means.min() - 1) if len(means) else 0.0
-    scatter = 100 * used["factor"].std() / used["factor"].mean() if len(used) > 1 else 0.0
-    advice = "Look for dirt, dew, shadows or a moved instrument, and limit the data with start and end."
-    found = f"{spread:.2f} %" if len(means) > 1 else "fewer than two days"
-    return [
-        Requirement("days-disagree", "pyracal", "daily means within 1 %", found, spread <= 1, advice),
-        Requirement(
-            "series-disagree", "pyracal", "a deviation of series within 5 %", f"{scatter:.2f} %", scatter <= 5, advice
-        ),
-    ]
-
-
-def halves_agree(used: pd.DataFrame) -> list[Finding]:
-    morning, afternoon = (used["factor"][side].mean() for side in (used["hour_angle"] < 0, used["hour_angle"] >= 0))
-    difference = 100 * (morning / afternoon - 1)
-    if not abs(difference) > 0.5:
-        return []
-    text = f"The afternoon's sensitivity differs from the morning's by {difference:+.2f} %. Check the levelling."
-    return [Finding("am-pm-disagree", text)]
-
-
 def zero_checked(session: Session, used: pd.DataFrame, instruments: list[Instrument], clause: str) -> Requirement:
-    zeros = [session.zero(instrument) for instrument in instruments]
+    """An instrument whose nights are clipped has a finding of its own, unless its offset is stated."""
+    zeros = [session.zero(instrument) for instrument in instruments if not session.clipped(instrument)]
+    clipped = {"clipped nights, for which a stated offset must stand"} if len(zeros) < len(instruments) else set()
     met = all(len(zero.times) and (used.empty or zero.near(used["start"].to_numpy())) for zero in zeros)
-    found = " and ".join(sorted({zero.kind for zero in zeros}))
-    if not met and "none" not in found:
+    found = " and ".join(sorted({zero.kind for zero in zeros} | clipped))
+    if not met and all(len(zero.times) for zero in zeros):
         found += ", but none within 36 h of some series"
     advice = "Include the nights, or readings with the instruments capped."
     return Requirement("no-zero", clause, "a measured zero", found, met, advice)
+
+
+def integrated(session: Session, used: pd.DataFrame, clause: str, longest: float, apart: float) -> list[Requirement]:
+    """Whether each series is an integral, of `longest` seconds at most: of means, or of readings `apart` at most."""
+    if used.empty:
+        return []
+    interval, length = used["interval"].max(), (used["interval"] * used["taken"]).max()
+    if session.readings.averaged:
+        found, met = f"means over {interval:g} s", length <= 1.05 * longest
+        advice = "Log at a shorter interval."
+    else:
+        found, met = f"spot readings {interval:g} s apart", interval <= 1.05 * apart and used["taken"].min() >= 2
+        advice = "Log means, or more often. If the rows are means, say so with stamp in [[data]]."
+    text = "true integrals" + (f", of {longest / 60:g} minutes at most" if np.isfinite(longest) else "")
+    return [Requirement("not-integrals", clause, text, found, met, advice)]
 
 
 def repeatable(used: pd.DataFrame) -> list[Requirement]:
@@ -83,15 +76,11 @@ def repeatable(used: pd.DataFrame) -> list[Requirement]:
 
 
 def same_model(reference: Instrument, test: Instrument, clause: str, binding: bool = True) -> Requirement:
-    def plain(text: str) -> str:
-        return "".join(filter(str.isalnum, text.casefold()))
-
     text = "a reference of the same model"
     if not (reference.model and test.model):
         return Requirement("different-model", clause, text, "models not stated", None)
-    makers = {plain(instrument.manufacturer) for instrument in (reference, test)} - {""}
     names = [f"{instrument.manufacturer} {instrument.model}".strip() for instrument in (reference, test)]
-    same = plain(reference.model) == plain(test.model) and len(makers) < 2
+    same = detectors.same_model(reference, test)
     return Requirement("different-model", clause, text, " and ".join(names), same, binding=binding)
 
 
@@ -136,6 +125,5 @@ def of_g167(session: Session, used: pd.DataFrame) -> list[Requirement]:
     return [
         enough_series(used, 6, "G167 10.2.1", "series with a beam of 80 % or more"),
         enough_days(used, 2, "G167 10.2.1"),
-        *consistent(used),
         *shade_geometry(session.campaign),
     ]

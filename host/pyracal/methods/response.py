@@ -29,9 +29,20 @@ def thermal(instrument: Instrument, temperature: Floats, reference: float) -> Fl
     return np.ones_like(temperature)
 
 
-def directional(instrument: Instrument, incidence: Floats) -> Floats:
-    """The sensitivity at those angles over the stated one; NaN beyond the ends of the table."""
+def steepest(instrument: Instrument) -> float:
+    """The largest slope of its known response in %/K, over the temperatures of outdoor use."""
+    around = np.arange(-20.0, 51.0, 5.0)
+    slopes = np.abs(np.diff(thermal(instrument, around, 20))) * 100 / 5
+    return float(np.max(slopes[np.isfinite(slopes)], initial=0))
+
+
+def directional(instrument: Instrument, incidence: Floats, beam_share: Floats) -> Floats:
+    """The sensitivity at those angles over the stated one; NaN beyond the ends of the table.
+
+    The table is for a beam. The rest of the light comes from the whole sky, wherever the sun is.
+    `beam_share` is of what the instrument read.
+    """
     if instrument.directional_table is None:
         return np.ones_like(incidence)
     known, percent = np.array(instrument.directional_table).T
-    return 1 + np.interp(incidence, known, percent, np.nan, np.nan) / 100
+    return 1 / (1 - beam_share * np.interp(incidence, known, percent, np.nan, np.nan) / 100)

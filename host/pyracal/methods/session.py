@@ -8,9 +8,9 @@ import numpy as np
 
 from ..campaign import Campaign, Instrument
 from ..errors import InputError
-from ..readings import LIT, Floats, Mask, Readings
+from ..readings import LIT, Floats, Mask, Readings, own_temperature, step_of
 from ..solar import Sun, sun_at
-from . import response
+from . import clipping, response
 from .zero import NONE, Zero, from_dark, from_nights
 
 Derived = TypeVar("Derived")
@@ -31,8 +31,18 @@ class Session:
 
     def __init__(self, campaign: Campaign, readings: Readings) -> None:
         self.campaign = campaign
-        self.readings = readings
         self.time = readings.time
+        self.infrared: dict[str, float] = {}  # by serial, the µV per W/m² of net infrared that were taken out
+        self._clipped: dict[str, bool] = {}
+        self.use(readings)
+
+    def use(self, readings: Readings) -> None:
+        """Go on with a screened or corrected table of the same rows. What came from the signals is forgotten."""
+        self.readings = readings
+        for name in ("temperature", "dni"):
+            self.__dict__.pop(name, None)
+        self._temperatures: dict[str, Floats] = {}
+        self._nights: dict[str, Zero] = {}
         self._zeros: dict[str, Zero] = {}
         self._irradiances: dict[str, Floats] = {}
         self._shared: dict[object, Any] = {}
@@ -63,54 +73,103 @@ class Session:
     def sun_is_high(self) -> Mask:
         return (self.sun.elevation > LOWEST_SUN) & (self.cosine > 0)
 
+    def _bridged(self, name: str, otherwise: Floats | None = None) -> Floats:
+        """A column of temperatures. Holes of half an hour are bridged, and longer ones filled from `otherwise`."""
+        if otherwise is not None and name not in self.readings.extras:
+            return otherwise
+        values = self.readings.extra(name)
+        known = np.isfinite(values)
+        if known.any() and not known.all():
+            times = self.time[known]
+            after = np.clip(np.searchsorted(times, self.time), 0, len(times) - 1)
+            away = np.minimum(np.abs(times[after] - self.time), np.abs(times[np.maximum(after - 1, 0)] - self.time))
+            values = np.where(away <= _TEMPERATURE_GAP_S / 2, np.interp(self.time, times, values[known]), np.nan)
+        return values if otherwise is None else np.where(np.isfinite(values), values, otherwise)
+
     @cached_property
     def temperature(self) -> Floats:
-        """In °C: of the bodies where it was logged, or else of the air. Holes of half an hour are bridged."""
-        values = self.readings.extra(
-            "body_temperature" if "body_temperature" in self.readings.extras else "temperature"
-        )
-        known = np.isfinite(values)
-        if known.all() or not known.any():
-            return values
-        times = self.time[known]
-        after = np.clip(np.searchsorted(times, self.time), 0, len(times) - 1)
-        away = np.minimum(np.abs(times[after] - self.time), np.abs(times[np.maximum(after - 1, 0)] - self.time))
-        return np.where(away <= _TEMPERATURE_GAP_S / 2, np.interp(self.time, times, values[known]), np.nan)
+        """In °C: of the bodies where it was logged, or else of the air."""
+        return self._bridged("body_temperature", self._bridged("temperature"))
 
-    @cached_property
-    def has_temperature(self) -> bool:
-        return bool(np.isfinite(self.temperature).any())
+    def temperature_of(self, instrument: Instrument) -> Floats:
+        """Its own body's where that was logged, or else `temperature`."""
+        if instrument.serial not in self._temperatures:
+            self._temperatures[instrument.serial] = self._bridged(own_temperature(instrument.serial), self.temperature)
+        return self._temperatures[instrument.serial]
 
-    def thermal(self, instrument: Instrument, temperature: Floats) -> Floats:
-        """The instrument's sensitivity at those temperatures, over that at the reference temperature."""
-        if not self.has_temperature:
+    def knows_temperature(self, instrument: Instrument) -> bool:
+        return not np.isnan(np.fmax.reduce(self.temperature_of(instrument), initial=np.nan))
+
+    def corrects_temperature(self, instrument: Instrument) -> bool:
+        return response.has_temperature_response(instrument) and self.knows_temperature(instrument)
+
+    def thermal(self, instrument: Instrument, temperature: Floats, base: float | None = None) -> Floats:
+        """The instrument's sensitivity at those temperatures, over that at `base`.
+
+        By default that is T_N for a test instrument, and for a reference where its own sensitivity holds.
+        """
+        if not self.corrects_temperature(instrument):
             return np.ones(len(temperature))
-        return response.thermal(instrument, temperature, self.campaign.reference_temperature)
+        if base is None:
+            tested = instrument.role == "test"
+            base = self.campaign.reference_temperature if tested else self.campaign.holds_at(instrument)
+        return response.thermal(instrument, temperature, base)
+
+    def resolution(self, instrument: Instrument) -> float:
+        """The logger's step in µV."""
+        signal = self.readings.signals[instrument.serial]
+        return step_of(signal.microvolts) if signal.resolution is None else signal.resolution
+
+    def clipped(self, instrument: Instrument) -> bool:
+        """Whether its logger wrote 0 for the negative values of the nights."""
+        if instrument.serial not in self._clipped:
+            self._clipped[instrument.serial] = not self.campaign.indoor and clipping.at_zero(
+                self.readings, self.sun, instrument.serial, self.resolution(instrument)
+            )
+        return self._clipped[instrument.serial]
+
+    def nights(self, instrument: Instrument) -> Zero:
+        """What the nights show, whether or not it is taken as the zero."""
+        if instrument.serial not in self._nights:
+            useless = self.campaign.indoor or self.clipped(instrument)
+            self._nights[instrument.serial] = (
+                NONE if useless else from_nights(self.readings, self.sun, instrument.serial)
+            )
+        return self._nights[instrument.serial]
 
     def zero(self, instrument: Instrument) -> Zero:
         if instrument.serial not in self._zeros:
-            self._zeros[instrument.serial] = self._choose_zero(instrument.serial)
+            self._zeros[instrument.serial] = self._choose_zero(instrument)
         return self._zeros[instrument.serial]
 
-    def _choose_zero(self, serial: str) -> Zero:
+    def _choose_zero(self, instrument: Instrument) -> Zero:
         wanted = self.campaign.zero
         if wanted == "none" or self.campaign.method.startswith("iso9847-IIc"):  # which has its shaded readings
             return NONE
-        dark = from_dark(self.readings, serial)
-        night = NONE if wanted == "dark" or self.campaign.indoor else from_nights(self.readings, self.sun, serial)
-        if wanted:
-            chosen = dark if wanted == "dark" else night
-            if chosen is NONE and np.isfinite(self.readings.signals[serial].microvolts).any():
-                what = "rows whose state is dark" if wanted == "dark" else "readings with the sun below -10°"
-                raise InputError(
-                    f'{self.campaign.path}: zero = "{wanted}", but {serial} has no {what};'
-                    " include them, or leave zero out"
-                )
-            return chosen
+        return self._wanted_zero(instrument, wanted) if wanted else self._best_zero(instrument)
+
+    def _dark(self, instrument: Instrument) -> Zero:
+        """A logger that clips the nights clips capped readings too."""
+        dark = from_dark(self.readings, instrument.serial)
+        return NONE if self.clipped(instrument) and not dark.levels.all() else dark
+
+    def _wanted_zero(self, instrument: Instrument, wanted: str) -> Zero:
+        chosen = self._dark(instrument) if wanted == "dark" else self.nights(instrument)
+        read = np.isfinite(self.readings.signals[instrument.serial].microvolts).any()
+        if chosen is NONE and read and not self.clipped(instrument):
+            what = "rows whose state is dark" if wanted == "dark" else "readings with the sun below -10°"
+            raise InputError(
+                f'{self.campaign.path}: zero = "{wanted}", but {instrument.serial} has no {what};'
+                " include them, or leave zero out"
+            )
+        return chosen
+
+    def _best_zero(self, instrument: Instrument) -> Zero:
+        """Capped readings are the better zero, but only where each day has them on both sides of noon."""
+        dark, night = self._dark(instrument), self.nights(instrument)
         if night is NONE or dark is NONE:
             return dark if night is NONE else night
-        # Capped readings are the better zero, but only where each day has them on both sides of noon.
-        lit = self.sun_is_high & (self.readings.signals[serial].state == LIT)
+        lit = self.sun_is_high & (self.readings.signals[instrument.serial].state == LIT)
         noons = [float(np.median(self.time[lit & (self.sun.day == day)])) for day in np.unique(self.sun.day[lit])]
         return dark if all(dark.brackets(noon, noon, 12 * 3600) for noon in noons) else night
 

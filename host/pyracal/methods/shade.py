@@ -3,18 +3,21 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..campaign import Instrument
 from ..findings import Requirement
-from ..readings import Integers
+from ..readings import Floats, Integers, Mask
 from ..uncertainty.inputs import Inputs
-from . import requirements, sky
-from .outcome import Outcome, tabulate
+from . import agreement, requirements, sky
+from .outcome import Outcome
 from .phases import between, flanked, phases
 from .session import Session
+from .tabulation import Ratio, tabulate
 
 LIMIT = 0.01
 _LONGEST_S = 36 * 60
+_SHORTEST_PHASE_S = 120  # where the response time is not known: the least that 10.2.3 calls typical
 
 
 def title(session: Session) -> str:
@@ -43,6 +46,17 @@ def _response_time(session: Session, test: Instrument) -> float | None:
     return own[-1] if own else test.response_time
 
 
+def _least_phase(response: float | None) -> float:
+    """In seconds, less one for the rounding of stamps."""
+    return (20 * response if response else _SHORTEST_PHASE_S) - 1
+
+
+def _cut_short(phases: Floats, least: float) -> Mask:
+    """A few phases that a gap or the log's end has cut short are rejected. Many are the timetable's fault."""
+    short = phases < least
+    return short & (short.sum() < 0.25 * np.isfinite(phases).sum())
+
+
 def run(session: Session, test: Instrument) -> Outcome:
     found, volts = phases(session, test), session.net(test)
     middle = flanked(found)
@@ -50,34 +64,55 @@ def run(session: Session, test: Instrument) -> Outcome:
     direct, shortest = np.full(len(volts), np.nan), np.full(len(volts), np.nan)
     direct[lit] = volts[lit] - between(session.time, volts, before, lit, after)
     shortest[lit] = np.minimum(session.time[lit] - session.time[before], session.time[after] - session.time[lit])
+    direct[_cut_short(shortest, _least_phase(_response_time(session, test)))] = np.nan
     beam = session.dni * session.cosine
     with np.errstate(divide="ignore", invalid="ignore"):
         # The instrument's own shaded share shows a cloud, and also a shade that did not fall.
         direct[(direct < sky.BEAM_SHARE * volts) | (session.dni < sky.LOWEST_DNI)] = np.nan
         extras = {"dni": session.dni, "irradiance": beam * volts / direct, "phase": shortest}
     extras["rotation"] = np.nan_to_num(session.readings.extra("rotation")) % 360
-    groups, parts = _series(session, before, lit, after), [(session.campaign.the("pyrheliometer"), beam)]
-    outcome = tabulate(session, test, groups, direct, parts, LIMIT, False, extras)
-
+    ratio = Ratio(test, direct, [(session.campaign.the("pyrheliometer"), beam)], averages_factors=False)
+    outcome = tabulate(session, ratio, _series(session, before, lit, after), LIMIT, extras)
     outcome.series["rotation"] = (outcome.series["rotation"] / 60).round() % 6 * 60
-    used = outcome.used
+    outcome.balance = "rotation" if test.detector == "black-and-white" else None
+    return outcome
+
+
+def _phases_last(used: pd.DataFrame, response: float | None) -> Requirement:
+    text, shortest = "phases of 20 response times or more", used["phase"].min()
+    if response:
+        found = f"{shortest:.0f} s, for a response time of {response:g} s"
+        advice = f"Keep each phase for {20 * response:.0f} s."
+        return Requirement("short-phases", "G167 10.2.3", text, found, shortest >= _least_phase(response), advice)
+    met = None if shortest >= _least_phase(None) else False
+    advice = "Keep each phase for 2 minutes or more, or state the response_time of a faster instrument."
+    return Requirement("short-phases", "G167 10.2.3", text, f"{shortest:.0f} s; response_time not stated", met, advice)
+
+
+def _read_when_settled(used: pd.DataFrame, response: float | None) -> Requirement:
+    """A row that is a mean must not reach back into the transient: five response times, or else a minute."""
+    wait = max(0.0, (used["phase"] - used["interval"]).min())
+    found = f"means over {used['interval'].max():g} s that begin {wait:.0f} s after the shade has moved"
+    advice = "Log spot readings, or means much shorter than a phase."
+    met = wait >= (5 * response if response else 60) - 1
+    return Requirement("phase-averaged", "G167 10.2.4", "a reading at the end of each phase", found, met, advice)
+
+
+def judge(session: Session, test: Instrument, outcome: Outcome) -> None:
+    used, response = outcome.used, _response_time(session, test)
     outcome.requirements += requirements.of_g167(session, used)
-    response, text = _response_time(session, test), "phases of 20 response times or more"
-    if response and len(used):
-        found_text = f"{used['phase'].min():.0f} s, for a response time of {response:g} s"
-        met = used["phase"].min() >= 20 * response - 1
-        outcome.requirements.append(Requirement("short-phases", "G167 10.2.3", text, found_text, met, binding=False))
-    else:
-        outcome.requirements.append(Requirement("short-phases", "G167 10.2.3", text, "response_time not stated", None))
-    if test.detector == "black-and-white":
+    if len(used):
+        outcome.requirements.append(_phases_last(used, response))
+    if len(used) and session.readings.averaged:
+        outcome.requirements.append(_read_when_settled(used, response))
+    if outcome.balance:
         count, text = used["rotation"].nunique(), "six rotations of 60° for a black-and-white detector"
         outcome.requirements.append(Requirement("too-few-rotations", "G167 6.3.2", text, str(count), count == 6))
-        outcome.balance = "rotation"
-    outcome.findings += requirements.halves_agree(used)
-    return outcome
+    agreement.judge(outcome)
 
 
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     settling = inputs.error("Settling after shading", 0.2, "%", "for the slow part of the response", assumed=True)
     beam = inputs.beam(row.part1, row) * inputs.levelling(test, row, 1)
+    beam *= inputs.spectral(inputs.campaign.the("pyrheliometer"), test, row)
     return inputs.signal(test, row.signal, row, offset=False) * (1 + settling) / beam

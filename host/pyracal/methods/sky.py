@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..readings import Floats, Mask
+from ..solar import clear_sky
 from .session import Session
 
 BEAM_SHARE = 0.8
@@ -27,6 +28,17 @@ def steady(session: Session, irradiance: Floats) -> Mask:
         allowed = slack * (0.01 + 0.02 * (time - time[earlier]) / 60)
         good &= ~(np.abs(irradiance - irradiance[earlier]) > allowed * irradiance)
     return good
+
+
+def beam_share(irradiance: Floats, elevation: Floats, incidence: Floats, tilt: float) -> Floats:
+    """The beam's share of an irradiance where no pyrheliometer measures it, from how near it comes to a clear sky's.
+
+    As in the usual correlations with clearness, there is no beam below 40 % of it, and a clear sky's from 90 %.
+    """
+    up, cosine = np.sin(np.radians(elevation)), np.cos(np.radians(incidence))
+    clear = np.maximum(clear_sky(up, cosine, tilt), 1)
+    when_clear = 1 - clear_sky(up, np.zeros(len(up)), tilt) / clear
+    return when_clear * np.clip((irradiance / clear - 0.4) / 0.5, 0, 1)
 
 
 def sunlit(session: Session, irradiance: Floats) -> Mask:

@@ -8,8 +8,9 @@ from ..campaign import Instrument
 from ..findings import Requirement
 from ..uncertainty.inputs import Inputs
 from . import indoor, requirements, series
-from .outcome import Outcome, rows_of, tabulate
+from .outcome import Outcome
 from .session import Session
+from .tabulation import Ratio, rows_of, tabulate
 
 _LIMIT = 0.02
 _PLACES_LIMIT = 0.5  # %; the standard gives none
@@ -25,6 +26,11 @@ def _transposition(outcome: Outcome) -> Requirement:
         "the same irradiance in both places, by transposition",
         outcome.used.groupby("position")["factor"].mean(),
     )
+    if len(means) < 2 and outcome.series["position"].nunique() > 1:
+        advice = "Repeat the other position."
+        return Requirement(
+            "places-differ", "ISO 9847 5.3.1.3", text, "usable series in one position only", False, advice
+        )
     if len(means) < 2:
         return Requirement("places-differ", "ISO 9847 5.3.1.3", text, "one position in the data", None)
     outcome.balance = "position"
@@ -54,18 +60,16 @@ def run(session: Session, test: Instrument) -> Outcome:
         slices = series.integrals(session.time, readings.interval, series.runs(usable, breaks), seconds)
     else:
         slices = series.cut(session.time, series.runs(usable, breaks), span=0)
-    parts, extras = (
-        [(reference, session.irradiance(reference))],
-        {"position": position, "wall": readings.extra("wall_temperature")},
-    )
-    outcome = tabulate(session, test, rows_of(slices), session.net(test), parts, _LIMIT, extras=extras)
+    ratio = Ratio(test, session.net(test), [(reference, session.irradiance(reference))])
+    extras = {"position": position, "wall": readings.extra("wall_temperature")}
+    outcome = tabulate(session, ratio, rows_of(slices), _LIMIT, extras)
 
     used = outcome.used
     lacking = [name for name, column in (("body", "temperature"), ("wall", "wall")) if used[column].isna().all()]
     found = f"no {' or '.join(lacking)} temperature" if lacking else "both"
     outcome.requirements += [
         *(
-            _integrals(outcome)
+            _integrals(outcome) + requirements.integrated(session, used, "ISO 9847 5.3.1.4 b", np.inf, 60)
             if seconds
             else [requirements.enough_series(used, 10, "ISO 9847 5.3.1.4 a", "series of 21 readings")]
         ),
@@ -78,6 +82,9 @@ def run(session: Session, test: Instrument) -> Outcome:
         indoor.warmed_up("ISO 9847 5.3.1.2"),
     ]
     return outcome
+
+
+judge = indoor.judge
 
 
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:

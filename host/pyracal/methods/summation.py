@@ -5,9 +5,10 @@ from typing import Any
 from ..campaign import Instrument
 from ..readings import DARK
 from ..uncertainty.inputs import Inputs
-from . import requirements, series, sky
-from .outcome import Outcome, rows_of, tabulate
+from . import agreement, infrared, requirements, series, sky
+from .outcome import Outcome
 from .session import Session
+from .tabulation import Ratio, rows_of, tabulate
 
 LIMIT = 0.01
 
@@ -23,14 +24,19 @@ def run(session: Session, test: Instrument) -> Outcome:
     usable &= session.taken(diffuse, None) & (session.readings.signals[diffuse.serial].state != DARK)
     usable &= ~(beam < sky.BEAM_SHARE * (beam + sky_light)) & ~(session.dni < sky.LOWEST_DNI)
     groups = rows_of(series.cut(session.time, series.runs(usable, session.gap_before)))
-    parts = [(pyrheliometer, beam), (diffuse, sky_light)]
-    outcome = tabulate(session, test, groups, session.net(test), parts, LIMIT, False, {"dni": session.dni})
-    outcome.requirements += requirements.of_g167(session, outcome.used)
-    outcome.findings += requirements.halves_agree(outcome.used)
+    ratio = Ratio(test, session.net(test), [(pyrheliometer, beam), (diffuse, sky_light)], averages_factors=False)
+    outcome = tabulate(session, ratio, groups, LIMIT, {"dni": session.dni} | infrared.extras(session))
+    infrared.add_plain_factors(session, test, outcome.series)
     return outcome
+
+
+def judge(session: Session, test: Instrument, outcome: Outcome) -> None:
+    outcome.requirements += requirements.of_g167(session, outcome.used)
+    agreement.judge(outcome)
 
 
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     beam = inputs.beam(row.part1, row) * inputs.levelling(test, row, 1)
+    beam *= inputs.spectral(inputs.campaign.the("pyrheliometer"), test, row)
     diffuse = inputs.irradiance(inputs.campaign.the("diffuse"), row.part2, row)
     return inputs.signal(test, row.signal, row) / (beam + diffuse)

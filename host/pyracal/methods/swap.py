@@ -49,5 +49,8 @@ def run(session: Session, test: Instrument) -> Outcome:
     return outcome
 
 
+judge = indoor.judge
+
+
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     return indoor.ratio(inputs, row, test, offset=False, exchanged=True)

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..readings import DARK, Floats, Mask, Readings
+from ..readings import DARK, Floats, Mask, Readings, sample
 from ..solar import Sun
 
 NIGHT_DEGREES = -10
 _NEAR_S = 36 * 3600  # a zero further from a series than this says little about it
+_MAD = 1.4826  # from a median absolute deviation to a standard deviation
+# As shares of the signal by day: what no night's offset exceeds, and what is too small to matter.
+_FAR, _SLIGHT = 0.04, 0.001
 
 
 @dataclass
@@ -49,8 +52,37 @@ def _spells(kind: str, readings: Readings, serial: str, rows: Mask, label: np.nd
     return Zero(kind, times, levels, counts)
 
 
+def _ordinary(values: Floats, slight: float) -> Mask:
+    """Those within six robust deviations of their median."""
+    some = values[:: 1 + len(values) // 1000]
+    middle = np.median(some)
+    return np.abs(values - middle) <= max(6 * _MAD * np.median(np.abs(some - middle)), slight)
+
+
+def _night_numbers(sun: Sun) -> np.ndarray:
+    return sun.day + (sun.hour_angle > 0)
+
+
+def night_rows(values: Floats, sun: Sun) -> Mask:
+    """Rows with the sun below -10°, less the outliers: spikes, fill values, headlights."""
+    good = (sun.elevation < NIGHT_DEGREES) & np.isfinite(values)
+    rows = np.flatnonzero(good)
+    if not len(rows):
+        return good
+    night, by_day = values[rows], float(np.quantile(np.abs(sample(values)), 0.95))
+    # A night with few rows, as where a log begins, may hold nothing but outliers. The other nights show them.
+    keep = _ordinary(night, _FAR * by_day)
+    edges = np.flatnonzero(np.diff(_night_numbers(sun)[rows])) + 1
+    for own, kept in zip(np.split(night, edges), np.split(keep, edges), strict=True):
+        if kept.any():
+            kept[kept] = _ordinary(own[kept], _SLIGHT * by_day)
+    good[rows] = keep
+    return good
+
+
 def from_nights(readings: Readings, sun: Sun, serial: str) -> Zero:
-    return _spells("night", readings, serial, sun.elevation < NIGHT_DEGREES, sun.day + (sun.hour_angle > 0))
+    rows = night_rows(readings.signals[serial].microvolts, sun)
+    return _spells("night", readings, serial, rows, _night_numbers(sun))
 
 
 def from_dark(readings: Readings, serial: str) -> Zero:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .. import __version__, times
 from ..analysis import Analysis, Result
+from ..findings import Period
 from ..methods import angles
 from ..uncertainty.budget import Term
 
@@ -70,6 +71,7 @@ def headline(result: Result) -> dict[str, Any]:
         "series_used": len(used),
         "readings_used": int(used["kept"].sum()),
         "conforms": result.conforms,
+        "stated_temperature": result.stated_temperature,
     }
 
 
@@ -90,16 +92,28 @@ def _curve(result: Result) -> dict[str, Any] | None:
     }
 
 
+def _period(period: Period) -> dict[str, Any]:
+    return asdict(period) | {"start": times.iso(period.start), "end": times.iso(period.end)}
+
+
+def _infrared(analysis: Analysis, result: Result) -> dict[str, Any] | None:
+    response = analysis.session.infrared.get(result.instrument.serial)
+    return None if response is None else {"response": response, "plain_sensitivity": result.plain_sensitivity}
+
+
 def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
-    outcome, budget, used = result.outcome, result.budget, result.outcome.used
+    outcome, budget, used = result.outcome, result.budget, result.outcome.measured
     return headline(result) | {
         "findings": [
-            {"code": entry.code, "text": entry.text, "departure": entry.departure}
+            {"code": entry.code, "text": entry.with_advice, "departure": entry.departure}
             for entry in result.findings
             if not entry.note
         ],
-        "notes": [{"code": entry.code, "text": entry.text} for entry in result.findings if entry.note],
+        "notes": [{"code": entry.code, "text": entry.with_advice} for entry in result.findings if entry.note],
         "sensitivity_uncorrected": outcome.sensitivity("factor_uncorrected"),
+        "infrared": _infrared(analysis, result),
+        "set_aside": [_period(period) for period in outcome.set_aside],
+        "excluded": [_period(period) for period in analysis.excluded(result)],
         "readings_rejected": int((~outcome.points.kept).sum()),
         "zero": analysis.session.zero(result.instrument).kind,
         "start": times.iso(used["start"].min()) if len(used) else None,

@@ -1,12 +1,30 @@
-"""A new result against the last (ISO/TR 9901 5.5.3), and control instruments against their known values."""
+"""A new result against the last (ISO/TR 9901 5.5.3)."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from .. import times
 from ..analysis import Analysis, Result
-from ..findings import Finding
+from ..campaign import Instrument
+from ..methods import response
+from ..uncertainty.signals import unapplied_response
 from .register import Entry, calibrations, entries_of
+
+_CARRIED = {
+    "manufacturer",
+    "model",
+    "kind",
+    "band",
+    "detector",
+    "iso_class",
+    "temperature_coefficient",
+    "temperature_polynomial",
+    "temperature_table",
+    "temperature_uncertainty",
+}
 
 
 @dataclass(frozen=True)
@@ -28,14 +46,50 @@ class Comparison:
         return f"{change}; En = {self.normalised_error:+.2f}: {verdict}."
 
 
+def _to_new_temperature(old: Entry, new: Entry) -> tuple[float, float]:
+    """The factor that brings the old value to the new one's temperature, and the expanded uncertainty of that in %."""
+    usual = new.details.get("reference_temperature", 20)
+    then, now = (usual if entry.stated_temperature is None else entry.stated_temperature for entry in (old, new))
+    if then == now:
+        return 1, 0
+    described = [
+        Instrument(serial=new.serial[:40], role="test", **entry.details.get("instrument", {})) for entry in (new, old)
+    ]
+    for instrument in filter(response.has_temperature_response, described):
+        if math.isfinite(factor := float(response.thermal(instrument, np.array([now], float), then)[0])):
+            return factor, 0
+    return 1, 2 / math.sqrt(3) * unapplied_response(described[0], new.sensitivity).size * abs(now - then)
+
+
 def compare(old: Entry, new: Entry) -> Comparison | None:
-    """E_n, with the scale term left out of both. None where the two are stated at different temperatures."""
-    temperatures = {entry.details.get("reference_temperature") for entry in (old, new)} - {None}
-    together = math.hypot(old.without_scale, new.without_scale)
-    if not (old.sensitivity and new.sensitivity and together) or len(temperatures) > 1:
+    """E_n at the new value's temperature, with the scale term left out of both.
+
+    Where only one is corrected for net infrared, its plain value stands for it.
+    """
+    before, after = old.sensitivity, new.sensitivity
+    if bool(old.plain_sensitivity) != bool(new.plain_sensitivity):
+        before, after = old.plain_sensitivity or before, new.plain_sensitivity or after
+    if not (before and after):
         return None
-    change = new.sensitivity - old.sensitivity
-    return Comparison(old.number, 100 * change / old.sensitivity, change / together)
+    factor, percent = _to_new_temperature(old, new)
+    together, change = math.hypot(old.without_scale, new.without_scale, before * percent / 100), after - before * factor
+    return Comparison(old.number, 100 * change / (before * factor), change / together) if together else None
+
+
+def _carried(analysis: Analysis, result: Result) -> dict[str, Any]:
+    """The keys that a later campaign needs of this instrument as its reference."""
+    campaign, used = analysis.campaign, result.outcome.used
+    keys = result.instrument.model_dump(include=_CARRIED, exclude_defaults=True) | {
+        "scale": campaign.references[0].scale
+    }
+    if campaign.indoor:  # the reference's conditions pass to it (ISO/TR 9901 5.5.1.1)
+        keys["calibration_angle"] = campaign.the("reference").calibration_angle
+    elif len(used):  # a cosine error goes with 1/cos, so that is what is averaged
+        angle = np.degrees(np.arccos(1 / np.mean(1 / np.cos(np.radians(used["incidence"])))))
+        keys["calibration_angle"] = round(min(float(angle), 80), 1)
+    if result.instrument.serial in analysis.session.infrared:
+        keys["infrared_response"] = analysis.session.infrared[result.instrument.serial]
+    return keys
 
 
 def as_entry(analysis: Analysis, result: Result) -> Entry:
@@ -53,41 +107,21 @@ def as_entry(analysis: Analysis, result: Result) -> Entry:
         result.conforms,
         campaign.laboratory.name,
         campaign.method,
-        details={"reference_temperature": campaign.reference_temperature, "period": [float(first), float(last)]},
+        details={
+            "reference_temperature": campaign.reference_temperature,
+            "stated_temperature": result.stated_temperature,
+            "plain_sensitivity": result.plain_sensitivity,
+            "period": [float(first), float(last)],
+            "instrument": _carried(analysis, result),
+        },
     )
 
 
 def add_history(analysis: Analysis) -> None:
-    """Give each result its earlier certificates, its comparison with the last, and the controls' verdict."""
+    """Give each result its earlier certificates, and its comparison with the last."""
     for serial, result in analysis.results.items():
         entry = as_entry(analysis, result)
         result.earlier = calibrations(
             entries_of(analysis.campaign, serial), times.utc(entry.details["period"][0]).date()
         )
         result.comparison = compare(result.earlier[-1], entry) if result.earlier else None
-    for finding in _controls(analysis):
-        for result in analysis.results.values():
-            if finding.serial in (None, result.instrument.serial):
-                result.findings.append(finding)
-
-
-def _controls(analysis: Analysis) -> list[Finding]:
-    """A control is judged without the references' own terms, as it is there to test the references."""
-    moved, texts = {}, []
-    for serial, result in analysis.results.items():
-        control, budget = result.instrument, result.budget
-        if control.control and result.sensitivity and control.sensitivity and budget:
-            change = 100 * (result.sensitivity / control.sensitivity - 1)
-            own = 2 * math.sqrt(max(0, budget.standard_percent**2 - budget.part("reference", "scale") ** 2))
-            limit = control.control_limit or max(0.5, math.sqrt(2) * own)
-            moved[serial] = math.copysign(abs(change) > limit, change)
-            texts.append(f"{serial} by {change:+.2f} % (limit {limit:.2f} %)")
-    if not moved:
-        return []
-    said = f"Control instruments differ from their known sensitivities: {', '.join(texts)}."
-    if set(moved.values()) in ({1}, {-1}):
-        way = "lost" if 1 in moved.values() else "gained"
-        return [Finding("reference-moved", f"{said} The reference may have {way} sensitivity; have it calibrated.")]
-    if any(moved.values()):
-        return [Finding("control-moved", f"{said} They disagree, so look at the controls before the reference.")]
-    return [Finding("controls-agree", said, note=True)]

@@ -19,10 +19,6 @@ def fill(campaign: Campaign, instrument: Instrument) -> None:
         text = f"a {role} needs its sensitivity, or a conforming {wanted} in {register_path(campaign)}"
         raise refusal(campaign, instrument, text)
     entry = entries[-1]
-    stated_at = entry.details.get("reference_temperature")
-    if stated_at not in (None, campaign.reference_temperature):
-        text = f"certificate {entry.number} is stated at {stated_at:g} °C; use that reference_temperature"
-        raise refusal(campaign, instrument, text)
     known = dict(entry.details.get("instrument", {}))
     if any(getattr(instrument, key) is not None for key in _RESPONSES):
         known = {key: value for key, value in known.items() if key not in _RESPONSES}
@@ -31,10 +27,12 @@ def fill(campaign: Campaign, instrument: Instrument) -> None:
         "includes_scale": entry.scale > 0 and instrument.uncertainty is None,
         "calibrated": dt.date.fromisoformat(entry.date),
         "certificate": entry.number,
+        "sensitivity_temperature": entry.stated_temperature,
         "traceability": chain(entry),
         "due": entry.details.get("due") and dt.date.fromisoformat(entry.details["due"]),
     }
-    instrument.sensitivity = entry.sensitivity
+    corrected = campaign.with_role("pyrgeometer") and instrument.role in ("test", "diffuse")
+    instrument.sensitivity = entry.sensitivity if corrected else entry.plain_sensitivity or entry.sensitivity
     for key, value in known.items():
         if key not in instrument.model_fields_set and value is not None:
             setattr(instrument, key, value)

@@ -28,6 +28,16 @@ class Entry:
     details: dict[str, Any] = field(default_factory=dict)  # docs/formats.md lists them
 
     @property
+    def stated_temperature(self) -> float | None:
+        """°C. Entries of format 1 were all stated at their campaign's reference temperature."""
+        return self.details.get("stated_temperature", self.details.get("reference_temperature"))
+
+    @property
+    def plain_sensitivity(self) -> float | None:
+        """Where `sensitivity` holds for a signal corrected for net infrared: the value for one that is not."""
+        return self.details.get("plain_sensitivity")
+
+    @property
     def without_scale(self) -> float:
         """The expanded uncertainty in µV/(W/m²), less what two calibrations have in common."""
         percent = math.sqrt(max(0.0, (self.uncertainty or 0) ** 2 - (self.scale * self.coverage_factor / 2) ** 2))

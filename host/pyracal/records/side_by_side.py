@@ -29,7 +29,8 @@ def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame,
         if instrument.uncertainty is None:
             raise refusal(campaign, instrument, "a side-by-side check needs its uncertainty")
     session = checks.screened(campaign, readings)
-    light = np.array([session.irradiance(entry) / session.thermal(entry, session.temperature) for entry in group])
+    thermal = [session.thermal(entry, session.temperature_of(entry), campaign.holds_at(entry)) for entry in group]
+    light = np.array([session.irradiance(entry) for entry in group]) / thermal
     rows = session.sun_is_high & np.all([session.taken(entry) for entry in group], axis=0)
     rows &= (light.mean(axis=0) > _LOWEST_IRRADIANCE) & sky.steady(session, light.mean(axis=0))
     if rows.sum() < 21:

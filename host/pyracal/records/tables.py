@@ -50,6 +50,7 @@ def frame(found: list[Entry]) -> pd.DataFrame:
                 "change_percent": comparison.change_percent if comparison else np.nan,
                 "normalised_error": comparison.normalised_error if comparison else np.nan,
                 "advice": comparison.advice if comparison else "",
+                "stated_temperature": np.nan if entry.stated_temperature is None else entry.stated_temperature,
             }
         )
     return pd.DataFrame(rows)

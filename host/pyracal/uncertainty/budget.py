@@ -10,8 +10,8 @@ import pandas as pd
 from GTC import reporting
 
 from ..campaign import Instrument
-from ..methods.session import Session
 from .inputs import Inputs
+from .ledger import EXPANDED, Input
 
 Equation = Callable[[Inputs, Any, Instrument], Any]
 
@@ -37,14 +37,19 @@ class Budget:
     standard_percent: float
     freedom: float
     coverage_factor: float
+    floor_percent: float = 0  # the laboratory's CMC
 
     def part(self, *groups: str) -> float:
         """The standard uncertainty in % of those groups of terms."""
         return math.hypot(*(term.standard_percent for term in self.terms if term.group in groups))
 
     @property
+    def floored(self) -> bool:
+        return self.coverage_factor * self.standard_percent < self.floor_percent
+
+    @property
     def expanded_percent(self) -> float:
-        return self.coverage_factor * self.standard_percent
+        return max(self.coverage_factor * self.standard_percent, self.floor_percent)
 
 
 def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
@@ -74,36 +79,48 @@ def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
     return spread + inputs.error("Scatter", of_series, "%", "of the series' mean", "normal", freedom=count - 1)
 
 
-def build(session: Session, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None) -> Budget:
-    """The budget of the mean of the series in `used`, or of a curve that has the `fitted` factors there."""
-    inputs = Inputs(session, float(used["start"].mean()))
-    ordered = used.sort_values(["hour_angle", "start"])
-    count = min(len(used), _ROWS)
-    sample = ordered.iloc[((np.arange(count) + 0.5) * len(used) / count).astype(int)]
-    values = [equation(inputs, row, test) for row in sample.itertuples()]
-    result = sum(value / value.x for value in values) / count
-    result = result * (
-        1 + _scatter(inputs, used, 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1))
+def _own_terms(inputs: Inputs) -> Any:
+    """Those that the laboratory or the campaign adds. Their names are marked, so that none stands for one of ours."""
+    campaign = inputs.campaign
+    return sum(
+        inputs.error(
+            f"{term.name} (laboratory)",
+            term.percent,
+            "%",
+            term.source or "stated by the laboratory",
+            EXPANDED if term.distribution == "normal" else term.distribution,
+        )
+        for term in campaign.laboratory.term + campaign.uncertainty.term
     )
 
-    terms = []
-    for entry in inputs.made.values():
-        part = abs(reporting.u_component(result, entry.number))
-        share = 100 * (part / result.u) ** 2
-        terms.append(
-            Term(
-                entry.name,
-                entry.source,
-                entry.distribution,
-                entry.size,
-                entry.unit,
-                entry.assumed,
-                100 * part,
-                share,
-                inputs.groups.get(entry.name, "method"),
-            )
-        )
-    terms.sort(key=lambda term: -term.standard_percent)
+
+def _through_equation(inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation) -> Any:
+    """The mean relative result of series spread over the day, with value 1.
+
+    Each stands for a like share of all the series, at their mean temperatures, so that a cold
+    day weighs in the budget as it does in the result.
+    """
+    ordered = used.sort_values(["hour_angle", "start"])
+    count = min(len(used), _ROWS)
+    sample = ordered.iloc[((np.arange(count) + 0.5) * len(used) / count).astype(int)].copy()
+    averaged = [name for name in used.columns if name.startswith(("body", "beam_share"))]
+    sample[averaged] = ordered[averaged].groupby(np.arange(len(used)) * count // len(used)).mean().to_numpy()
+    values = [equation(inputs, row, test) for row in sample.itertuples()]
+    return sum(value / value.x for value in values) / count
+
+
+def _term(entry: Input, result: Any) -> Term:
+    part = abs(reporting.u_component(result, entry.number))
+    described = (entry.name, entry.source, entry.distribution, entry.size, entry.unit, entry.assumed)
+    return Term(*described, 100 * part, 100 * (part / result.u) ** 2, entry.group)
+
+
+def build(inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None) -> Budget:
+    """The budget of the mean of the series in `used`, or of a curve that has the `fitted` factors there."""
+    relative = 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1)
+    result = _through_equation(inputs, test, used, equation)
+    result *= 1 + _scatter(inputs, used, relative) + _own_terms(inputs)
+    terms = sorted((_term(entry, result) for entry in inputs.made.values()), key=lambda term: -term.standard_percent)
     # 95.45 % is the coverage that k = 2 gives a normal distribution.
     factor = max(2.0, round(float(reporting.k_factor(max(1.0, result.df), 95.45)), 2))
-    return Budget(terms, 100 * result.u, float(result.df), factor)
+    return Budget(terms, 100 * result.u, float(result.df), factor, inputs.campaign.laboratory.cmc or 0)

@@ -1,147 +1,94 @@
-"""The uncertain inputs of a measurement equation.
-
-Each input is made once and then shared, which is how correlations are kept: one meter's gain
-cancels in a ratio, and one reference's error is the same in every series.
-"""
+"""The uncertain inputs of a measurement equation: the references, the geometry and the spectrum."""
 
 import math
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-from GTC import ureal
-
-from ..campaign import Instrument
-from ..methods import response
+from ..campaign import Instrument, detectors
+from ..methods.outcome import Outcome
 from ..methods.session import Session
 from ..times import utc
+from . import timing
+from .ledger import EXPANDED
+from .signals import Signals
+from .specifications import Limit, limit
 
-_DIVISORS = {"normal": 1.0, "normal, k = 2": 2.0, "rectangular": math.sqrt(3)}
-_BEAM_SHARE = 0.85  # of a clear sky's irradiance, where the beam is not measured
-
-
-@dataclass(frozen=True)
-class Input:
-    name: str
-    source: str
-    distribution: str
-    size: float  # in `unit`: a half-width, an expanded or a standard uncertainty, by distribution
-    unit: str
-    assumed: bool
-    number: Any  # GTC's uncertain number, of value 0
+_BEAM_SHARE = 0.85  # of a clear sky's irradiance
+_TABLE_LEAVES = 0.25  # of a directional error: the table's own uncertainty, and its change with azimuth
 
 
-class Inputs:
-    """`row` is always a row of the series table."""
+class Inputs(Signals):
+    """For the result of one `outcome`."""
 
-    def __init__(self, session: Session, middle: float) -> None:
-        self.session = session
-        self.campaign = session.campaign
-        self.made: dict[str, Input] = {}
-        self.groups: dict[str, str] = {}  # of the terms that belong to the references or the scale
-        self._today = utc(middle).date()
+    def __init__(self, session: Session, outcome: Outcome, stated_temperature: float | None) -> None:
+        super().__init__(session, stated_temperature)
+        self._outcome = outcome
+        self._today = utc(float(outcome.measured["start"].mean())).date()
 
-    def error(
-        self,
-        name: str,
-        size: float,
-        unit: str,
-        source: str,
-        distribution: str = "rectangular",
-        assumed: bool = False,
-        freedom: float = math.inf,
-    ) -> Any:
-        """An error of expectation 0, in `unit`; a fraction where that is %."""
-        if not size > 0:
-            return 0.0
-        if name not in self.made:
-            standard = size / _DIVISORS[distribution] / (100 if unit == "%" else 1)
-            number = ureal(0.0, standard, freedom, label=name)
-            self.made[name] = Input(name, source, distribution, size, unit, assumed, number)
-        return self.made[name].number
-
-    def stated(self, name: str, given: float | None, default: float, unit: str, key: str, **more: Any) -> Any:
-        """An error whose size the campaign gives under `key`, or else a default marked as assumed."""
-        source = f"stated {key}" if given is not None else f"no {key} given"
-        return self.error(name, default if given is None else given, unit, source, assumed=given is None, **more)
-
-    def gain(self, instrument: Instrument) -> Any:
-        signal = self.session.readings.signals[instrument.serial]
-        # An ADS1263's reference is good to 0.2 %; ISO 9847 4.1 asks a meter for 0.1 %.
-        default = 0.05 if signal.corrected else 0.23 if signal.meter.startswith("chip") else 0.1
-        given = self.campaign.uncertainty.voltage
-        return 1 + self.stated(f"Voltage gain, {signal.meter}", given, default, "%", "uncertainty.voltage")
-
-    def _offset(self, instrument: Instrument, per_watt: float) -> Any:
-        """What remains of the zero and the thermal offset in daylight, in µV."""
-        zero, serial = self.session.zero(instrument), instrument.serial
-        name = f"Zero and thermal offset, {serial}"
-        if instrument.zero_offset is None and zero.kind == "night":
-            # By day the offset lies between none and twice the night's.
-            size = max(0.5, abs(float(np.average(zero.levels, weights=zero.counts))) / per_watt)
-            watts = self.error(name, size, "W/m²", "as large as the night's zero", assumed=True)
-        elif instrument.zero_offset is None and zero.kind == "dark" and self.campaign.indoor:
-            size = max(float(np.ptp(zero.levels)) / 2, 0.1)
-            return self.error(name, size, "µV", "half the change of the dark readings")
-        else:
-            default = 0.5 if instrument.role == "pyrheliometer" else 3.0
-            watts = self.stated(name, instrument.zero_offset, default, "W/m²", "zero_offset")
-        if zero.kind != "none":
-            return watts * per_watt
-        given = self.campaign.uncertainty.voltage_offset
-        return watts * per_watt + self.stated(f"Voltage offset, {serial}", given, 2, "µV", "uncertainty.voltage_offset")
-
-    def _thermal(self, instrument: Instrument, row: Any) -> Any:
-        """The sensitivity at the series' temperature, over what the correction took it to be."""
-        session, serial = self.session, instrument.serial
-        corrected = session.has_temperature and response.has_temperature_response(instrument)
-        slope = 0.0
-        if corrected:
-            around = session.thermal(instrument, row.temperature + np.array([-0.5, 0.0, 0.5]))
-            slope = float(np.nan_to_num(np.nanmax([around[2] - around[1], around[1] - around[0], -np.inf]), neginf=0))
-        stated = abs(instrument.temperature_coefficient or 0)
-        default = 0.01 if corrected else max(0.03, stated * math.sqrt(3))
-        name = f"Temperature response, {serial}"
-        coefficient = self.stated(name, instrument.temperature_uncertainty, default, "%/K", "temperature_uncertainty")
-        # With no thermometer, the air is taken to lie within 15 K of the reference temperature.
-        away = row.temperature - self.campaign.reference_temperature if math.isfinite(row.temperature) else 8.7
-        given = self.campaign.uncertainty.temperature
-        body = self.stated("Body against air temperature", given, 3, "K", "uncertainty.temperature") if slope else 0
-        return 1 + coefficient / 100 * away + slope * body
-
-    def signal(self, instrument: Instrument, microvolts: float, row: Any, offset: bool = True) -> Any:
-        """A signal as the instrument would give it at the reference temperature.
-
-        `offset` is False for a difference of lit and shaded readings, in which the zero cancels.
-        """
-        per_watt = instrument.sensitivity if instrument.role != "test" else 1 / row.factor
-        zero = self._offset(instrument, per_watt or math.nan) if offset else 0
-        return (microvolts * self.gain(instrument) - zero) / self._thermal(instrument, row)
-
-    def sensitivity(self, instrument: Instrument) -> Any:
-        """Of a reference, on the day of the measurement."""
-        serial, given = instrument.serial, instrument.uncertainty or 0
+    def _scale_and_calibration(self, instrument: Instrument) -> Any:
         stated, usual = self.campaign.uncertainty.scale, 0.3 if instrument.scale == "WRR" else 0
-        scale = self.stated(
-            f"{instrument.scale} scale", stated, usual, "%", "uncertainty.scale", distribution="normal, k = 2"
-        )
-        source = "its certificate"
+        name = f"{instrument.scale} scale"
+        scale = self.stated(name, stated, usual, "%", "uncertainty.scale", distribution=EXPANDED, group="scale")
+        given, source = instrument.uncertainty or 0, "its certificate"
         if instrument.includes_scale:  # which is then counted once, as a term of its own
             given = math.sqrt(max(0, given**2 - (usual if stated is None else stated) ** 2))
             source += ", less the scale"
-        calibration = self.error(f"Calibration of {serial}", given, "%", source, "normal, k = 2")
-        years = abs((self._today - instrument.calibrated).days) / 365.25 if instrument.calibrated else 1.0
-        rate = 0.5 if instrument.drift is None else instrument.drift
-        assumed = instrument.drift is None or instrument.calibrated is None
-        drift = self.error(
-            f"Drift of {serial}", rate * years, "%", f"{rate:g} % a year over {years:.1f} years", assumed=assumed
+        return scale + self.error(
+            f"Calibration of {instrument.serial}", given, "%", source, EXPANDED, group="reference"
         )
-        self.groups |= {
-            f"{instrument.scale} scale": "scale",
-            f"Calibration of {serial}": "reference",
-            f"Drift of {serial}": "reference",
-        }
-        return (instrument.sensitivity or math.nan) * (1 + calibration + drift + scale)
+
+    def _drift(self, instrument: Instrument) -> Any:
+        years = abs((self._today - instrument.calibrated).days) / 365.25 if instrument.calibrated else 1.0
+        rate = limit(instrument, "drift", 0.5)
+        source = f"{rate.size:g} % a year over {years:.1f} years"
+        source += f", {rate.source}" if rate.assumed and instrument.iso_class else ""
+        size = Limit(rate.size * years, source, rate.assumed or instrument.calibrated is None)
+        return self.within(f"Drift of {instrument.serial}", size, "%", group="reference")
+
+    def sensitivity(self, instrument: Instrument) -> Any:
+        """Of a reference, on the day of the measurement."""
+        return (instrument.sensitivity or math.nan) * (
+            1 + self._scale_and_calibration(instrument) + self._drift(instrument)
+        )
+
+    def directional(self, reference: Instrument, row: Any) -> Any:
+        """A reference's response to this series' light, over that to the light of its own calibration.
+
+        A limit in W/m² of a 1000 W/m² beam allows a relative error that grows with 1/cos of the angle.
+        The error is taken as a · (1/cos - 1), which meets that limit at 70° where a is 1.5 times it.
+        The sky's light acts as a beam from 60°; a clear sky's share of it was in the calibration too.
+        """
+        size = limit(reference, "directional_error", 10)
+        at_limit = 1.5 * self.within(f"Directional error, {reference.serial}", size, "W/m²") / 1000
+        own = 1 / math.cos(math.radians(reference.calibration_angle))
+        beam = row.beam_share * (1 / max(math.cos(math.radians(row.incidence)), 0.1) - own)
+        sky = max(0, _BEAM_SHARE - row.beam_share) * (2 - own)
+        return 1 + at_limit * (beam * (_TABLE_LEAVES if reference.directional_table else 1) + sky)
+
+    def spectral(self, reference: Instrument, test: Instrument, row: Any) -> Any:
+        """Outdoors, for unlike detectors. That of flat ones is in the reference's calibration (ISO/TR 9901 5.6).
+
+        The limit holds for clear skies, and is taken to more than treble under an overcast one.
+        """
+        if not detectors.unlike(reference, test, 1 / row.factor):
+            return 1
+        selective = reference if detectors.is_photodiode(reference) else test
+        error = self.within(f"Spectral error, {selective.serial}", limit(selective, "spectral_error", 2), "%")
+        return 1 + error * (1 + 3 * max(0, _BEAM_SHARE - row.beam_share))
+
+    def mismatch(self, reference: Instrument, test: Instrument) -> Any:
+        """Under a lamp. Between instruments of one model it cancels (ISO/TR 9901 5.5.1.1)."""
+        name = f"Spectral mismatch, {test.serial}"
+        if factor := test.spectral_mismatch:
+            given, default = test.spectral_mismatch_uncertainty, max(2, 10 * abs(1 / factor - 1))
+            return 1 + self.stated(name, given, default, "%", "spectral_mismatch_uncertainty", distribution=EXPANDED)
+        if reference.model and test.model and not detectors.same_model(reference, test):
+            return 1 + self.within(name, limit(test, "spectral_error", 1), "%")
+        return 1
+
+    @cached_property
+    def _late(self) -> Any:
+        return self.within("Time", timing.clock_limit(self.session, self._outcome), "s")
 
     def irradiance(self, instrument: Instrument, watts: float, row: Any, offset: bool = True) -> Any:
         """What a reference measured, in W/m²."""
@@ -175,14 +122,7 @@ class Inputs:
         measured = self.irradiance(campaign.the("pyrheliometer"), watts, row) * (1 + pointing)
         if campaign.follows_sun:
             return measured
-        # The sun turns about the Earth's axis, so d(cos)/dt is the normal's part of axis × sun.
-        latitude, tilt, facing = np.radians([campaign.site.latitude, campaign.tilt, campaign.facing])
-        height, azimuth = np.radians([row.elevation, row.azimuth])
-        sun = [np.cos(height) * np.sin(azimuth), np.cos(height) * np.cos(azimuth), np.sin(height)]
-        normal = [np.sin(tilt) * np.sin(facing), np.sin(tilt) * np.cos(facing), np.cos(tilt)]
-        turning = np.dot(np.cross(sun, [0, np.cos(latitude), np.sin(latitude)]), normal) * 2 * math.pi / 86400
-        late = self.stated("Time", campaign.uncertainty.clock, 10, "s", "uncertainty.clock")
-        return measured * (1 + late * float(turning / max(np.dot(sun, normal), 0.05)))
+        return measured * (1 + self._late * float(timing.turning(campaign, row.elevation, row.azimuth)))
 
     def placement(self, cancels: bool) -> Any:
         """Indoors, the irradiance at the test instrument over that at the reference."""
