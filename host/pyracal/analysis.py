@@ -7,7 +7,7 @@ import numpy as np
 
 from . import checks, methods
 from .campaign import Campaign, Instrument
-from .checks import blunders, controls, spoilt
+from .checks import blunders, controls, large_terms, spoilt
 from .errors import InputError
 from .findings import Finding, Period
 from .methods import angles, infrared
@@ -114,7 +114,7 @@ def _result(session: Session, method: Any, test: Instrument, shared: list[Findin
         result.stated_temperature = _stated_temperature(session, test, outcome)
         inputs = Inputs(session, outcome, result.stated_temperature)
         result.budget = budget.build(inputs, test, outcome.used, method.equation)
-        findings += _clock_advice(result.budget)
+        findings += large_terms.check(result.budget)
         result.curve = angles.curve(session, outcome.used)
         _read_curve(session, method, result)
     findings.sort(key=lambda finding: not finding.departure)
@@ -127,16 +127,6 @@ def _stated_temperature(session: Session, test: Instrument, outcome: Outcome) ->
         return session.campaign.reference_temperature
     mean = outcome.used.get("holds_at", outcome.used["temperature"]).mean()
     return round(float(mean), 1) if np.isfinite(mean) else None
-
-
-def _clock_advice(spent: budget.Budget) -> list[Finding]:
-    """Where the clock is the largest term, and a large one, a look at it is the cheapest way to a smaller U."""
-    largest = spent.terms[0]
-    if largest.name != "Time" or not largest.assumed or largest.standard_percent < 0.5:
-        return []
-    text = f"The series cannot exclude a clock error of {largest.size:.0f} s, which is the largest term of the budget."
-    advice = "Measure in both halves of the day; or check the clock, and state clock_offset and uncertainty.clock."
-    return [Finding("clock-unchecked", text, advice=advice)]
 
 
 def _add_verdict_of_controls(session: Session, results: list[Result]) -> None:

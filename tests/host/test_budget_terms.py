@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from helpers import REFERENCE, write_campaign
-from logs import AIR, BEAM, DIFFUSE, SUM, TEST, field_log, g207, result_of, terms, under_a_lamp
+from logs import AIR, BEAM, DIFFUSE, SUM, TEST, departures, field_log, g207, result_of, terms, under_a_lamp
 from pyracal import InputError, calibrate, campaign, rounding
 from pyracal.analysis import analyse
 from pyracal.sources import gather
@@ -114,6 +114,13 @@ def mornings(slow=0):
 def test_with_mornings_alone_the_clock_is_as_uncertain_as_the_data_leave_it(tmp_path, slow):
     result = result_of(tmp_path, mornings(slow), **SUM)
     assert 2 * terms(result)["Time"] > max(0.5, 100 * abs(result["sensitivity"] / 8 - 1))
+
+
+def test_a_clock_that_makes_u_useless_does_not_conform_until_it_is_checked(tmp_path):
+    assert result_of(tmp_path, mornings(), **SUM)["conforms"]
+    assert departures(result_of(tmp_path, mornings(360), **SUM)) == {"clock-unchecked"}
+    checked = result_of(tmp_path, mornings(360), {"clock_offset": 360}, uncertainty={"clock": 10}, **SUM)
+    assert checked["conforms"] and terms(checked)["Time"] < 0.1
 
 
 def test_whole_days_or_a_synchronisation_pin_the_clock_down(tmp_path):

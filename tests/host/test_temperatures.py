@@ -54,6 +54,12 @@ def test_a_dead_or_frozen_body_probe_gives_way_to_the_air(tmp_path, body):
     assert (result["sensitivity"], result["conforms"]) == (EIGHT, True) and "body-probe-dead" in codes(result)
 
 
+def test_a_dead_air_probe_does_not_take_a_sound_body_with_it(tmp_path):
+    log = at(25)
+    result = result_of(tmp_path, log.assign(body=log["air"], air=-40.0), AIR | {"body_temperature": "body"}, test=WARMS)
+    assert (result["sensitivity"], result["conforms"]) == (EIGHT, True)
+
+
 @pytest.mark.parametrize(
     "name",
     "Temp, °F (LGR S/N: 1)|T ºF|T ℉|Air [deg F]|air_degF|AirTempDegF|Temperature (F)|temp, degrees Fahrenheit|Temp Â°F"

@@ -1,7 +1,5 @@
 """What must hold between the keys of a campaign."""
 
-from numpy.polynomial import Polynomial
-
 from ..errors import InputError
 from .model import Campaign, Instrument
 
@@ -52,18 +50,22 @@ def check(campaign: Campaign) -> None:
             raise InputError(f"{campaign.path}: [[data]] {number}: no instrument has data = {number}")
 
 
+def _at(coefficients: list[float], celsius: float) -> float:
+    return sum(coefficient * celsius**order for order, coefficient in enumerate(coefficients))
+
+
 def _plausible(coefficients: list[float]) -> bool:
     """Whether a sensitivity could follow it: by 1 % a kelvin at most, from 0 to 40 °C."""
-    curve = Polynomial(coefficients)
-    return float(curve(20)) > 0 and all(abs(curve(end) / curve(20) - 1) <= 0.2 for end in (0, 10, 30, 40))
+    usual = _at(coefficients, 20)
+    return usual > 0 and all(abs(_at(coefficients, end) / usual - 1) <= 0.2 for end in (0, 10, 30, 40))
 
 
 def _check_polynomial(campaign: Campaign, instrument: Instrument) -> None:
     given = instrument.temperature_polynomial
     if given is None or _plausible(given):
         return
-    curve = Polynomial(given)
-    text = f"temperature_polynomial gives {curve(0):.3g} at 0 °C and {curve(40):.3g} at 40 °C, which no detector does. "
+    cold, warm = _at(given, 0), _at(given, 40)
+    text = f"temperature_polynomial gives {cold:.3g} at 0 °C and {warm:.3g} at 40 °C, which no detector does. "
     if _plausible(given[::-1]):
         text += f"It seems to be highest order first, as on a maker's sheet; write it lowest first: {given[::-1]}"
     else:

@@ -5,8 +5,9 @@ TEMPLATE = """\
 
 method = "iso9847-Ia"       # horizontal, beside a reference pyranometer
 sky = "clear"               # clear, unstable or cloudy
-reference_temperature = 20  # °C at which the result is stated
+reference_temperature = 20  # °C to which a known temperature response brings the result
 # zero = "night"            # night, dark or none; left out, the best that the data allow
+# exclude = [{start = 2026-06-10T09:00:00Z, end = 2026-06-10T09:40:00Z, reason = "cleaning"}]
 
 [site]                      # replace these with your own
 latitude = 39.742           # north positive
@@ -32,6 +33,8 @@ role = "reference"
 channel = 1
 sensitivity = 10.0          # µV/(W/m²), from its certificate
 uncertainty = 1.2           # %, at k = 2
+# sensitivity_temperature = 20      # °C at which that sensitivity holds
+# iso_class = "A"           # its limits stand in for specifications that are not given
 # calibrated = 2026-01-15
 # traceability = "WRR through pyrheliometer ..., certificate ..."
 # manufacturer = ""

@@ -58,7 +58,7 @@ def _against_today(entry: Entry, result: Result) -> tuple[bool, list[str]]:
         return False, [both]
     change = 100 * (result.sensitivity / entry.sensitivity - 1)
     holds = abs(change) <= float(rounding.two_digits(entry.uncertainty))
-    reasons = [both, f"Today's value lies {change:+.2f} % from it, {'within' if holds else 'beyond'} its uncertainty."]
+    reasons = [both, f"Today's value lies {change:+z.2f} % from it, {'within' if holds else 'beyond'} its uncertainty."]
     return holds, reasons + [f"Today's departure: {finding.text}" for finding in result.findings if finding.departure]
 
 

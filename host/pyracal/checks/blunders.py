@@ -45,11 +45,11 @@ def without_stuck_channels(session: Session) -> Readings:
         signal = signals[instrument.serial]
         if (stuck := _stuck(session, instrument, signal)).any():
             signals[instrument.serial] = signal.rejecting(stuck)
-            text = (
-                f"{instrument.serial} repeats one value in {stuck.sum()} readings while the sun moves; they were"
-                " not used. Check its cable, the logger's range, and that the column is the right one."
+            text = f"{instrument.serial} repeats one value in {stuck.sum()} readings while the sun moves"
+            advice = "Check its cable, the logger's range, and that the column is the right one."
+            findings.append(
+                Finding("stuck-channel", f"{text}; they were not used.", serial=whose(instrument), advice=advice)
             )
-            findings.append(Finding("stuck-channel", text, serial=whose(instrument)))
     return replace(readings, signals=signals, findings=findings)
 
 

@@ -88,11 +88,13 @@ def check(session: Session) -> list[Finding]:
     minutes = shift.seconds / 60
     text = (
         f"The irradiance curve runs {abs(minutes):.0f} minutes {'ahead of' if minutes > 0 else 'behind'} the sun"
-        " that the stamps and the site give. "
+        " that the stamps and the site give."
     )
     mirrored = (shift.seconds + 480 * campaign.site.longitude + 43200) % 86400 - 43200
     if abs(mirrored) < LIMIT_S:
-        text += f"That is what a wrong sign of the longitude does: east is positive, so try {-campaign.site.longitude}."
+        advice = (
+            f"That is what a wrong sign of the longitude does: east is positive, so try {-campaign.site.longitude}."
+        )
     else:
-        text += f"Check timezone and daylight saving; if the clock was wrong, set clock_offset = {shift.seconds:.0f}."
-    return [Finding("clock-offset", text, departure=True)]
+        advice = f"Check timezone and daylight saving; if the clock was wrong, set clock_offset = {shift.seconds:.0f}."
+    return [Finding("clock-offset", text, departure=True, advice=advice)]

@@ -24,9 +24,12 @@ class Change(NamedTuple):
 
 
 def change(session: Session, control: Instrument, found: float, celsius: float | None, budget: Budget) -> Change:
-    """It is judged without the references' own terms, as it is there to test the references."""
+    """It is judged without the references' own terms, as it is there to test the references.
+
+    Nor may it be further off than a result's own U, or the results' intervals would likely miss too.
+    """
     known, holds_at = control.sensitivity or math.nan, session.campaign.holds_at(control)
-    limit = math.sqrt(2) * 2 * budget.part("method")
+    limit = 2 * min(math.sqrt(2) * budget.part("method"), budget.standard_percent)
     if celsius is not None and session.corrects_temperature(control):
         known *= float(session.thermal(control, np.array([celsius], float), holds_at)[0])
     elif celsius is not None:

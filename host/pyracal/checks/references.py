@@ -30,7 +30,7 @@ def check(session: Session) -> list[Finding]:
         elif entry.calibrated and not entry.due and (last - entry.calibrated).days > 366:
             text = (
                 f"{entry.serial} was last calibrated on {entry.calibrated}, over 12 months before these measurements"
-                " ended (ISO 9847 4.2.1). Have it calibrated, or state its due date."
+                " ended (ISO 9847 4.2.1)."
             )
-            findings.append(Finding("reference-expired", text))
+            findings.append(Finding("reference-expired", text, advice="Have it calibrated, or state its due date."))
     return findings

@@ -66,6 +66,25 @@ def _without_dead_probe(name: str, body: Floats, air: Floats) -> tuple[Floats, l
     return body, [Finding("body-probe-dead", text, advice="Check the probe, and the units of both columns.")]
 
 
+def _air_is_the_wrong_one(session: Session, body: Floats, air: Floats) -> bool:
+    """Of two columns that lie far apart, the one that fits the site and season less."""
+    both = session.sun_is_high & np.isfinite(body + air)
+    if not both.any() or np.median(np.abs(body - air)[both]) <= _FROM_AIR_K or not np.ptp(body[both]):
+        return False
+    usual = usual_temperatures(session.campaign.site, float(session.time.mean()))
+    return abs(usual.beyond(float(air[both].mean()))) > abs(usual.beyond(float(body[both].mean())))
+
+
+def _reconcile(session: Session, name: str, extras: dict[str, Floats]) -> list[Finding]:
+    """Leaves in `extras` what can be believed of one body's temperature and the air's."""
+    if _air_is_the_wrong_one(session, extras[name], extras[_AIR]):
+        del extras[_AIR]
+        text = f"The air's temperature lies over {_FROM_AIR_K} K from the {name}, and was not used."
+        return [Finding("impossible-temperature", text, advice="Check its probe and its unit.")]
+    extras[name], findings = _without_dead_probe(name, extras[name], extras[_AIR])
+    return findings
+
+
 def possible(session: Session) -> Readings:
     readings = session.readings
     extras, findings = dict(readings.extras), list(readings.findings)
@@ -73,8 +92,7 @@ def possible(session: Session) -> Readings:
     for name in filter(extras.__contains__, [_AIR, "wall_temperature", *bodies]):
         extras[name], found = _without_impossible(name, extras[name])
         if name in bodies and _AIR in extras and not session.campaign.indoor:  # a lamp heats the bodies
-            extras[name], dead = _without_dead_probe(name, extras[name], extras[_AIR])
-            found += dead
+            found += _reconcile(session, name, extras)
         findings += found
     return replace(readings, extras=extras, findings=findings)
 

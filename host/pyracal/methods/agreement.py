@@ -12,7 +12,7 @@ _DAYS_PERCENT = 1.0
 _SPREAD_PERCENT, _UNEXPLAINED_PERCENT, _RUNS_PERCENT = 2.0, 1.1, 0.5
 _BIN_DEGREES = 7.5  # of hour angle
 _FEWEST = 3  # series that make a day's mean
-_LOOK = "Look for dirt, dew, shadows, a wrong clock or a moved instrument, and leave bad periods out with exclude."
+_LOOK = "Look for dirt, dew, shadows, a tilt, a wrong clock or a tracker off the sun. exclude leaves periods out."
 
 
 def _beside_the_curve(outcome: Outcome) -> Floats:

@@ -36,7 +36,7 @@ class Outcome:
 
     @property
     def used(self) -> pd.DataFrame:
-        return self.series[self.series["used"]]
+        return self.series.take(np.flatnonzero(self.series["used"].to_numpy()))
 
     @property
     def measured(self) -> pd.DataFrame:

@@ -42,6 +42,7 @@ class Session:
         for name in ("temperature", "dni"):
             self.__dict__.pop(name, None)
         self._temperatures: dict[str, Floats] = {}
+        self._known: dict[str, bool] = {}
         self._nights: dict[str, Zero] = {}
         self._zeros: dict[str, Zero] = {}
         self._irradiances: dict[str, Floats] = {}
@@ -98,7 +99,9 @@ class Session:
         return self._temperatures[instrument.serial]
 
     def knows_temperature(self, instrument: Instrument) -> bool:
-        return not np.isnan(np.fmax.reduce(self.temperature_of(instrument), initial=np.nan))
+        if instrument.serial not in self._known:
+            self._known[instrument.serial] = bool(np.isfinite(self.temperature_of(instrument)).any())
+        return self._known[instrument.serial]
 
     def corrects_temperature(self, instrument: Instrument) -> bool:
         return response.has_temperature_response(instrument) and self.knows_temperature(instrument)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..campaign import Campaign
 from ..readings import Floats, Mask
 from ..solar import clear_sky
 from .session import Session
@@ -30,15 +31,17 @@ def steady(session: Session, irradiance: Floats) -> Mask:
     return good
 
 
-def beam_share(irradiance: Floats, elevation: Floats, incidence: Floats, tilt: float) -> Floats:
+def beam_share(campaign: Campaign, irradiance: Floats, elevation: Floats, incidence: Floats) -> Floats:
     """The beam's share of an irradiance where no pyrheliometer measures it, from how near it comes to a clear sky's.
 
     As in the usual correlations with clearness, there is no beam below 40 % of it, and a clear sky's from 90 %.
+    Between them, cloud leaves less of it than haze does.
     """
+    tilt = campaign.tilt
     up, cosine = np.sin(np.radians(elevation)), np.cos(np.radians(incidence))
     clear = np.maximum(clear_sky(up, cosine, tilt), 1)
     when_clear = 1 - clear_sky(up, np.zeros(len(up)), tilt) / clear
-    return when_clear * np.clip((irradiance / clear - 0.4) / 0.5, 0, 1)
+    return when_clear * np.clip((irradiance / clear - 0.4) / 0.5, 0, 1) ** (2 if campaign.sky == "cloudy" else 1)
 
 
 def sunlit(session: Session, irradiance: Floats) -> Mask:

@@ -126,7 +126,7 @@ def _series_factors(laid: Groups, top: Floats, bottom: Floats, kept: Mask, is_fa
 def _beam_share(campaign: Campaign, columns: dict[str, np.ndarray]) -> Floats:
     if "dni" in columns:
         return np.clip(columns["dni"] * np.cos(np.radians(columns["incidence"])) / columns["irradiance"], 0, 1)
-    return sky.beam_share(columns["irradiance"], columns["elevation"], columns["incidence"], campaign.tilt)
+    return sky.beam_share(campaign, columns["irradiance"], columns["elevation"], columns["incidence"])
 
 
 def _correction(session: Session, ratio: Ratio, columns: dict[str, np.ndarray]) -> Floats:

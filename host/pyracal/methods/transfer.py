@@ -60,7 +60,7 @@ def _without_spikes(signal: Floats, irradiance: Floats) -> Mask:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = signal / irradiance
     bright = sample(ratio[irradiance > _LOWEST_IRRADIANCE])
-    if not len(bright):
+    if not len(bright) or np.median(bright) <= 0:
         return np.isfinite(ratio)
     return np.abs(signal / np.median(bright) - irradiance) < _SPIKE * np.maximum(irradiance, _LOWEST_IRRADIANCE)
 

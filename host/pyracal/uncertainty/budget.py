@@ -16,6 +16,7 @@ from .ledger import EXPANDED, Input
 Equation = Callable[[Inputs, Any, Instrument], Any]
 
 _ROWS = 12  # series, spread over the day, through which the equation is evaluated
+_ROWS_AT_AN_ANGLE = 6  # which are all alike, but for their half of the day
 
 
 @dataclass(frozen=True)
@@ -94,19 +95,26 @@ def _own_terms(inputs: Inputs) -> Any:
     )
 
 
-def _through_equation(inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation) -> Any:
-    """The mean relative result of series spread over the day, with value 1.
+def _typical_rows(used: pd.DataFrame, most: int) -> list[Any]:
+    """Series spread over the day.
 
-    Each stands for a like share of all the series, at their mean temperatures, so that a cold
-    day weighs in the budget as it does in the result.
+    Each stands for a like share of all the series, at their mean temperatures and share of beam, so
+    that a cold or overcast day weighs in the budget as it does in the result.
     """
-    ordered = used.sort_values(["hour_angle", "start"])
-    count = min(len(used), _ROWS)
-    sample = ordered.iloc[((np.arange(count) + 0.5) * len(used) / count).astype(int)].copy()
-    averaged = [name for name in used.columns if name.startswith(("body", "beam_share"))]
-    sample[averaged] = ordered[averaged].groupby(np.arange(len(used)) * count // len(used)).mean().to_numpy()
-    values = [equation(inputs, row, test) for row in sample.itertuples()]
-    return sum(value / value.x for value in values) / count
+    table, count = used.to_numpy(float), min(len(used), most)
+    ordered = table[np.lexsort((used["start"].to_numpy(), used["hour_angle"].to_numpy()))]
+    rows = ordered[((np.arange(count) + 0.5) * len(used) / count).astype(int)]
+    averaged = [index for index, name in enumerate(used.columns) if name.startswith(("body", "beam_share"))]
+    values, edges = ordered[:, averaged], np.arange(count) * len(used) // count
+    with np.errstate(invalid="ignore"):
+        rows[:, averaged] = np.add.reduceat(np.nan_to_num(values), edges) / np.add.reduceat(np.isfinite(values), edges)
+    return list(pd.DataFrame(rows, columns=used.columns).itertuples())
+
+
+def _through_equation(inputs: Inputs, test: Instrument, rows: list[Any], equation: Equation) -> Any:
+    """The mean relative result, of value 1."""
+    values = [equation(inputs, row, test) for row in rows]
+    return sum(value / value.x for value in values) / len(values)
 
 
 def _term(entry: Input, result: Any) -> Term:
@@ -118,7 +126,9 @@ def _term(entry: Input, result: Any) -> Term:
 def build(inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None) -> Budget:
     """The budget of the mean of the series in `used`, or of a curve that has the `fitted` factors there."""
     relative = 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1)
-    result = _through_equation(inputs, test, used, equation)
+    result = _through_equation(
+        inputs, test, _typical_rows(used, _ROWS if fitted is None else _ROWS_AT_AN_ANGLE), equation
+    )
     result *= 1 + _scatter(inputs, used, relative) + _own_terms(inputs)
     terms = sorted((_term(entry, result) for entry in inputs.made.values()), key=lambda term: -term.standard_percent)
     # 95.45 % is the coverage that k = 2 gives a normal distribution.

@@ -9,7 +9,7 @@ from ..methods.outcome import Outcome
 from ..methods.session import Session
 from ..times import utc
 from . import timing
-from .ledger import EXPANDED
+from .ledger import EXPANDED, once
 from .signals import Signals
 from .specifications import Limit, limit
 
@@ -21,7 +21,7 @@ class Inputs(Signals):
     """For the result of one `outcome`."""
 
     def __init__(self, session: Session, outcome: Outcome, stated_temperature: float | None) -> None:
-        super().__init__(session, stated_temperature)
+        super().__init__(session, outcome.sensitivity() or math.nan, stated_temperature)
         self._outcome = outcome
         self._today = utc(float(outcome.measured["start"].mean())).date()
 
@@ -45,6 +45,7 @@ class Inputs(Signals):
         size = Limit(rate.size * years, source, rate.assumed or instrument.calibrated is None)
         return self.within(f"Drift of {instrument.serial}", size, "%", group="reference")
 
+    @once
     def sensitivity(self, instrument: Instrument) -> Any:
         """Of a reference, on the day of the measurement."""
         return (instrument.sensitivity or math.nan) * (
@@ -70,7 +71,7 @@ class Inputs(Signals):
 
         The limit holds for clear skies, and is taken to more than treble under an overcast one.
         """
-        if not detectors.unlike(reference, test, 1 / row.factor):
+        if not detectors.unlike(reference, test, self._found):
             return 1
         selective = reference if detectors.is_photodiode(reference) else test
         error = self.within(f"Spectral error, {selective.serial}", limit(selective, "spectral_error", 2), "%")

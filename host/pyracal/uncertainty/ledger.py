@@ -5,11 +5,14 @@ cancels in a ratio, and one reference's error is the same in every series.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 from typing import Any
 
 from GTC import ureal
 
+from ..campaign import Instrument
 from .specifications import Limit, given_or
 
 EXPANDED = "normal, k = 2"
@@ -28,9 +31,23 @@ class Input:
     group: str  # reference, scale or method
 
 
+def once(method: Callable[[Any, Instrument], Any]) -> Callable[[Any, Instrument], Any]:
+    """For what is the same in every series of an instrument. Arithmetic on uncertain numbers is slow."""
+
+    @wraps(method)
+    def remembered(ledger: "Ledger", instrument: Instrument) -> Any:
+        key = method.__name__, instrument.serial
+        if key not in ledger.derived:
+            ledger.derived[key] = method(ledger, instrument)
+        return ledger.derived[key]
+
+    return remembered
+
+
 class Ledger:
     def __init__(self) -> None:
         self.made: dict[str, Input] = {}
+        self.derived: dict[tuple[str, str], Any] = {}
 
     def error(
         self,

@@ -11,7 +11,7 @@ from ..methods import response
 from ..methods.session import Session
 from ..methods.tabulation import body_column
 from ..readings import own_temperature
-from .ledger import Ledger
+from .ledger import Ledger, once
 from .specifications import OFFSET_BY_DAY, Limit, given_or, limit
 
 _UNKNOWN_K = 8.7  # the standard deviation of a temperature that lies within 15 K
@@ -30,12 +30,17 @@ def unapplied_response(instrument: Instrument, sensitivity: float | None = None)
 class Signals(Ledger):
     """`row` is always a row of the series table."""
 
-    def __init__(self, session: Session, stated_temperature: float | None) -> None:
+    def __init__(self, session: Session, sensitivity: float, stated_temperature: float | None) -> None:
         super().__init__()
+        self._found = sensitivity
         self.session = session
         self.campaign = session.campaign
         self._stated_at = self.campaign.reference_temperature if stated_temperature is None else stated_temperature
 
+    def _per_watt(self, instrument: Instrument) -> float:
+        return self._found if instrument.role == "test" else instrument.sensitivity or math.nan
+
+    @once
     def gain(self, instrument: Instrument) -> Any:
         signal, stated = self.session.readings.signals[instrument.serial], self.campaign.uncertainty
         # An ADS1263's reference is good to 0.2 %; ISO 9847 4.1 asks a meter for 0.1 %.
@@ -46,14 +51,18 @@ class Signals(Ledger):
         drift = self.stated(f"Drift of gain, {signal.meter}", stated.gain_drift, default, "%", "uncertainty.gain_drift")
         return 1 + gain + drift
 
+    @once
     def _resolution(self, instrument: Instrument) -> Any:
-        """In µV. A steady signal, and so a zero, is rounded the same way every time."""
+        """In µV. A steady signal, and so a zero, is rounded the same way every time.
+
+        Two rounded values enter each signal: the reading, and its zero or its shaded neighbour.
+        """
         name, given = f"Resolution, {instrument.serial}", self.campaign.uncertainty.resolution
-        if name in self.made:
-            return self.made[name].number
         if given is None:
-            return self.error(name, self.session.resolution(instrument) / 2, "µV", "half the step of its values")
-        return self.error(name, given / 2, "µV", "half of uncertainty.resolution")
+            return math.sqrt(2) * self.error(
+                name, self.session.resolution(instrument) / 2, "µV", "half the step of its values"
+            )
+        return math.sqrt(2) * self.error(name, given / 2, "µV", "half of uncertainty.resolution")
 
     def _offset_limit(self, instrument: Instrument, per_watt: float) -> Limit:
         """In W/m². By day the offset lies between none and twice the night's."""
@@ -73,10 +82,11 @@ class Signals(Ledger):
         by_class = OFFSET_BY_DAY.get(instrument.iso_class or "", 0)
         return max(seen, Limit(by_class, f"offset b of class {instrument.iso_class}", True))
 
-    def _offset(self, instrument: Instrument, per_watt: float) -> Any:
+    @once
+    def _offset(self, instrument: Instrument) -> Any:
         """What remains of the zero and the thermal offset in daylight, in µV."""
         zero, serial = self.session.zero(instrument), instrument.serial
-        name = f"Zero and thermal offset, {serial}"
+        name, per_watt = f"Zero and thermal offset, {serial}", self._per_watt(instrument)
         if instrument.zero_offset is None and zero.kind == "dark" and self.campaign.indoor:
             return self.error(
                 name, max(float(np.ptp(zero.levels)) / 2, 0.1), "µV", "half the change of the dark readings"
@@ -107,16 +117,19 @@ class Signals(Ledger):
         usual = 22 if self.campaign.indoor else usual_temperatures(self.campaign.site, row.start).middle
         return math.hypot(_UNKNOWN_K, usual - holds_at)
 
-    def _response(self, instrument: Instrument, row: Any) -> Any:
+    @once
+    def _response(self, instrument: Instrument) -> Any:
         """The error of its temperature response, per kelvin."""
         if self.session.corrects_temperature(instrument):
             size = given_or(instrument.temperature_uncertainty, 0.01, "temperature_uncertainty")
         else:
-            size = unapplied_response(instrument, 1 / row.factor if instrument.role == "test" else None)
+            size = unapplied_response(instrument, self._per_watt(instrument))
         return self.within(f"Temperature response, {instrument.serial}", size, "%/K") / 100
 
     def _thermometer(self, instrument: Instrument, celsius: float) -> Any:
         """The effect on a correction of the body's being warmer or colder than was measured."""
+        if not self.session.corrects_temperature(instrument):
+            return 0
         steps = np.diff(self.session.thermal(instrument, celsius + np.array([-0.5, 0.0, 0.5])))
         if not (slope := 2 * float(np.nanmean(steps)) if np.isfinite(steps).any() else 0):
             return 0
@@ -134,16 +147,13 @@ class Signals(Ledger):
         """The sensitivity at the series' temperature, over what the calculation took it to be."""
         celsius = getattr(row, body_column(self.campaign, instrument))
         away = self._kelvin_away(instrument, celsius, row)
-        return 1 + self._response(instrument, row) * away + self._thermometer(instrument, celsius)
+        return 1 + self._response(instrument) * away + self._thermometer(instrument, celsius)
 
     def signal(self, instrument: Instrument, microvolts: float, row: Any, offset: bool = True) -> Any:
         """A signal as the instrument would give it at the temperature where its sensitivity holds.
 
         `offset` is False for a difference of lit and shaded readings, in which the zero cancels.
         """
-        per_watt = instrument.sensitivity if instrument.role != "test" else 1 / row.factor
-        zero = self._offset(instrument, per_watt or math.nan) if offset else 0
-        # Two rounded values enter each signal: the reading, and its zero or its shaded neighbour.
-        rounding = math.sqrt(2) * self._resolution(instrument)
-        volts = microvolts * self.gain(instrument) + rounding - zero - self._infrared(instrument, row)
+        volts = microvolts * self.gain(instrument) + self._resolution(instrument) - self._infrared(instrument, row)
+        volts -= self._offset(instrument) if offset else 0
         return volts / self._thermal(instrument, row)
