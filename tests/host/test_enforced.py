@@ -6,6 +6,9 @@ import pytest
 
 from helpers import REFERENCE, codes
 from logs import BEAM, DIFFUSE, STATE, SUM, TEST, departures, field_log, g207, result_of, said, terms, under_a_lamp
+from pyracal import campaign
+from pyracal.analysis import analyse
+from pyracal.sources import gather
 
 MEANS = {"stamp": "middle"}
 
@@ -172,6 +175,16 @@ def shade(folder, phase, interval, data=(), test=(), **more):
 )
 def test_g167_10_2_phases(tmp_path, phase, interval, data, response, found):
     assert departures(shade(tmp_path, phase, interval, data, {"response_time": response})) == found
+
+
+def test_a_response_time_that_is_measured_again_does_not_fail_the_phases_before_it(tmp_path):
+    shade(tmp_path, 300, 300)
+    loaded = campaign.load(tmp_path / "campaign.toml")
+    readings = gather(loaded, lambda *_: None)
+    readings.events = [
+        (readings.time[row], "response-time", f"{seconds} s for T1") for row, seconds in ((0, 15), (-1, 15.4))
+    ]
+    assert analyse(loaded, readings).results["T1"].conforms
 
 
 def test_g167_6_3_2_a_black_and_white_detector_that_was_not_turned(tmp_path):

@@ -41,9 +41,10 @@ def _series(session: Session, before: Integers, lit: Integers, after: Integers) 
 
 
 def _response_time(session: Session, test: Instrument) -> float | None:
+    """The station times each phase by its latest measurement, so only the least of them holds for all phases."""
     measured = [text for _, code, text in session.readings.events if code == "response-time"]
     own = [float(text.split()[0]) for text in measured if text.split(" ", 3)[3:] == [test.serial]]
-    return own[-1] if own else test.response_time
+    return min(own) if own else test.response_time
 
 
 def _least_phase(response: float | None) -> float:
