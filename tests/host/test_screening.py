@@ -75,6 +75,13 @@ def test_clipped_nights_in_whole_watts_with_no_noise(tmp_path):
     assert "clipped-nights" in departures(result_of(tmp_path, log))
 
 
+def test_facing_the_sun_a_prompt_sunrise_does_not_show_that_there_is_no_offset(tmp_path):
+    log = field_log()
+    light = np.where(log["up"] > 0, 500 + 500 * log["up"], 0)
+    log = clipped(log.assign(ref=10 * light - 20, t1=8 * light - 120), step=5)
+    assert "clipped-nights" in departures(result_of(tmp_path, log, method="iso9847-Ic"))
+
+
 def test_with_their_offsets_stated_clipped_nights_conform_and_hold_the_truth(tmp_path):
     result = result_of(tmp_path, clipped(field_log()), reference={"zero_offset": 2}, test={"zero_offset": 4})
     assert result["conforms"] and "stated offset of 4" in said(result, "clipped-nights")

@@ -10,10 +10,11 @@ from .zero import NIGHT_DEGREES
 
 _HORIZON_DEGREES = 1.0
 _QUIET_MICROVOLTS = 0.05
+_ROUNDING = 0.6  # of a step: what rounding alone makes of a smooth signal, with a margin
 _ROWS = 5000
 
 
-def at_zero(readings: Readings, sun: Sun, serial: str, step: float) -> bool:
+def at_zero(readings: Readings, sun: Sun, serial: str, step: float, follows_sun: bool) -> bool:
     """Whether the nights pile up on exactly 0 with nothing below, where the signal must have gone below.
 
     `step` is the logger's resolution in µV. The station's own converters are bipolar.
@@ -25,7 +26,9 @@ def at_zero(readings: Readings, sun: Sun, serial: str, step: float) -> bool:
         return False
     if len(negative) > 0.02 * zeros or (negative >= -2.5 * step).any():  # more than a stray fill value
         return False
-    silent = zeros == len(night) and _noise(readings, sun, serial) <= max(0.6 * step, _QUIET_MICROVOLTS)
+    # Facing the sun, any offset is overcome at once, so a coarse step would hide both signs of it.
+    quiet = max(_QUIET_MICROVOLTS, 0 if follows_sun else _ROUNDING * step)
+    silent = zeros == len(night) and _noise(readings, sun, serial) <= quiet
     return not (silent and _wakes_at_sunrise(readings, sun, signal.microvolts))
 
 

@@ -127,7 +127,7 @@ class Session:
         """Whether its logger wrote 0 for the negative values of the nights."""
         if instrument.serial not in self._clipped:
             self._clipped[instrument.serial] = not self.campaign.indoor and clipping.at_zero(
-                self.readings, self.sun, instrument.serial, self.resolution(instrument)
+                self.readings, self.sun, instrument.serial, self.resolution(instrument), self.campaign.follows_sun
             )
         return self._clipped[instrument.serial]
 
