@@ -1,6 +1,7 @@
 """The sun for each reading, from pvlib's SPA."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from pvlib import atmosphere, spa
@@ -9,6 +10,7 @@ from .campaign.model import Site
 from .readings import Floats, Integers
 
 _GRID_S = 120.0  # interpolating over this step moves the sun by less than 0.001°
+NIGHT_DEGREES = -10
 _DELTA_T = 69.0
 _AIR_C = 12.0
 
@@ -23,6 +25,15 @@ class Sun:
     elevation: Floats
     hour_angle: Floats
     day: Integers  # local solar days since 1970
+
+    @cached_property
+    def night_rows(self) -> Integers:
+        return np.flatnonzero(self.elevation < NIGHT_DEGREES)
+
+    @cached_property
+    def night_number(self) -> Integers:
+        """For each of `night_rows`, the day that its night ends on."""
+        return self.day[self.night_rows] + (self.hour_angle[self.night_rows] > 0)
 
     def cosine(self, tilt: float, azimuth: float) -> Floats:
         """Of the angle of incidence on a plane; degrees, azimuth clockwise from north."""

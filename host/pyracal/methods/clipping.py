@@ -6,7 +6,6 @@ import numpy as np
 
 from ..readings import LIT, Floats, Readings, sample
 from ..solar import Sun
-from .zero import NIGHT_DEGREES
 
 _HORIZON_DEGREES = 1.0
 _QUIET_MICROVOLTS = 0.05
@@ -20,7 +19,7 @@ def at_zero(readings: Readings, sun: Sun, serial: str, step: float, follows_sun:
     `step` is the logger's resolution in µV. The station's own converters are bipolar.
     """
     signal = readings.signals[serial]
-    night = sample(signal.microvolts[sun.elevation < NIGHT_DEGREES])
+    night = sample(signal.microvolts[sun.night_rows[:: 1 + len(sun.night_rows) // _ROWS]])
     zeros, negative = int((night == 0).sum()), night[night < 0]
     if signal.on_station or not zeros or 3 * zeros < len(night):
         return False

@@ -1,13 +1,15 @@
 """The zero of each signal through the campaign: from the nights, or from dark readings."""
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..readings import DARK, Floats, Mask, Readings, sample
+from ..readings import DARK, Floats, Integers, Mask, Readings, sample
+from ..solar import NIGHT_DEGREES as NIGHT_DEGREES
 from ..solar import Sun
 
-NIGHT_DEGREES = -10
 _NEAR_S = 36 * 3600  # a zero further from a series than this says little about it
 _MAD = 1.4826  # from a median absolute deviation to a standard deviation
 # As shares of the signal by day: what no night's offset exceeds, and what is too small to matter.
@@ -38,56 +40,53 @@ class Zero:
 NONE = Zero("none", np.zeros(0), np.zeros(0), np.zeros(0))
 
 
-def _spells(kind: str, readings: Readings, serial: str, rows: Mask, label: np.ndarray) -> Zero:
-    values = readings.signals[serial].microvolts
-    rows = rows & np.isfinite(values)
-    if not rows.any():
-        return NONE
-    label = label[rows]
-    starts = np.flatnonzero(np.concatenate([[True], label[1:] != label[:-1]]))
-    counts = np.diff(starts, append=len(label)).astype(float)
-    times, levels = (np.add.reduceat(column[rows], starts) / counts for column in (readings.time, values))
-    if kind == "dark":  # a spell begins with the tail of the signal before it, which a median ignores
-        levels = np.array([np.median(spell) for spell in np.split(values[rows], starts[1:])])
-    return Zero(kind, times, levels, counts)
+def _near(values: Floats, usual: Floats, slight: float) -> Mask:
+    """Those within six robust deviations of the median of `usual`."""
+    middle = np.median(usual)
+    return np.abs(values - middle) <= max(6 * _MAD * np.median(np.abs(usual - middle)), slight)
 
 
-def _ordinary(values: Floats, slight: float) -> Mask:
-    """Those within six robust deviations of their median."""
-    some = values[:: 1 + len(values) // 1000]
-    middle = np.median(some)
-    return np.abs(values - middle) <= max(6 * _MAD * np.median(np.abs(some - middle)), slight)
-
-
-def _night_numbers(sun: Sun) -> np.ndarray:
-    return sun.day + (sun.hour_angle > 0)
+def _nights(values: Floats, sun: Sun) -> Iterator[Integers]:
+    """The rows of each night, less the outliers: spikes, fill values, headlights."""
+    usual = values[sun.night_rows]
+    if not len(usual := usual[np.isfinite(usual)]):
+        return
+    usual = usual[:: 1 + len(usual) // 1000]
+    by_day = float(np.quantile(np.abs(sample(values)), 0.95))
+    for rows in np.split(sun.night_rows, np.flatnonzero(np.diff(sun.night_number)) + 1):
+        # A night with few rows, as where a log begins, may hold nothing but outliers. The other nights show them.
+        rows = rows[_near(values[rows], usual, _FAR * by_day)]
+        if len(rows):
+            night = values[rows]
+            yield rows[_near(night, night[:: 1 + len(night) // 1000], _SLIGHT * by_day)]
 
 
 def night_rows(values: Floats, sun: Sun) -> Mask:
-    """Rows with the sun below -10°, less the outliers: spikes, fill values, headlights."""
-    good = (sun.elevation < NIGHT_DEGREES) & np.isfinite(values)
-    rows = np.flatnonzero(good)
-    if not len(rows):
-        return good
-    night, by_day = values[rows], float(np.quantile(np.abs(sample(values)), 0.95))
-    # A night with few rows, as where a log begins, may hold nothing but outliers. The other nights show them.
-    keep = _ordinary(night, _FAR * by_day)
-    edges = np.flatnonzero(np.diff(_night_numbers(sun)[rows])) + 1
-    for own, kept in zip(np.split(night, edges), np.split(keep, edges), strict=True):
-        if kept.any():
-            kept[kept] = _ordinary(own[kept], _SLIGHT * by_day)
-    good[rows] = keep
+    """Those that a night's zero is taken from."""
+    good = np.zeros(len(values), bool)
+    for rows in _nights(values, sun):
+        good[rows] = True
     return good
 
 
+def _of_spells(
+    kind: str, time: Floats, values: Floats, spells: Sequence[Integers], level: Callable[[Floats], Any]
+) -> Zero:
+    columns = [(time[rows].mean(), level(values[rows]), len(rows)) for rows in spells]
+    return Zero(kind, *np.array(columns, float).T) if spells else NONE
+
+
 def from_nights(readings: Readings, sun: Sun, serial: str) -> Zero:
-    rows = night_rows(readings.signals[serial].microvolts, sun)
-    return _spells("night", readings, serial, rows, _night_numbers(sun))
+    values = readings.signals[serial].microvolts
+    return _of_spells("night", readings.time, values, list(_nights(values, sun)), np.mean)
 
 
 def from_dark(readings: Readings, serial: str) -> Zero:
-    rows = readings.signals[serial].state == DARK
-    if not rows.any():
+    """A spell begins with the tail of the signal before it, which a median ignores."""
+    signal = readings.signals[serial]
+    dark = signal.state == DARK
+    if not dark.any() or not len(rows := np.flatnonzero(dark & np.isfinite(signal.microvolts))):
         return NONE
-    apart = np.diff(readings.time, prepend=-np.inf) > 1800
-    return _spells("dark", readings, serial, rows, np.cumsum(~rows | apart))
+    label = np.cumsum(~dark | (np.diff(readings.time, prepend=-np.inf) > 1800))[rows]
+    spells = np.split(rows, np.flatnonzero(np.diff(label)) + 1)
+    return _of_spells("dark", readings.time, signal.microvolts, spells, np.median)
