@@ -1,11 +1,11 @@
 """The console's commands. docs/protocol.md defines them."""
 
 import json
-from binascii import a2b_base64, b2a_base64, crc32
 from time import ticks_diff, ticks_ms
 
 from . import VERSION, config, diagnostics, journal, sequences, status
 from .errors import Refused
+from .upload import Upload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,19 +59,12 @@ def whole(text: str, low: int = 0, high: int = 0xFFFFFFFF) -> int:
     raise Refused("expected a whole number from %d to %d" % (low, high))
 
 
-def decode(text: str) -> bytes:
-    try:
-        return a2b_base64(text)
-    except ValueError:
-        raise Refused("expected base64")
-
-
 class Commands:
-    """One method per command. Each returns something that JSON can carry."""
+    """One method per command. Each returns something that `pieces.in_json` can send."""
 
     def __init__(self, app: "App") -> None:
         self._app = app
-        self._upload = b""
+        self._upload = Upload()
 
     async def execute(self, words: list[str]) -> "Any":
         name = words[0].lower() if words else "help"
@@ -110,7 +103,7 @@ class Commands:
         return status.report(self._app)
 
     async def _log(self) -> list[str]:
-        return diagnostics.recent
+        return list(diagnostics.recent)
 
     async def _clock(self, time: str = "", at: str = "") -> "dict[str, Any]":
         app, clock = self._app, self._app.clock
@@ -136,37 +129,25 @@ class Commands:
         self._app.take_zero()
 
     async def _put(self, offset: str, data: str) -> None:
-        upload = self._upload[: whole(offset, 0, len(self._upload))] + decode(data)
-        if len(upload) > config.MAX_BYTES:
-            raise Refused("a configuration holds %d bytes at most" % config.MAX_BYTES)
-        self._upload = upload
-
-    def _uploaded(self, check: str) -> str:
-        upload, self._upload = self._upload, b""
-        try:
-            if upload and "%08x" % crc32(upload) == check:
-                return upload.decode()
-        except ValueError:
-            pass
-        raise Refused("the upload is incomplete; send it again")
+        self._upload.put(whole(offset, 0, self._upload.size), data)
 
     async def _configure(self, check: str) -> dict[str, int]:
-        self._app.configure(self._uploaded(check))
+        self._app.configure(self._upload.take(check))
         return {"setup": self._app.settings["setup"]}
 
     async def _gain(self, check: str) -> None:
-        self._app.set_gain(*config.parse_gain(self._uploaded(check), len(self._app.chips)))
+        self._app.set_gain(*config.parse_gain(self._upload.take(check), len(self._app.chips)))
 
     async def _align(self, check: str) -> None:
         from . import manual
 
-        manual.align(self._app, self._uploaded(check))
+        manual.align(self._app, self._upload.take(check))
 
     async def _clean(self) -> None:
         self._app.panel.begin_cleaning()
 
     async def _note(self, check: str) -> None:
-        text = json.loads(self._uploaded(check))
+        text = json.loads(self._upload.take(check))
         if not isinstance(text, str) or len(text.encode()) > 500:
             raise Refused("a note is a JSON string of 500 bytes at most")
         self._app.event("note", text)
@@ -200,9 +181,8 @@ class Commands:
         book.flush()
         return {"journal": book.identity, "segments": book.segments(), "stored": book.stored}
 
-    async def _read(self, base: str, offset: str, count: str) -> str:
-        data = self._app.journal.read(whole(base), whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ))
-        return b2a_base64(data).decode().strip()
+    async def _read(self, base: str, offset: str, count: str) -> bytes:
+        return self._app.journal.read(whole(base), whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ))
 
     async def _confirm(self, identity: str, number: str) -> None:
         self._app.journal.confirm(identity, whole(number))

@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 FORMAT = 1
-MAX_BYTES = 3200  # with the chips' gains it must fit one journal record
 _DRIVE = (("steps_per_degree", 1, 2000), ("speed", 0.09, 90), ("acceleration", 0.09, 1000), ("backlash", 0, 5))
 _ALIGNMENT = (("azimuth", 360), ("elevation", 20), ("north", 10), ("east", 10))
 

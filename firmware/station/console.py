@@ -1,45 +1,23 @@
 """The serial console: typed lines for people, and the same lines framed for a host."""
 
-import asyncio
-import json
+import gc
 from binascii import crc32
-from time import ticks_diff, ticks_ms
 
-from . import diagnostics
+from . import replies
 from .commands import Commands
 from .errors import DeviceError, Refused
+from .outbox import Outbox
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from typing import Any
 
     from .app import App
 
 MAX_LINE = 240  # fits the ESP32's input buffer, even while a scan keeps us from reading
-_PIECE = 256
-_STALLED_MS = 450
 _FRAMED = 64  # "@"
-
-
-def _lines(value: "Any", indent: str = "") -> list[str]:
-    """A reply as indented text."""
-    if isinstance(value, tuple):
-        return [indent + "  ".join([str(item) for item in value])]
-    if isinstance(value, list):
-        return [line for item in value for line in _lines(item, indent)]
-    if not isinstance(value, dict):
-        return [indent + str(value)]
-    lines = []
-    for key in sorted(value):
-        item = value[key]
-        if key == "time" and item:
-            item = diagnostics.format_time(item)
-        if not isinstance(item, (list, dict)):
-            lines.append("%s%s: %s" % (indent, key, "-" if item is None else item))
-        elif item:
-            lines.append(indent + key + ":")
-            lines.extend(_lines(item, indent + "  "))
-    return lines + [""] if indent else lines
+_MADE_AS_SENT = "status"  # its reply is never whole in memory, so a repeat gets a fresh one
 
 
 class Console:
@@ -50,45 +28,57 @@ class Console:
         self._supervisor = app.supervisor
         self._port = app.board.port
         self._commands = Commands(app)
-        self._last_request = self._last_reply = b""
+        self._outbox = Outbox(self._port, self._gate)
+        self._line = bytearray()
+        self._overflow = False
+        self._last_request = b""
+        self._last_answer: tuple[bool, Any] = (True, None)
 
     async def run(self) -> None:
-        line = bytearray()
-        overflow = False
         while True:
             data = await self._port.read()
             await self._gate.wait()
-            echo = b""
-            for byte in data:
-                if byte in (10, 13):
-                    if overflow:
-                        await self._send(b"\r\nerror: a line holds %d bytes at most\r\n" % MAX_LINE)
-                    elif line:
-                        await self._send(echo)
-                        await self._send(await self._answer(bytes(line)))
-                    line, overflow, echo = bytearray(), False, b""
-                elif byte in (8, 127):
-                    if line:
-                        line = line[:-1]
-                        echo += b"\b \b"
-                elif len(line) >= MAX_LINE:
-                    overflow = True
-                elif 32 <= byte < 127:
-                    line.append(byte)
-                    if line[0] != _FRAMED:
-                        echo += bytes((byte,))
-            await self._send(echo)
+            try:
+                await self._take(data)
+            except Exception:  # noqa: BLE001 - not even a full heap may bring the station down; the host asks again
+                self._line, self._overflow = bytearray(), False
+                await self._outbox.send((b"\r\nerror: the reply broke off\r\n",))
 
-    async def _send(self, data: bytes) -> None:
-        view = memoryview(data)
-        for offset in range(0, len(data), _PIECE):
-            await self._gate.wait()
-            began = ticks_ms()
-            self._port.write(view[offset : offset + _PIECE])
-            stalled = ticks_diff(ticks_ms(), began) > _STALLED_MS
-            await asyncio.sleep_ms(0)
-            if stalled:
-                return  # nobody is reading
+    async def _take(self, data: bytes) -> None:
+        echo = b""
+        for byte in data:
+            if byte in (10, 13):
+                await self._end_line(echo)
+                echo = b""
+            else:
+                echo += self._edit(byte)
+        if echo:
+            await self._outbox.send((echo,))
+
+    def _edit(self, byte: int) -> bytes:
+        """Add a byte to the line, and return its echo."""
+        line = self._line
+        if byte in (8, 127):
+            self._line = line[:-1]
+            return b"\b \b" if line else b""
+        if len(line) >= MAX_LINE:
+            self._overflow = True
+        elif 32 <= byte < 127:
+            line.append(byte)
+            if line[0] != _FRAMED:
+                return bytes((byte,))
+        return b""
+
+    async def _end_line(self, echo: bytes) -> None:
+        line, overflow = bytes(self._line), self._overflow
+        self._line, self._overflow = bytearray(), False
+        if overflow:
+            await self._outbox.send((b"\r\nerror: a line holds %d bytes at most\r\n" % MAX_LINE,))
+        elif line:
+            if echo:
+                await self._outbox.send((echo,))
+            await self._outbox.send(await self._answer(line))
+            gc.collect()
 
     async def _execute(self, text: str) -> "tuple[bool, Any]":
         await self._gate.wait()
@@ -104,17 +94,17 @@ class Console:
         finally:
             self._supervisor.dismiss("console")
 
-    async def _answer(self, line: bytes) -> bytes:
+    async def _answer(self, line: bytes) -> "Iterable[bytes]":
         if line[0] != _FRAMED:
-            good, reply = await self._execute(line.decode())
-            lines = _lines(reply or "ok") if good else ["error: " + reply]
-            return ("\r\n" + "\r\n".join(lines) + "\r\n").encode()
+            return replies.typed(*await self._execute(line.decode()))
         body = line[:-10]
         if line[-10:] != b" *%08x" % crc32(body) or b" " not in body:
-            return b"\r\n@ damaged\r\n"
-        if line != self._last_request:  # a repeated request is answered, not carried out again
-            tag, text = body.decode().split(" ", 1)
-            good, reply = await self._execute(text)
-            body = ("%s %s %s" % (tag, "ok" if good else "error", json.dumps(reply))).encode()
-            self._last_request, self._last_reply = line, b"\n" + body + b" *%08x\r\n" % crc32(body)
-        return self._last_reply
+            return (b"\r\n@ damaged\r\n",)
+        tag, text = body.decode().split(" ", 1)
+        if line == self._last_request:  # a repeated request is answered, not carried out again
+            return replies.framed(tag, *self._last_answer)
+        self._last_request, self._last_answer = b"", (True, None)  # its room may be needed
+        answer = await self._execute(text)
+        if text.strip().lower() != _MADE_AS_SENT:
+            self._last_request, self._last_answer = line, answer
+        return replies.framed(tag, *answer)

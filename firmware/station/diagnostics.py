@@ -1,6 +1,6 @@
 """micropython-lib's `logging` and `datetime`, where they are installed.
 
-Nothing on the sampling path needs them. `datetime` is large, so it is loaded on first use.
+Nothing on the sampling path needs them. `datetime` takes 15 kB of heap, so it is let go after each use.
 """
 
 import os
@@ -53,9 +53,16 @@ def log(text: str, problem: bool = False) -> None:
 def missing() -> list[str]:
     """The optional libraries that this board lacks."""
     lacking = [] if _logger else ["logging"]
-    if "datetime" not in sys.modules and not _has_datetime():
-        lacking.append("datetime")
-    return lacking
+    return lacking if _has_datetime() else lacking + ["datetime"]
+
+
+def _borrow_datetime() -> "Any":
+    try:
+        import datetime
+    except ImportError:
+        return None
+    sys.modules.pop("datetime", None)
+    return datetime
 
 
 def _has_datetime() -> bool:
@@ -64,32 +71,26 @@ def _has_datetime() -> bool:
             return True
     except OSError:
         pass
-    try:
-        __import__("datetime")  # it may be frozen into the image
-    except ImportError:
-        return False
-    return True
+    return _borrow_datetime() is not None  # it may be frozen into the image
 
 
 def format_time(seconds: int) -> str:
     """Unix seconds as ISO 8601, or as the number where `datetime` is missing."""
-    try:
-        from datetime import date
-    except ImportError:
+    library = _borrow_datetime()
+    if not library:
         return "%d s after 1970" % seconds
     days, rest = divmod(seconds, 86400)
-    day = date.fromordinal(_UNIX_ORDINAL + days).isoformat()
+    day = library.date.fromordinal(_UNIX_ORDINAL + days).isoformat()
     return "%sT%02d:%02d:%02dZ" % (day, rest // 3600, rest // 60 % 60, rest % 60)
 
 
 def parse_time(text: str) -> int:
     """Unix seconds of an ISO 8601 time, which must state its zone."""
-    try:
-        from datetime import datetime
-    except ImportError:
+    library = _borrow_datetime()
+    if not library:
         raise Refused("the datetime library is missing; use `pyracal clock --set`")
     try:
-        when = datetime.fromisoformat(text.upper().replace("Z", "+00:00"))
+        when = library.datetime.fromisoformat(text.upper().replace("Z", "+00:00"))
     except (ValueError, AssertionError, IndexError):
         raise Refused("write the time as 2026-06-21T12:00:00Z")
     offset = when.utcoffset()

@@ -76,26 +76,27 @@ def _state(app: "App") -> str:
     return app.sequence.activity if app.clock.known else "waiting for the clock to be set"
 
 
+def _instrument(app: "App", rig: "Rig", index: int) -> "dict[str, Any]":
+    entry, good = rig.instruments[index], rig.time and not rig.faults[index]
+    row = {
+        "serial": entry["serial"],
+        "role": entry["role"],
+        "channel": entry["channel"],
+        "microvolts": rig.codes[index] * rig.scales[index] if good else None,
+        "fault": flags.describe(rig.faults[index]),
+    }
+    if index in rig.tests:
+        test = rig.tests.index(index)
+        tally = rig.progress.tallies[test]
+        row["series"] = tally.count
+        row["mean_factor"] = tally.mean or None
+        row["mean_deviation"] = tally.deviation()
+        row["lacks"] = tally.lacks(*app.sequence.needs)
+        row.update(app.sequence.running(test))
+    return row
+
+
 def _campaign(app: "App", rig: "Rig") -> "dict[str, Any]":
-    instruments = []
-    for index, entry in enumerate(rig.instruments):
-        good = rig.time and not rig.faults[index]
-        row = {
-            "serial": entry["serial"],
-            "role": entry["role"],
-            "channel": entry["channel"],
-            "microvolts": rig.codes[index] * rig.scales[index] if good else None,
-            "fault": flags.describe(rig.faults[index]),
-        }
-        if index in rig.tests:
-            test = rig.tests.index(index)
-            tally = rig.progress.tallies[test]
-            row["series"] = tally.count
-            row["mean_factor"] = tally.mean or None
-            row["mean_deviation"] = tally.deviation()
-            row["lacks"] = tally.lacks(*app.sequence.needs)
-            row.update(app.sequence.running(test))
-        instruments.append(row)
     air = rig.air.value()
     return {
         "method": rig.config["method"],
@@ -108,5 +109,5 @@ def _campaign(app: "App", rig: "Rig") -> "dict[str, Any]":
         "countdown": max(0, rig.until - app.clock.now()) if app.settings["running"] else 0,
         "late_ms": rig.late_ms,
         "scan_ms": rig.scan_ms,
-        "instruments": instruments,
+        "instruments": (_instrument(app, rig, index) for index in range(len(rig.codes))),  # made as they are sent
     }

@@ -7,6 +7,8 @@ import json
 import os
 from binascii import crc32
 
+from .pieces import in_json
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -16,28 +18,35 @@ FORMAT = 1
 damaged: list[str] = []  # names of the files that failed their check since boot
 
 
-def _head(body: bytes) -> bytes:
-    return ("pyracal %d %08x" % (FORMAT, crc32(body))).encode()
+def _head(check: int) -> bytes:
+    return ("pyracal %d %08x" % (FORMAT, check)).encode()
 
 
 def load(name: str) -> "Any":
     """The stored value, or None where the file is absent or damaged."""
     try:
         with open(name + ".set", "rb") as file:
-            head, body = file.readline(), file.read()
+            head, check = file.readline(), 0
+            while piece := file.read(256):
+                check = crc32(piece, check)
+            if head.strip() == _head(check):
+                file.seek(len(head))
+                return json.load(file)
     except OSError:
         return None
-    if head.strip() != _head(body):
-        damaged.append(name)
-        return None
-    return json.loads(body)
+    damaged.append(name)
+    return None
 
 
 def save(name: str, value: object) -> None:
     """Store a value. After a power cut the file holds the old value or the new."""
-    body = json.dumps(value).encode()
+    pieces, check = list(in_json(value)), 0
+    for piece in pieces:
+        check = crc32(piece, check)
     with open("new.tmp", "wb") as file:
-        file.write(_head(body) + b"\n" + body)
+        file.write(_head(check) + b"\n")
+        for piece in pieces:
+            file.write(piece)
     os.rename("new.tmp", name + ".set")
     while name in damaged:
         damaged.remove(name)

@@ -1,0 +1,123 @@
+"""A host that keeps asking an emulated station while it measures."""
+
+import random
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ... import campaign as campaigns
+from ...archive.runs import runs_of
+from ...archive.store import Archive, open_archive
+from ...campaign import Campaign
+from ...campaign.write import to_toml
+from ...link import operations
+from ...link.protocol import Link
+from ...link.pull import pull
+from .. import demo, scenario
+from ..cpython import Processor
+from ..flash import Flash
+from . import heap, images
+from .emulator import Emulator
+
+COMMANDS = ("status", "typed status", "pull", "selftest", "configure")
+_BREAKS_A_SERIES = ("selftest", "configure")
+_MORNING = demo.START + 9 * 3600
+
+
+@dataclass
+class Outcome:
+    reboots: int = 0
+    late_ms: int = 0
+    lost_readings: int = 0  # other than to a command that is meant to pause the campaign
+    largest_block: int = 1 << 30  # bytes, the least seen
+    free: int = 1 << 30
+    pauses: list[tuple[float, float]] = field(default_factory=list)
+
+
+def full_table(method: str, channels: int, **keys: Any) -> Campaign:
+    """A campaign that uses every one of that many channels, with serials as long as makers'."""
+    known = {"sensitivity": 9.87, "uncertainty": 1}
+    roles = {"g167-sum": ["pyrheliometer", "diffuse"], "forgan": ["pyrheliometer"]}.get(method, ["reference"])
+    instruments = [{"role": role} | known for role in roles] + [{"role": "test"}] * (channels - len(roles))
+    station: dict[str, Any] = {"wiring": "pseudo-differential" if channels > 20 else "differential"}
+    if "pyrheliometer" in roles:
+        station |= {"tracker": {"steps_per_degree": 20, "azimuth_limits": [-135, 135]}, "shade": {}}
+    fields = keys | {
+        "method": method,
+        "site": {"latitude": 39.742, "longitude": -105.18, "altitude": 1829},
+        "station": station | keys.get("station", {}),
+        "instrument": [
+            entry | {"serial": f"S26{channel:05d}", "channel": channel} for channel, entry in enumerate(instruments, 1)
+        ],
+    }
+    return campaigns.parse(to_toml(fields), Path("full.toml"))
+
+
+def _after_an_hour(built: scenario.Scenario, extra: dict[str, bytes]) -> Flash:
+    """The flash of a station that has series to report and records to give. CPython makes them quicker."""
+    files = images.file_system(extra)
+    with closing(Processor(built.bench, flash=files)) as station:
+        demo.begin(station, built.campaign)
+        station.run(3600)
+    return files
+
+
+def _type_status(board: Emulator) -> None:
+    board.send(b"status\r")
+    text = b""
+    for _ in range(100):
+        board.run(0.2)
+        if b"\nzero: " in (text := text + board.receive()):
+            return
+    raise TimeoutError(f"the typed status did not end: {text[-200:]!r}")
+
+
+def _reconfigure(link: Link, campaign: Campaign) -> None:
+    link.ask("stop")
+    campaign.cloud_threshold -= 1
+    operations.configure(link, campaign)
+    link.ask("start")
+
+
+def _give(command: str, board: Emulator, link: Link, campaign: Campaign, archive: Archive) -> None:
+    if command == "status":
+        link.ask("status")
+    elif command == "typed status":
+        _type_status(board)
+    elif command == "pull":
+        pull(link, archive)
+    elif command == "selftest":
+        link.ask("selftest", timeout=60)
+    else:
+        _reconfigure(link, campaign)
+
+
+def _lost_readings(archive: Archive, interval: int, since: float, pauses: list[tuple[float, float]]) -> int:
+    taken = {reading.time for run in runs_of(archive) for reading in run.readings if reading.time > since}
+    missing = set(range(min(taken), max(taken), interval)) - taken
+    return sum(not any(start - 3 < time < end + 5 for start, end in pauses) for time in missing)
+
+
+def pester(campaign: Campaign, commands: list[str], extra: dict[str, bytes], folder: Path, pause: float) -> Outcome:
+    """Give those commands, up to `pause` seconds apart. `extra` holds the libraries and `heap.boot_file`."""
+    built, chance, outcome = scenario.build(campaign, _MORNING), random.Random(0), Outcome()
+    flash = images.flashed(_after_an_hour(built, extra))
+    with closing(Emulator(built.bench, flash=flash)) as board, open_archive(folder / "pestered", True) as archive:
+        link, began = demo.begin(board, campaign), built.bench.time
+        for command in commands:
+            board.run(chance.uniform(0, pause))
+            if command == "configure":  # a new set-up counts its lateness afresh
+                outcome.late_ms = max(outcome.late_ms, link.ask("status")["late_ms"])
+            start = built.bench.time
+            _give(command, board, link, campaign, archive)
+            if command in _BREAKS_A_SERIES:
+                outcome.pauses.append((start, built.bench.time))
+            block, free = heap.largest_block(board)
+            outcome.largest_block, outcome.free = min(outcome.largest_block, block), min(outcome.free, free)
+        board.run(campaign.station.interval + 5)
+        outcome.late_ms = max(outcome.late_ms, link.ask("status")["late_ms"])
+        pull(link, archive)
+        outcome.reboots = board.boots - 1
+        outcome.lost_readings = _lost_readings(archive, campaign.station.interval, began, outcome.pauses)
+    return outcome
