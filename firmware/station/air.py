@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .app import App
+    from .setup import Divider, Setup
 
 _PERIOD_MS = 120000
 _FRESH_MS = 150000
@@ -18,28 +19,25 @@ _FRESH_MS = 150000
 class Air:
     """Holds the newest good temperature, and forgets it rather than let it go stale."""
 
-    def __init__(self, app: "App", config: "dict[str, Any]") -> None:
+    def __init__(self, app: "App", setup: "Setup") -> None:
         self._app = app
         self._value: int | None = None
         self._raw: int | None = None
         self._tick = 0
         self.problem = ""
         self.sensor: Any = None
-        if config["thermometer"] == "ds18b20":
+        if setup.thermometer == "ds18b20":
             from .drivers.ds18b20 import Ds18b20
 
             self.sensor = Ds18b20(app.board.one_wire())
-        elif config["thermometer"] == "thermistor":
-            self.sensor = self._thermistor(config, "thermistor")
-        self._wall = self._thermistor(config, "wall_thermistor") if config.get("wall_thermistor") else None
+        elif setup.thermometer == "thermistor" and setup.thermistor:
+            self.sensor = self._thermistor(setup.thermistor)
+        self._wall = self._thermistor(setup.wall) if setup.wall else None
 
-    def _thermistor(self, config: "dict[str, Any]", key: str) -> "Any":
+    def _thermistor(self, spec: "Divider") -> "Any":
         from .drivers.thermistor import Thermistor
 
-        spec, pairs = config[key], config["wiring"] == "differential"
-        chip, position = divmod(spec["channel"] - 1, 5 if pairs else 10)
-        pin = 2 * position if pairs else position
-        return Thermistor(self._app.chips[chip], pin, spec["r25"], spec["beta"], spec["series"])
+        return Thermistor(self._app.chips[spec.input.chip], spec.input.pair_mux, spec.r25, spec.beta, spec.series)
 
     async def record_wall(self) -> None:
         """Note the temperature of a sphere's wall, where it has a thermistor."""

@@ -1,19 +1,22 @@
 """Ties the parts together: boot, the campaign's state, and the tasks that carry it out."""
 
 import asyncio
+import gc
 import json
 
-from . import VERSION, config, diagnostics, records, sequences, status, store
+from . import VERSION, diagnostics, records, sequences, status, store
 from .clock import Clock
 from .console import Console
 from .drivers.ads1263 import Ads1263
 from .drivers.ds3231 import Ds3231
 from .errors import DeviceError, Refused
+from .gains import Gains
 from .gate import Gate
 from .journal import Journal
 from .operator import Operator
 from .panel import Panel
 from .rig import Rig
+from .setup import Setup
 from .supervisor import BEAT_MS, Supervisor
 
 TYPE_CHECKING = False
@@ -26,6 +29,16 @@ if TYPE_CHECKING:
 _FLUSH_MS = 35000  # with a wait for a scan on top, a power cut still loses under 60 s
 _DARK_READINGS = 10
 _RETRY_S = 600
+_SPARE_BLOCKS = 7  # of 4 kB, that a set-up must leave of the heap for commands
+_ZERO_SHOWN_S = 3600
+_TOO_LARGE = "this board has too little memory for it; use fewer instruments, a longer interval or a shorter integral"
+
+
+def _need_spare_heap() -> None:
+    try:
+        [bytearray(4096) for _ in range(_SPARE_BLOCKS)]
+    except MemoryError:
+        raise Refused(_TOO_LARGE)
 
 
 class App:
@@ -45,7 +58,7 @@ class App:
         # A new station's first set-up number is unlike that of any lost settings, most likely.
         blank = {"setup": self.journal.next, "config": "", "running": False}
         self.settings: dict[str, Any] = store.load("campaign") or store.load("campaign-copy") or blank
-        self.gains: dict[str, dict[str, Any]] = store.load("gains") or {}
+        self.gains = Gains(len(self.chips))
         self.operator = Operator(self)
         self.panel = Panel(self)
         self.problem = ""  # why the campaign, or a command by hand, could not go on
@@ -53,11 +66,7 @@ class App:
         self.by_hand = ""  # the command by hand that is being carried out
         self._tasks: list[Any] = []
         self._gps_task: Any = None
-
-    def gain(self, chip: int) -> float:
-        """The factor that corrects the readings of a chip, counted from 0."""
-        entry = self.gains.get(str(chip + 1))
-        return 1 + entry["ppm"] / 1000000 if entry else 1.0
+        self._zero_refused = (0, "")  # when and why; the campaign goes on, so it is a problem for a while only
 
     def event(self, code: str, text: str = "") -> None:
         """Note something in the journal. Time 0 says that the clock was not set."""
@@ -98,9 +107,18 @@ class App:
         if self._gps_task:
             self._gps_task.cancel()
         self.rig = self.sequence = self.gps = self._gps_task = None
-        rig = Rig(self, config.parse(text, len(self.chips)))
-        self.sequence = sequences.load(rig.config["method"])(rig)
-        if rig.config.get("gps"):
+        gc.collect()  # what is made now lasts, so it should lie together
+        setup = Setup(self.settings["setup"], text, len(self.chips))
+        method = sequences.load(setup.method)
+        method.check(setup)
+        gc.collect()
+        try:
+            rig = Rig(self, setup)
+            self.sequence = method(rig)
+            self.sequence.reserve()
+        except MemoryError:
+            raise Refused(_TOO_LARGE)
+        if setup.gps:
             from .gps import Gps
 
             self.gps = Gps(self)
@@ -124,6 +142,7 @@ class App:
         try:  # only building it shows whether the board has the pins for it
             self.settings = {"setup": before["setup"] + 1, "config": text, "running": False}
             self._build(text)
+            _need_spare_heap()
             self._save()
         except Exception as error:  # noqa: BLE001 - whatever is wrong with it, the old one stays
             self.settings, self.rig = before, None
@@ -137,12 +156,10 @@ class App:
         self._save(setup=self.settings["setup"] + 1)
         self._load()
 
-    def set_gain(self, chip: int, entry: "dict[str, Any]") -> None:
+    def set_gain(self, text: str) -> None:
         """Store a chip's gain correction. Later readings belong to a new set-up."""
         self.idle()
-        self.gains[str(chip)] = entry
-        store.save("gains", self.gains)
-        self.event("gain", "chip %d: %d ppm" % (chip, entry["ppm"]))
+        self.event("gain", self.gains.adopt(text))
         self._renumber()
 
     def erase(self, identity: str) -> None:
@@ -235,6 +252,7 @@ class App:
             except DeviceError as error:
                 self.problem = str(error)
                 self.event("zero-fault", self.problem)
+                self._zero_refused = (self.clock.now(), self.problem)
             self.zeroing = False
         while self.settings["running"]:
             self.supervisor.expect("sequence")
@@ -282,7 +300,9 @@ class App:
         self.restart()
 
     def _beat(self) -> None:
-        self.clock.now()
+        when, why = self._zero_refused
+        if self.clock.now() - when > _ZERO_SHOWN_S and self.problem is why:
+            self.problem = ""
         self.panel.beat(status.flashes(self))
 
     async def main(self) -> None:

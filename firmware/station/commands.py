@@ -3,7 +3,7 @@
 import json
 from time import ticks_diff, ticks_ms
 
-from . import VERSION, config, diagnostics, journal, sequences, status
+from . import VERSION, diagnostics, journal, sequences, status
 from .errors import Refused
 from .upload import Upload
 
@@ -136,7 +136,7 @@ class Commands:
         return {"setup": self._app.settings["setup"]}
 
     async def _gain(self, check: str) -> None:
-        self._app.set_gain(*config.parse_gain(self._upload.take(check), len(self._app.chips)))
+        self._app.set_gain(self._upload.take(check))
 
     async def _align(self, check: str) -> None:
         from . import manual

@@ -11,36 +11,37 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .app import App
+    from .setup import Setup
     from .sun import Sun
     from .tracker import Tracker
 
 _SERVO_MS = 900
-_SHADE_DRIVE = {"steps_per_degree": 10, "speed": 50, "acceleration": 200, "backlash": 0}
+_SHADE_DRIVE = (10, 50, 200, 0)
 
 
 class Fixtures:
-    def __init__(self, app: "App", sun: "Sun", config: "dict[str, Any]") -> None:
+    def __init__(self, app: "App", sun: "Sun", setup: "Setup") -> None:
         self._app, board = app, app.board
-        self._shade = config.get("shade")
+        self._shade = setup.shade
         self.has_shade = bool(self._shade)
         self.motors: Any = None
         self.tracker: Tracker | None = None
         self._turntable = self._arm = self._relay = None
-        if self._shade or config.get("tracker") or config.get("turntable"):
-            self.motors = Motors(board, app.gate, config.get("stop_input", False), config.get("stall_input", False))
-        if config.get("tracker"):
+        if setup.shade or setup.tracker or setup.turntable:
+            self.motors = Motors(board, app.gate, setup.stop_input, setup.stall_input)
+        if setup.tracker:
             from . import tracker
 
-            self.tracker = tracker.Tracker(app, self.motors, sun, config)
-        if config.get("turntable"):
-            self._turntable = Axis(self.motors, "turntable", "az_step", config["turntable"])
+            self.tracker = tracker.Tracker(app, self.motors, sun, setup.tracker, setup.latitude)
+        if setup.turntable:
+            self._turntable = Axis(self.motors, "turntable", "az_step", *setup.turntable)
             self._turntable_home = board.input("az_home")
-        if self._shade:
+        if setup.shade:
             board.output("shade", 0)
-            self._ends = [board.input("shade_open"), board.input("shade_closed")] if self._shade["switches"] else []
-            if self._shade["drive"] == "stepper":
-                self._arm = Axis(self.motors, "shade", "shade", _SHADE_DRIVE)
-        if config.get("lamp_relay"):
+            self._ends = [board.input("shade_open"), board.input("shade_closed")] if setup.shade.switches else []
+            if setup.shade.stepper:
+                self._arm = Axis(self.motors, "shade", "shade", *_SHADE_DRIVE)
+        if setup.lamp_relay:
             self._relay = board.output("lamp", 0)
         self.lit_at: int | None = None  # when the lamp came on
         self._known: dict[str, object] = {}  # what the operator has already been asked for
@@ -71,7 +72,7 @@ class Fixtures:
         if self._arm:
             await self._step_shade(self._arm, closed)
         else:
-            servo = self._app.board.servo("shade", self._shade["closed_pulse" if closed else "open_pulse"])
+            servo = self._app.board.servo("shade", self._shade.closed_pulse if closed else self._shade.open_pulse)
             try:
                 await asyncio.sleep_ms(_SERVO_MS)
             finally:  # a servo that is left driven hums, and burns out against an obstacle
@@ -86,7 +87,7 @@ class Fixtures:
         return None
 
     async def _step_shade(self, arm: Axis, closed: bool) -> None:
-        steps: int = self._shade["steps"] if self._shade else 0
+        steps: int = self._shade.steps if self._shade else 0
         if self._ends:
             await arm.go(arm.position + (steps if closed else -steps) * 5 // 4, lambda: not self._ends[closed]())
             return

@@ -6,8 +6,9 @@ A command starts the work and returns, so that `stop` is always heard.
 import asyncio
 from math import cos, radians
 
-from . import config, store
+from . import store
 from .errors import DeviceError, Refused
+from .fields import parse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _HOLD_MS = 7200000  # then motors and lamp go off
 _MOST_SIGHTINGS = 12
+_ALIGNMENT = (("azimuth", 360), ("elevation", 20), ("north", 10), ("east", 10))
 _PARTS = {"shade": "shade", "lamp": "lamp_relay"}
 
 
@@ -83,6 +85,8 @@ def command(app: "App", name: str, arguments: "tuple[str, ...]") -> "Any":
 async def _point(tracker: "Any") -> None:
     for _ in range(_HOLD_MS // 2000):
         await tracker.aim()
+        if not tracker.aimed:
+            raise DeviceError("the sun is beyond the mount's limits; try when it is within them")
         await asyncio.sleep_ms(2000)
     await tracker.park()
 
@@ -92,6 +96,8 @@ def _jog(app: "App", tracker: "Any", turn: float, rise: float) -> None:
         raise Refused("home the tracker first, so that its limits are known")
     angles = tracker.angles()
     if app.by_hand == "point":  # it goes on following, with this offset
+        if not tracker.reaches([angles[0] + turn, angles[1] + rise]):
+            raise Refused("that is beyond the mount's limits")
         tracker.trim[0] += turn * max(cos(radians(angles[1])), 0.2)
         tracker.trim[1] += rise
         tracker.aimed = 0
@@ -107,15 +113,17 @@ def _sight(app: "App", tracker: "Any", forget: bool) -> "dict[str, Any]":
             raise Refused("the tracker is not following the sun; give `point`, and wait for it")
         sightings = sightings[1 - _MOST_SIGHTINGS :] + [[app.clock.now()] + tracker.angles()]
     store.save("sightings", sightings)
-    site = app.configured().config
-    return {"sightings": sightings, "site": {key: site[key] for key in ("latitude", "longitude", "altitude")}}
+    setup = app.configured().setup
+    site = {"latitude": setup.latitude, "longitude": setup.longitude, "altitude": setup.altitude}
+    return {"sightings": sightings, "site": site}
 
 
 def align(app: "App", text: str) -> None:
     app.idle()
     fixtures = app.configured().fixtures
     fixtures.need("tracker")
-    alignment = config.parse_alignment(text)
+    fields = parse(text, "the alignment")
+    alignment = {key: fields.number(key, -most, most) for key, most in _ALIGNMENT}
     store.save("alignment", alignment)
     app.event("aligned", text)
     if fixtures.tracker:

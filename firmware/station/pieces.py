@@ -9,13 +9,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SLICE = 192  # as base64, these bytes just fill the console's buffer
-Generator = type(item for item in ())
+Generator = type(item for item in range(0))
 
 
 def in_base64(data: bytes) -> "Iterator[bytes]":
-    view = memoryview(data)
     for at in range(0, len(data), _SLICE):
-        yield b2a_base64(view[at : at + _SLICE], newline=False)
+        yield b2a_base64(data[at : at + _SLICE])[:-1]
 
 
 def _slices(text: str) -> "Iterator[bytes]":

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .app import App
+    from .setup import Setup
 
 _LEAD_MS = 300  # time to set a chip up again before a scan
 _REVERSED = -53687  # -500 µV, beyond any thermal offset
@@ -29,28 +30,26 @@ _VALUES_PER_COLLECTION = 100  # it is slow on a Pico, and this many values do no
 class Rig:
     """Lives as long as one set-up. Instruments are addressed by their index in the configuration."""
 
-    def __init__(self, app: "App", config: "dict[str, Any]") -> None:
+    def __init__(self, app: "App", setup: "Setup") -> None:
         self._app = app
-        self.config = config
+        self.setup = setup
         self.clock = app.clock
         self.event = app.event
-        self.setup: int = app.settings["setup"]
-        self.interval: int = config["interval"]
-        self.instruments: list[dict[str, Any]] = config["instruments"]
-        self.tests = self.with_role("test")
-        self.sun = Sun(config["latitude"], config["longitude"], config["altitude"])
-        channels = [instrument["channel"] for instrument in self.instruments]
-        self.scanner = Scanner(app.chips, channels, config["wiring"] == "differential", app.event)
+        self.interval = setup.interval
+        self.instruments = setup.instruments
+        self.tests = setup.with_role("test")
+        self.sun = Sun(setup.latitude, setup.longitude, setup.altitude)
+        self.scanner = Scanner(app.chips, [instrument.input for instrument in self.instruments], app.event)
         self.codes, self.faults = self.scanner.codes, self.scanner.faults
         # Microvolts per count, with each chip's gain correction.
-        self.scales = [MICROVOLTS * app.gain(chip) for chip in self.scanner.chip_of]
-        self.air = Air(app, config)
-        self.zero = Zero(self.setup, len(channels))
-        self.progress = Progress(self.setup, len(self.tests), app.journal, self.sun)
+        self.scales = [MICROVOLTS * app.gains.factor(chip) for chip in self.scanner.chip_of]
+        self.air = Air(app, setup)
+        self.zero = Zero(setup.number, len(self.codes))
+        self.progress = Progress(setup.number, len(self.tests), app.journal, self.sun)
         self.operator = app.operator
-        self.fixtures = Fixtures(app, self.sun, config)
+        self.fixtures = Fixtures(app, self.sun, setup)
         saved = store.load("memory")
-        self.memory: dict[str, Any] = saved if saved and saved["setup"] == self.setup else {"setup": self.setup}
+        self.memory: dict[str, Any] = saved if saved and saved["setup"] == setup.number else {"setup": setup.number}
         self.problem = ""
         self.until = 0  # the end of the wait in hand, for a countdown
         self.time = 0  # of the last reading
@@ -67,9 +66,6 @@ class Rig:
             self.memory[pairs[at]] = pairs[at + 1]
         store.save("memory", self.memory)
 
-    def with_role(self, role: str) -> list[int]:
-        return [index for index, entry in enumerate(self.instruments) if entry["role"] == role]
-
     def faulty(self, index: int) -> bool:
         """Whether the last reading of that instrument is flagged."""
         return bool(self.faults[index] or self.state & flags.UNUSABLE)
@@ -80,7 +76,7 @@ class Rig:
 
     def per_count(self, index: int) -> float:
         """W/m² per count, for an instrument of known sensitivity."""
-        return self.scales[index] / self.instruments[index]["sensitivity"]
+        return self.scales[index] / self.instruments[index].sensitivity
 
     def next_slot(self, interval: int) -> int:
         """The first multiple of `interval` that a scan can still be centred on."""
@@ -116,7 +112,7 @@ class Rig:
             self.state |= flags.MAINTENANCE
         if min(self.codes) < _REVERSED:
             for index, code in enumerate(self.codes):
-                if code < _REVERSED and self.instruments[index]["role"] != "pyrgeometer":
+                if code < _REVERSED and self.instruments[index].role != "pyrgeometer":
                     self.faults[index] |= flags.REVERSED
         tracker = self.fixtures.tracker
         if tracker and not tracker.on_sun(time) and self.sun.position(time)[0] > 0:
@@ -140,8 +136,8 @@ class Rig:
         journal = self._app.journal
         if self._described != self.time // 86400:
             # Daily, so that readings stay decodable when an older copy is damaged or freed.
-            head = {"setup": self.setup, "firmware": VERSION, "gains": self._app.gains}
-            setup = json.dumps(head)[:-1] + ', "config": ' + self._app.settings["config"] + "}"
+            head = {"setup": self.setup.number, "firmware": VERSION, "gains": self._app.gains.stored}
+            setup = json.dumps(head)[:-1] + ', "config": ' + self.setup.text + "}"
             if not journal.append(records.SETUP, self.time, setup.encode()):
                 return 0
             journal.append(records.ZERO, self.time, self._zero_payload())
@@ -149,17 +145,17 @@ class Rig:
         return journal.append(kind, self.time, payload)
 
     def _zero_payload(self) -> bytearray:
-        return records.zero(self.setup, self.zero.kind == "dark", self.zero.codes)
+        return records.zero(self.setup.number, self.zero.kind == "dark", self.zero.codes)
 
     def record(self, state: int = 0) -> None:
         """Put the last scan in the journal."""
         self.state |= state
-        payload = records.reading(self.setup, self.state, self.air.value(), self.codes, self.faults)
+        payload = records.reading(self.setup.number, self.state, self.air.value(), self.codes, self.faults)
         self.number = self.append(records.READING, payload)
 
     def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]]) -> None:
         """Store a finished series, then count it."""
-        payload = records.series(self.setup, first, taken, results)
+        payload = records.series(self.setup.number, first, taken, results)
         number = self.append(records.SERIES, payload)
         if number:
             self._app.journal.flush()
@@ -184,7 +180,7 @@ class Rig:
             lit = [index for index, code in enumerate(self.codes) if code > _LIT and not self.faults[index]]
             if lit:
                 self.zero.discard()
-                raise DeviceError("%s still sees light, so no zero was taken" % self.instruments[lit[0]]["serial"])
+                raise DeviceError("%s still sees light, so no zero was taken" % self.instruments[lit[0]].serial)
             self.record(flags.DARK)
             self.collect_zero()
         self.adopt_zero("dark")

@@ -4,7 +4,7 @@ import asyncio
 from time import ticks_add, ticks_diff, ticks_ms
 
 from . import flags
-from .drivers.ads1263 import CONVERSION_MS, input_mux
+from .drivers.ads1263 import CONVERSION_MS
 from .errors import DeviceError
 
 TYPE_CHECKING = False
@@ -12,31 +12,24 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from .drivers.ads1263 import Ads1263
+    from .inputs import Input
 
 MICROVOLTS = 0.009313225746  # per count: 2.5 V / 32 / 2**23
 _PATIENCE_MS = 6
 
 
 class Scanner:
-    """Reads a fixed list of channels, numbered from 1 across the chips.
+    """Reads a fixed list of inputs.
 
     After `scan`, `codes` holds the mean of each channel's two conversions, rounded to 24 bits,
     and `faults` its flags. Both lists are reused. Only one task may scan at a time.
     """
 
-    def __init__(
-        self,
-        chips: "list[Ads1263]",
-        channels: list[int],
-        differential: bool,
-        report: "Callable[[str, str], None]",
-    ) -> None:
-        per_chip = 5 if differential else 10
+    def __init__(self, chips: "list[Ads1263]", inputs: "list[Input]", report: "Callable[[str, str], None]") -> None:
         self._report = report
-        self.codes = [0] * len(channels)
-        self.faults = [0] * len(channels)
-        self.chip_of = [(channel - 1) // per_chip for channel in channels]
-        self.muxes = [input_mux((channel - 1) % per_chip, differential) for channel in channels]
+        self.codes = [0] * len(inputs)
+        self.faults = [0] * len(inputs)
+        self.chip_of = [wired.chip for wired in inputs]
         self._chips = [(number, chips[number]) for number in sorted(set(self.chip_of))]
         depth = max([self.chip_of.count(number) for number, _ in self._chips])
         slots = 2 * depth - 1
@@ -44,14 +37,18 @@ class Scanner:
         # At each boundary between slots: (chip, index that ends or -1, its weight, next mux or -1).
         self._plan: list[list[tuple[Ads1263, int, int, int]]] = [[] for _ in range(slots + 1)]
         for number, chip in self._chips:
-            own = [index for index in range(len(channels)) if self.chip_of[index] == number]
+            own = [index for index in range(len(inputs)) if self.chip_of[index] == number]
             order = own + list(reversed(own[:-1]))
             ending = -1
             for step, index in enumerate(order + [-1]):
-                mux = self.muxes[index] if index >= 0 else -1
+                mux = inputs[index].mux if index >= 0 else -1
                 weight = 2 if ending == own[-1] else 1
                 self._plan[depth - len(own) + step].append((chip, ending, weight, mux))
                 ending = index
+
+    def problems(self) -> list[str]:
+        """Of the chips that it reads. Whatever another chip does is no problem."""
+        return ["chip %d: %s" % (number + 1, chip.problem) for number, chip in self._chips if chip.problem]
 
     async def prepare(self) -> None:
         """Set up each chip that is new, or has reset or misbehaved since the last scan."""

@@ -8,14 +8,13 @@ import asyncio
 from math import sqrt
 
 from . import diagnostics, flags
-from .drivers.ads1263 import CONVERSION_MS, input_mux
+from .drivers.ads1263 import CONVERSION_MS
 from .errors import DeviceError, Refused
+from .inputs import Wiring
 from .sampling import MICROVOLTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from .app import App
     from .drivers.ads1263 import Ads1263
 
@@ -39,19 +38,20 @@ async def _convert(chip: "Ads1263", mux: int) -> tuple[int, int]:
 
 async def measure(app: "App", channel: int) -> "dict[str, int]":
     """The mean and range of 16 conversions in nV, without any gain correction."""
-    differential = not app.rig or app.rig.config["wiring"] == "differential"
-    number, position = divmod(channel - 1, 5 if differential else 10)
-    if number >= len(app.chips):
-        raise Refused("there is no channel %d" % channel)
-    await app.chips[number].configure()
+    wired = (app.rig.setup.wiring if app.rig else Wiring(True, len(app.chips))).input(channel)
+    await app.chips[wired.chip].configure()
     codes = []
     for _ in range(16):
-        code, fault = await _convert(app.chips[number], input_mux(position, differential))
+        code, fault = await _convert(app.chips[wired.chip], wired.mux)
         if fault:
             raise Refused("channel %d: %s; check the source and its bias resistor" % (channel, flags.describe(fault)))
         codes.append(code)
     # In integers, as a float has too few digits: 78.125 mV is 2**27 codes.
-    return {"chip": number + 1, "nV": sum(codes) * 78125000 >> 31, "range": (max(codes) - min(codes)) * 78125000 >> 27}
+    return {
+        "chip": wired.chip + 1,
+        "nV": sum(codes) * 78125000 >> 31,
+        "range": (max(codes) - min(codes)) * 78125000 >> 27,
+    }
 
 
 async def _check_chip(name: str, chip: "Ads1263") -> "list[Check]":
@@ -99,20 +99,18 @@ async def _check_chips(app: "App") -> "list[Check]":
         try:
             await chip.configure()
             checks += await _check_chip(name, chip)
-            for index, entry in enumerate(rig.instruments if rig else []):
-                if rig and rig.scanner.chip_of[index] == number:
-                    label = "channel %d, %s" % (entry["channel"], entry["serial"])
-                    checks.append(await _check_channel(label, chip, rig.scanner.muxes[index]))
+            for entry in rig.instruments if rig else []:
+                if entry.input.chip == number:
+                    label = "channel %d, %s" % (entry.input.channel, entry.serial)
+                    checks.append(await _check_channel(label, chip, entry.input.mux))
         except DeviceError as error:
             chip.ready = False
             if needed:
                 checks.append((name, "FAIL", str(error)))
-            else:
-                chip.problem = ""
         if chip.ready:
-            gain: Any = app.gains.get(str(number + 1))
+            gain = app.gains.describe(number)
             if gain:
-                checks.append((name + " gain", "ok", "%+d ppm, %s, %s" % (gain["ppm"], gain["date"], gain["source"])))
+                checks.append((name + " gain", "ok", gain))
             else:
                 checks.append(
                     (name + " gain", "note", "not calibrated, which matters between chips: `pyracal voltage`")

@@ -1,6 +1,13 @@
 """One series of ratios with worst-first rejection (ISO 9847 5.4.1), in exact integers."""
 
+from array import array
 from math import sqrt
+
+_LARGEST = (1 << 30) - 1
+
+
+def column(readings: int) -> array:
+    return array("i", bytes(4 * readings))
 
 
 class RatioSeries:
@@ -11,24 +18,30 @@ class RatioSeries:
     each reading, so an early outlier cannot condemn the good readings that follow it.
     """
 
-    def __init__(self, limit_percent: int = 2) -> None:
+    def __init__(self, references: array, tests: array, limit_percent: int = 2) -> None:
+        """It keeps its readings in those two columns. Series that are given the same values can share one."""
         self._limit = limit_percent
-        self._reference: list[int] = []
-        self._test: list[int] = []
-        self._order: list[int] = []  # indices of the valid readings, by rising ratio
+        self._reference = references
+        self._test = tests
+        self._order = array("H", bytes(2 * len(tests)))  # indices of the valid readings, by rising ratio
+        self.clear()
+
+    def clear(self) -> None:
+        self._taken = self._valid = 0
         self._all_reference = self._all_test = 0
         self._kept_reference = self._kept_test = 0
         self._low = self._high = 0  # `_order[_low:_high]` are kept
 
     def add(self, reference: int, test: int) -> None:
         """Add zero-corrected counts. A count of 0 or less is rejected outright."""
-        references, tests, order = self._reference, self._test, self._order
-        index = len(tests)
-        references.append(reference)
-        tests.append(test)
-        if reference <= 0 or test <= 0:
+        index, valid = self._taken, self._valid
+        self._taken = index + 1
+        if not (0 < reference <= _LARGEST and test > 0):
             return
-        low, high = 0, len(order)
+        references, tests, order = self._reference, self._test, self._order
+        references[index] = reference
+        tests[index] = test
+        low, high = 0, valid
         while low < high:
             middle = (low + high) >> 1
             other = order[middle]
@@ -36,19 +49,21 @@ class RatioSeries:
                 high = middle
             else:
                 low = middle + 1
-        order.insert(low, index)
+        if low < valid:
+            order[low + 1 : valid + 1] = order[low:valid]
+        order[low] = index
+        self._valid = valid + 1
         self._all_reference += reference
         self._all_test += test
         self._reject()
 
     def _reject(self) -> None:
         references, tests, order = self._reference, self._test, self._order
-        low, high = 0, len(order)
+        low, high = 0, self._valid
+        first, last = order[0], order[high - 1]
         sum_r, sum_t = self._all_reference, self._all_test
         # Where the two ends are within the limit of each other, all are within it of their mean.
-        close = references[order[-1]] * tests[order[0]] * 100 <= references[order[0]] * tests[order[-1]] * (
-            100 + self._limit
-        )
+        close = references[last] * 100 * tests[first] <= references[first] * (100 + self._limit) * tests[last]
         while not close and high - low > 1:
             first, last = order[low], order[high - 1]
             # Each deviation is its numerator over (test * sum_r). A tie drops the high one.
@@ -68,7 +83,7 @@ class RatioSeries:
         self._kept_reference, self._kept_test = sum_r, sum_t
 
     def taken(self) -> int:
-        return len(self._test)
+        return self._taken
 
     def kept(self) -> int:
         return self._high - self._low

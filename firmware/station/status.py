@@ -18,7 +18,7 @@ def report(app: "App") -> "dict[str, Any]":
     clock, journal, rig = app.clock, app.journal, app.rig
     problems = [text for text in (app.problem, clock.problem) if text]
     problems += ["the %s file is damaged" % name for name in store.damaged]
-    problems += ["chip %d: %s" % (n + 1, chip.problem) for n, chip in enumerate(app.chips) if chip.problem]
+    problems += rig.scanner.problems() if rig else []
     gc.collect()
     result: dict[str, Any] = {
         "state": _state(app),
@@ -79,9 +79,9 @@ def _state(app: "App") -> str:
 def _instrument(app: "App", rig: "Rig", index: int) -> "dict[str, Any]":
     entry, good = rig.instruments[index], rig.time and not rig.faults[index]
     row = {
-        "serial": entry["serial"],
-        "role": entry["role"],
-        "channel": entry["channel"],
+        "serial": entry.serial,
+        "role": entry.role,
+        "channel": entry.input.channel,
         "microvolts": rig.codes[index] * rig.scales[index] if good else None,
         "fault": flags.describe(rig.faults[index]),
     }
@@ -99,7 +99,7 @@ def _instrument(app: "App", rig: "Rig", index: int) -> "dict[str, Any]":
 def _campaign(app: "App", rig: "Rig") -> "dict[str, Any]":
     air = rig.air.value()
     return {
-        "method": rig.config["method"],
+        "method": rig.setup.method,
         "running": app.settings["running"],
         "elevation": rig.sun.position(app.clock.now())[0] if app.clock.known else None,
         "air": None if air is None else air / 100,

@@ -4,16 +4,14 @@ import asyncio
 from math import cos, radians
 
 from . import pointing, store
-from .drivers.ads1263 import input_mux
 from .drivers.stepper import Axis
 from .errors import DeviceError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from .app import App
     from .drivers.stepper import Motors
+    from .setup import Mount, SunSensor
     from .sun import Sun
 
 _PERIOD_MS = 4000
@@ -25,22 +23,18 @@ _RETRY_MS = 600000
 
 
 class Tracker:
-    def __init__(self, app: "App", motors: "Motors", sun: "Sun", config: "dict[str, Any]") -> None:
-        spec = config["tracker"]
+    def __init__(self, app: "App", motors: "Motors", sun: "Sun", mount: "Mount", latitude: float) -> None:
         self._app, self._motors, self._sun = app, motors, sun
-        self.axes = (Axis(motors, "azimuth", "az_step", spec), Axis(motors, "elevation", "el_step", spec))
+        self.axes = (
+            Axis(motors, "azimuth", "az_step", *mount.drive),
+            Axis(motors, "elevation", "el_step", *mount.drive),
+        )
         self._switches = (app.board.input("az_home"), app.board.input("el_home"))
-        self._limits = (spec["azimuth_limits"], spec["elevation_limits"])
-        self._sensor = spec.get("sun_sensor")
-        self._differential = config["wiring"] == "differential"
-        level: dict[str, float] = {
-            "azimuth": 180 if config["latitude"] >= 0 else 0,
-            "elevation": 0,
-            "north": 0,
-            "east": 0,
-        }
+        self._limits = mount.limits
+        self._sensor = mount.sun_sensor
+        level: dict[str, float] = {"azimuth": 180 if latitude >= 0 else 0, "elevation": 0, "north": 0, "east": 0}
         self.alignment: dict[str, float] = store.load("alignment") or level
-        self._clockwise = 1 if config["latitude"] >= 0 else -1
+        self._clockwise = 1 if latitude >= 0 else -1
         self.trim = [0.0, 0.0]  # degrees on the sky, from the sun sensor or the operator's jogs
         self.aimed = 0  # the time whose sun the axes point at; 0 while they do not
         self.problem = ""
@@ -81,6 +75,9 @@ class Tracker:
 
     def _allowed(self, index: int, angle: float) -> float:
         return max(self._limits[index][0] + _MARGIN, min(self._limits[index][1], angle))
+
+    def reaches(self, angles: list[float]) -> bool:
+        return max([abs(self._allowed(index, angles[index]) - angles[index]) for index in (0, 1)]) < 0.2
 
     async def _approach(self, angles: list[float]) -> bool:
         """One hop of each axis, within the soft limits. True where both have arrived."""
@@ -125,27 +122,23 @@ class Tracker:
             near = now if abs(hour_angle) < 150 else hour_angle * self._clockwise
             angles = [pointing.wind(turn, near, low + _MARGIN, high), rise + self.trim[1]]
             if await self._approach(angles):
-                reachable = max([abs(self._allowed(index, angles[index]) - angles[index]) for index in (0, 1)]) < 0.2
-                self.aimed = time if reachable else 0
+                self.aimed = time if self.reaches(angles) else 0
                 return
 
-    async def _sense(self) -> None:
+    async def _sense(self, sensor: "SunSensor") -> None:
         """Trim by the quadrants: top left, top right, bottom left, bottom right, looking at the sun."""
         await self._app.gate.wait()
         volts = []
         try:
-            for channel in self._sensor["channels"]:
-                chip, position = divmod(channel - 1, 5 if self._differential else 10)
-                volts.append(
-                    2.5 * await self._app.chips[chip].read_auxiliary(input_mux(position, self._differential), False)
-                )
+            for cell in sensor.inputs:
+                volts.append(2.5 * await self._app.chips[cell.chip].read_auxiliary(cell.mux, False))
         except DeviceError:
             return  # the computed sun is good without it
         total = sum(volts)
-        if total < self._sensor["threshold"] or max(volts) > 2.49:  # a cloud, or an open wire
+        if total < sensor.threshold or max(volts) > 2.49:  # a cloud, or an open wire
             return
         for index, lit in enumerate((volts[1] + volts[3], volts[0] + volts[1])):
-            self.trim[index] += 0.5 * self._sensor["range"] * (2 * lit / total - 1)
+            self.trim[index] += 0.5 * sensor.range * (2 * lit / total - 1)
             if abs(self.trim[index]) > _MOST_TRIM:
                 raise self._motors.fault("the sun sensor finds the sun over 2 degrees off; check for a stall, or align")
 
@@ -162,7 +155,7 @@ class Tracker:
             await self.aim()
             if self._sensor and self.aimed and abs(now - self._sensed) >= 30:
                 self._sensed = now
-                await self._sense()
+                await self._sense(self._sensor)
             await asyncio.sleep_ms(_PERIOD_MS)
 
     async def run(self) -> None:

@@ -3,8 +3,9 @@ import unittest
 from support import message, run
 
 from station import flags
-from station.drivers.ads1263 import Ads1263, input_mux
+from station.drivers.ads1263 import Ads1263
 from station.errors import DeviceError
+from station.inputs import Wiring
 
 TEN_MILLIVOLTS = b"\x10\x62\x4d\xd3\x2d"
 
@@ -56,7 +57,8 @@ class TestSetUp(unittest.TestCase):
         self.assertFalse(chip.finish())
 
     def test_inputs(self):
-        self.assertEqual([input_mux(0, True), input_mux(4, True), input_mux(9, False)], [0x01, 0x89, 0x9A])
+        inputs = [Wiring(True, 2).input(1), Wiring(True, 2).input(10), Wiring(False, 2).input(10)]
+        self.assertEqual([(wired.chip, wired.mux) for wired in inputs], [(0, 0x01), (1, 0x89), (0, 0x9A)])
 
 
 class TestFrames(unittest.TestCase):

@@ -3,6 +3,7 @@ import unittest
 from support import run, time
 
 from station import flags
+from station.inputs import Wiring
 from station.sampling import Scanner
 
 
@@ -29,7 +30,7 @@ class Chip:
 
 def scanned(chips, channels):
     time.now = 1000
-    scanner = Scanner(chips, channels, False, None)
+    scanner = Scanner(chips, [Wiring(False, 4).input(channel) for channel in channels], None)
     run(scanner.scan())
     return scanner
 

@@ -1,10 +1,14 @@
 import unittest
 
-from station.series import RatioSeries
+from station.series import RatioSeries, column
+
+
+def new_series():
+    return RatioSeries(column(300), column(300))
 
 
 def series_of(tests, reference=1000000):
-    series = RatioSeries()
+    series = new_series()
     for test in tests:
         series.add(reference, test)
     return series
@@ -12,7 +16,7 @@ def series_of(tests, reference=1000000):
 
 class TestSeries(unittest.TestCase):
     def test_it_is_a_ratio_of_sums(self):
-        series = RatioSeries()
+        series = new_series()
         series.add(100, 100)
         series.add(909, 900)
         self.assertAlmostEqual(series.ratio(), 1.009, places=6)
@@ -23,7 +27,7 @@ class TestSeries(unittest.TestCase):
 
     def test_exactly_two_percent_stays(self):
         for far, kept in ((102, 3), (103, 2)):
-            series = RatioSeries()
+            series = new_series()
             for reference in (99, 99, far):
                 series.add(reference, 100)
             self.assertEqual(series.kept(), kept)
@@ -33,7 +37,7 @@ class TestSeries(unittest.TestCase):
         self.assertEqual(series_of([0] * 11 + [500000] * 10).ratio(), 0)
 
     def test_deviation(self):
-        series = RatioSeries()
+        series = new_series()
         for reference in (999, 1000, 1001):
             series.add(reference, 1000)
         self.assertAlmostEqual(series.deviation(), 0.001, places=6)

@@ -42,6 +42,6 @@ class TestThermometers(unittest.TestCase):
             self.assertIn("DS18B20", message(DeviceError, run, Ds18b20(wire).read()))
 
     def test_thermistor(self):
-        self.assertEqual(run(Thermistor(Chip(0.5), 8, 10000, 3950, 10000).read()), 2500)
-        self.assertEqual(run(Thermistor(Chip(33620 / 43620), 8, 10000, 3950, 10000).read()), 0)
-        self.assertIn("open", message(DeviceError, run, Thermistor(Chip(1), 8, 10000, 3950, 10000).read()))
+        self.assertEqual(run(Thermistor(Chip(0.5), 0x89, 10000, 3950, 10000).read()), 2500)
+        self.assertEqual(run(Thermistor(Chip(33620 / 43620), 0x89, 10000, 3950, 10000).read()), 0)
+        self.assertIn("open", message(DeviceError, run, Thermistor(Chip(1), 0x89, 10000, 3950, 10000).read()))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from helpers import ROOT
 from pyracal.methods import series
 
-RatioSeries = runpy.run_path(str(ROOT / "firmware/station/series.py"))["RatioSeries"]
+FIRMWARE = runpy.run_path(str(ROOT / "firmware/station/series.py"))
 
 
 def by_the_book(pairs):
@@ -37,7 +37,7 @@ def readings(draw):
 @settings(max_examples=400)
 @given(readings())
 def test_all_three_keep_the_same_readings(pairs):
-    station = RatioSeries()
+    station = FIRMWARE["RatioSeries"](FIRMWARE["column"](len(pairs)), FIRMWARE["column"](len(pairs)))
     for pair in pairs:
         station.add(*pair)
     reference, test = np.array(pairs, float).T

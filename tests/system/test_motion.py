@@ -67,6 +67,25 @@ def test_after_alignment_it_points_within_a_tenth_of_a_degree_all_day(station, l
     assert not [code for code, _ in rig.events() if code in ("tracker-slip", "motion-fault")]
 
 
+def test_a_correction_beyond_the_limits_is_refused_and_aligning_goes_on(station):
+    rig = station("iso9847-Ic", at=MORNING + 3 * HOUR, station={"tracker": TRACKER})
+    rig.link.ask("stop")
+    typed, pause = iter(["0 40", "nan 1", "0 0.1", ""]), rig.link.port.pause
+    deadline = rig.bench.time + HOUR
+    rig.link.port.pause = lambda _: pause(5) if rig.bench.time < deadline else pytest.fail("align hangs")
+    said = rig.command("align", prompt=lambda _: next(typed)).output
+    assert "beyond the mount's limits" in said and "Sighting 1 is stored" in said
+
+
+def test_a_sun_beyond_the_limits_ends_aligning(station):
+    rig = station("iso9847-Ic", station={"tracker": TRACKER | {"azimuth_limits": [-30, 30]}})
+    rig.link.ask("stop")
+    pause, deadline = rig.link.port.pause, rig.bench.time + HOUR
+    rig.link.port.pause = lambda _: pause(5) if rig.bench.time < deadline else pytest.fail("align hangs")
+    with pytest.raises(InputError, match="beyond the mount's limits"):
+        rig.command("align", prompt=lambda _: "")
+
+
 def test_it_parks_at_night_with_the_motors_off(station):
     rig = station("iso9847-Ic", at=MORNING + 9 * HOUR)
     rig.runtime.run(4 * HOUR)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # A chopped result takes 104.4 ms, or 2 % more on a slow internal oscillator.
 CONVERSION_MS = const(108)
+INPUTS = const(10)  # AIN0 to AIN9
+AINCOM = const(10)  # its code in a multiplexer
 
 _RESET = const(0x06)
 _START1 = const(0x08)
@@ -45,11 +47,6 @@ _TRIES = const(3)
 _SETTINGS = b"\x03\x05\x10\x80\x54\xaa\x00\x00\x00\x00\x00\x40\xbb\x00\x00"
 _PARK = bytes((_STOP1, _WREG | _INPMUX, 0, 0xAA))
 _READ_FRAME = bytes((_RDATA1, 0, 0, 0, 0, 0, 0))
-
-
-def input_mux(position: int, differential: bool) -> int:
-    """INPMUX for a chip's channel, counted from 0: a pair of pins, or one pin against AINCOM."""
-    return position * 0x22 + 1 if differential else position << 4 | 0x0A
 
 
 class Ads1263:

@@ -69,20 +69,23 @@ class Motors:
 class Axis:
     """Positions are in steps of the output, which the take-up of backlash does not change."""
 
-    def __init__(self, motors: Motors, name: str, pin: str, drive: "dict[str, Any]") -> None:
+    def __init__(
+        self, motors: Motors, name: str, pin: str, scale: float, speed: float, acceleration: float, backlash: float
+    ) -> None:
+        """`scale` is in steps per degree, and the rest in degrees and seconds."""
         self._motors = motors
         self.name = name
         self._step = motors.board.output(pin, 0)
-        self.scale: float = drive["steps_per_degree"]
-        self._backlash = round(drive["backlash"] * self.scale)
+        self.scale = scale
+        self._backlash = round(backlash * self.scale)
         self._sign = 0
         self.position = 0
         self.known = False
         # The delay after each step from rest, for as long as half a hop allows, or up to top speed.
         self._ramp: list[int] = []
-        spent, fastest = 0, max(drive["speed"] * self.scale, 2)
+        spent, fastest = 0, max(speed * self.scale, 2)
         while spent < _HOP_US // 2 and len(self._ramp) < 400:
-            rate = min(fastest, max(4, sqrt(2 * drive["acceleration"] * self.scale * (len(self._ramp) + 1))))
+            rate = min(fastest, max(4, sqrt(2 * acceleration * self.scale * (len(self._ramp) + 1))))
             self._ramp.append(max(_GUARD_US, int(1000000 / rate) - _STEP_COST_US))
             spent += self._ramp[-1] + _STEP_COST_US
             if rate == fastest:

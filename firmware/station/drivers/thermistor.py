@@ -10,11 +10,11 @@ if TYPE_CHECKING:
 
 
 class Thermistor:
-    """It lies between inputs `pin` and `pin + 1`. Resistances are in ohms, `beta` in kelvin."""
+    """It lies between the inputs that `mux` selects. Resistances are in ohms, `beta` in kelvin."""
 
-    def __init__(self, chip: "Ads1263", pin: int, r25: float, beta: float, series: float) -> None:
+    def __init__(self, chip: "Ads1263", mux: int, r25: float, beta: float, series: float) -> None:
         self._chip = chip
-        self._mux = pin << 4 | pin + 1
+        self._mux = mux
         self._ratio = series / r25
         self._beta = beta
 

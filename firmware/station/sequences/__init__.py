@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..setup import Setup
+
 METHODS = {
     "iso9847-Ia": "transfer",
     "iso9847-Ib": "transfer",
@@ -24,15 +26,14 @@ METHODS = {
 
 def load(method: str) -> "Any":
     if method not in METHODS:
-        raise Refused("this firmware runs only %s" % ", ".join(sorted(METHODS)))
+        raise Refused("method must be one that this firmware runs: %s" % ", ".join(sorted(METHODS)))
     return __import__("station.sequences." + METHODS[method], None, None, ("Sequence",)).Sequence
 
 
-def need_roles(config: "dict[str, Any]", *roles: str) -> None:
+def need_roles(setup: "Setup", *roles: str) -> None:
     """Refuse a configuration that lacks a test instrument, or exactly one in each of `roles`."""
-    found = [instrument["role"] for instrument in config["instruments"]]
     for role in roles:
-        if found.count(role) != 1:
-            raise Refused("%s needs exactly one %s" % (config["method"], role))
-    if "test" not in found:
+        if len(setup.with_role(role)) != 1:
+            raise Refused("%s needs exactly one %s" % (setup.method, role))
+    if not setup.with_role("test"):
         raise Refused("there is no test instrument")

@@ -43,7 +43,7 @@ class Sequence(Indoor):
 
     async def attempt(self) -> str:
         await self.light()
-        if self.rig.config.get("table") == "A.3":
+        if self.rig.setup.table == "A.3":
             rows = await self._steps([(step % 2 == 0, False) for step in range(11)])
             if not rows:
                 return self.conclude(0, 0, "a reading was flagged")

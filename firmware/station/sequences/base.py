@@ -1,16 +1,17 @@
 """What every sequence has: a series in hand for each test instrument."""
 
-from ..series import RatioSeries
+from ..series import RatioSeries, column
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
 
     from ..rig import Rig
 
 
 class Base:
-    """A subclass adds `check(config)`, which refuses what it cannot run, and the coroutine `run`.
+    """A subclass adds `check(setup)`, which refuses what it cannot run, and the coroutine `run`.
 
     `run` is cancelled to stop it. It returns when a method that has an end is finished.
     """
@@ -23,8 +24,21 @@ class Base:
         self.rig = rig
         self.activity = "starting"
         self.per_count = 1.0  # W/m² per count of the reference signal
-        self.series: list[RatioSeries] = []
+        self.series: list[RatioSeries] = []  # empty while none is in hand
+        self._reserved: list[RatioSeries] = []
         self.first = self.began = 0
+
+    def most_readings(self) -> int:
+        """That one series can hold."""
+        return 1
+
+    def reserve(self) -> None:
+        """Make the series' buffers, once. So a set-up that is too large fails when it is configured."""
+        shared = column(self.most_readings())
+        self._reserved = [self.new_series(shared, column(len(shared))) for _ in self.rig.tests]
+
+    def new_series(self, shared: "array", own: "array") -> RatioSeries:
+        return RatioSeries(shared, own, self.limit_percent)
 
     def daily_bytes(self) -> int:
         """Of journal: twelve hours of readings, and a seventh on top for the other records."""
@@ -50,7 +64,9 @@ class Base:
 
     def begin_series(self) -> None:
         """With the reading that was just recorded."""
-        self.series = [RatioSeries(self.limit_percent) for _ in self.rig.tests]
+        self.series = self._reserved
+        for series in self.series:
+            series.clear()
         self.first, self.began = self.rig.number, self.rig.time
 
     def close_series(self, failed: "list[bool] | None" = None) -> None:

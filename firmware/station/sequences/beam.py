@@ -1,9 +1,12 @@
 """What the methods against a pyrheliometer share: a mean of responsivities, with 1 % rejection."""
 
+from ..series import RatioSeries
 from .outdoor import Outdoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
+
     from ..rig import Rig
 
 BEAM_SHARE = 0.8
@@ -19,8 +22,11 @@ class Beam(Outdoor):
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         # A cavity radiometer has its own logger. The station then records, and the host computes.
-        self.pyrheliometer = (rig.with_role("pyrheliometer") + [-1])[0]
+        self.pyrheliometer = (rig.setup.with_role("pyrheliometer") + [-1])[0]
         self._seen = 0
+
+    def new_series(self, shared: "array", own: "array") -> RatioSeries:
+        return RatioSeries(own, shared, self.limit_percent)  # each responsivity is over the same unit
 
     def dni(self) -> float:
         """Of the last scan; 0 where it is flagged or absent."""

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..rig import Rig
+    from ..setup import Setup
     from .outdoor import Position
 
 _LOWEST_DNI = 300
@@ -25,9 +26,9 @@ class Sequence(Beam):
     needs = (6, 1, 5)
 
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        need_roles(config, "pyrheliometer")
-        if [entry["role"] for entry in config["instruments"]].count("test") % 2:
+    def check(setup: "Setup") -> None:
+        need_roles(setup, "pyrheliometer")
+        if len(setup.with_role("test")) % 2:
             raise Refused("forgan needs test instruments in pairs")
 
     def __init__(self, rig: "Rig") -> None:
@@ -45,7 +46,7 @@ class Sequence(Beam):
     def _ask(self) -> None:
         rig = self.rig
         if rig.memory.get("due") and not rig.operator.prompt:
-            serials = [rig.instruments[index]["serial"] for index in rig.tests]
+            serials = [rig.instruments[index].serial for index in rig.tests]
             pairs = "; ".join(["%s with %s" % (serials[at], serials[at + 1]) for at in range(0, len(serials), 2)])
             rig.operator.request(
                 "exchange", "Exchange the places of %s. Each keeps its cable." % pairs, self._exchanged
@@ -108,6 +109,7 @@ class Sequence(Beam):
             super().close_series()
             return
         table = self.rig.memory.get("table", {})
-        table[self._key()] = [total / self.series[0].taken() for total in self._sums]
+        means = [total / self.series[0].taken() for total in self._sums]
+        table[self._key()] = means[:2] + [round(counts) for counts in means[2:]]  # integers take a fifth of the heap
         self.rig.remember("table", table)
         self.abandon()

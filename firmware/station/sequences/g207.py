@@ -1,12 +1,11 @@
 """ASTM G207: dark readings, a stable lamp, thirty readings, and dark readings again."""
 
-from ..series import RatioSeries
 from . import need_roles
 from .indoor import Indoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ..setup import Setup
 
 _READINGS = 30
 _WATCHED = 12  # readings, ten seconds apart
@@ -19,8 +18,11 @@ def _range(values: list[int]) -> float:
 
 class Sequence(Indoor):
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        need_roles(config, "reference")
+    def check(setup: "Setup") -> None:
+        need_roles(setup, "reference")
+
+    def most_readings(self) -> int:
+        return _READINGS
 
     async def _settles(self) -> bool:
         """Within 0.1 % for two minutes, so that the series that follows stays within 8.5's 0.5 %."""
@@ -41,12 +43,15 @@ class Sequence(Indoor):
         await self.light()
         if not await self._settles():
             return "the lamp did not settle within an hour"
-        rows = await self.take_series(_READINGS, 0)
+        rows = []  # raw counts, with 0 where flagged
+        for _ in range(_READINGS):
+            await self.take_reading(0)
+            rows.append([0 if rig.faulty(index) else code for index, code in enumerate(rig.codes)])
         await self.dark(_READINGS)
         zeros = [(first + last) // 2 for first, last in zip(before, rig.zero.codes)]
         rows = [[code - zero if code else 0 for code, zero in zip(row, zeros)] for row in rows]
-        self.series = [RatioSeries() for _ in rig.tests]
         for series, index in zip(self.series, rig.tests):
+            series.clear()
             for row in rows:
                 series.add(row[reference], row[index])
         unstable = _range([row[reference] for row in rows if row[reference]] or [0]) > 0.01

@@ -7,17 +7,16 @@ from .base import Base
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from ..rig import Rig
+    from ..setup import Setup
 
 SETTLE_S = 90
 
 
-def need_pair(config: "dict[str, Any]") -> None:
-    need_roles(config, "reference")
-    if len(config["instruments"]) != 2:
-        raise Refused("%s takes one test instrument at a time" % config["method"])
+def need_pair(setup: "Setup") -> None:
+    need_roles(setup, "reference")
+    if len(setup.instruments) != 2:
+        raise Refused("%s takes one test instrument at a time" % setup.method)
 
 
 class Indoor(Base):
@@ -25,7 +24,7 @@ class Indoor(Base):
 
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
-        self.reference = rig.with_role("reference")[0]
+        self.reference = rig.setup.with_role("reference")[0]
         self.per_count = rig.per_count(self.reference)
 
     async def attempt(self) -> str:
@@ -47,7 +46,7 @@ class Indoor(Base):
         if rig.fixtures.has_shade:
             await rig.fixtures.shade(False)
         self.activity = "warming the lamp"
-        warm = (rig.fixtures.lit_at or 0) + rig.config.get("warm_up", 1800)
+        warm = (rig.fixtures.lit_at or 0) + rig.setup.warm_up
         await rig.scan_after(max(SETTLE_S, warm - rig.clock.now()))
 
     async def dark(self, readings: int) -> None:
@@ -68,20 +67,16 @@ class Indoor(Base):
         pair = (self.reference, rig.tests[0])
         return None if rig.faulty(pair[0]) or rig.faulty(pair[1]) else [rig.codes[index] for index in pair]
 
-    async def take_series(self, readings: int, state: int) -> list[list[int]]:
-        """Readings at the campaign's interval. Returns each one's raw counts, with 0 where flagged."""
-        rig, rows = self.rig, []
+    async def take_reading(self, state: int) -> None:
+        """One more for the series in hand, at the campaign's interval."""
+        rig = self.rig
         self.activity = "measuring"
-        self.abandon()
-        for _ in range(readings):
-            await rig.scan(rig.next_slot(rig.interval))
-            rig.record(state | flags.IN_SERIES)
-            if not self.series:
-                self.begin_series()
-            for series, index in zip(self.series, rig.tests):
-                series.add(rig.net(self.reference), rig.net(index))
-            rows.append([0 if rig.faulty(index) else code for index, code in enumerate(rig.codes)])
-        return rows
+        await rig.scan(rig.next_slot(rig.interval))
+        rig.record(state | flags.IN_SERIES)
+        if not self.series:
+            self.begin_series()
+        for series, index in zip(self.series, rig.tests):
+            series.add(rig.net(self.reference), rig.net(index))
 
     def conclude(self, reference: float, test: float, failure: str) -> str:
         """Record a run's one ratio of net counts."""

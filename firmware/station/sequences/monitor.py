@@ -8,7 +8,7 @@ from .base import Base
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ..setup import Setup
 
 _SAMPLE_S = 3
 
@@ -33,9 +33,8 @@ class Sequence(Base):
     outdoors = True
 
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        per_chip = 5 if config["wiring"] == "differential" else 10
-        chips = [(entry["channel"] - 1) // per_chip for entry in config["instruments"]]
+    def check(setup: "Setup") -> None:
+        chips = [instrument.input.chip for instrument in setup.instruments]
         if not chips or max([chips.count(chip) for chip in chips]) > 5:
             raise Refused("a sample every 3 s allows one to five instruments on a chip")
 
@@ -60,4 +59,4 @@ class Sequence(Base):
                 time = rig.next_slot(_SAMPLE_S)
             rows = [(len(kept), _summary(kept)) for kept in samples]
             rig.time = end
-            rig.append(records.MINUTE, records.minute(rig.setup, state, rig.air.value(), rows))
+            rig.append(records.MINUTE, records.minute(rig.setup.number, state, rig.air.value(), rows))

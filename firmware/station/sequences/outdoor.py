@@ -29,15 +29,18 @@ class Outdoor(Base):
         self.state = 0  # bits for every reading
         self._last = 0
 
+    def most_readings(self) -> int:
+        return max(self.readings, self.span // self.rig.interval + 2)
+
     def cosine(self, sun: "Position") -> float:
         """Of the beam's angle of incidence on the instruments."""
-        config = self.rig.config
-        if config.get("tracking"):
+        setup = self.rig.setup
+        if setup.tracking:
             return 1.0
-        height, tilt = radians(sun[0]), radians(config["tilt"])
+        height, tilt = radians(sun[0]), radians(setup.tilt)
         if not tilt:
             return sin(height)
-        return sin(height) * cos(tilt) + cos(height) * sin(tilt) * cos(radians(sun[1] - config["azimuth"]))
+        return sin(height) * cos(tilt) + cos(height) * sin(tilt) * cos(radians(sun[1] - setup.azimuth))
 
     def reference(self, sun: "Position") -> "Any":
         """The last scan's reference signal: 0 where it is to be rejected, None where it ends the series."""

@@ -9,8 +9,7 @@ from .outdoor import LOWEST_SUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..setup import Setup
     from .outdoor import Position
 
 _LONGEST_S = 2100  # G167's 36 minutes, less the time that the shade takes to move
@@ -19,16 +18,19 @@ _START_DNI = 400
 
 class Sequence(Beam):
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        need_roles(config)
+    def check(setup: "Setup") -> None:
+        need_roles(setup)
+
+    def most_readings(self) -> int:
+        return _LONGEST_S // 120
 
     def _rotating(self) -> bool:
-        return any([self.rig.instruments[index].get("detector") == "black-and-white" for index in self.rig.tests])
+        return any([self.rig.instruments[index].black_and_white for index in self.rig.tests])
 
     def _timing(self) -> tuple[int, int]:
         """Seconds shaded and lit, by the slowest instrument (8.2 and 10.2.3)."""
         response = max(self.rig.memory["response"])
-        if self.rig.config.get("timing") == "unequal":
+        if self.rig.setup.unequal_timing:
             shaded = min(max(60, int(30 * response) + 1), _LONGEST_S // 2)
             return shaded, min(max(2 * shaded, int(100 * response)), _LONGEST_S - shaded)
         seconds = min(max(120, int(20 * response) + 1), _LONGEST_S // 2)
@@ -75,7 +77,7 @@ class Sequence(Beam):
                 then, left = seconds, rest
         rig.remember("response", responses)
         for index, seconds in zip(rig.tests, responses):
-            rig.event("response-time", "%.1f s for %s" % (seconds, rig.instruments[index]["serial"]))
+            rig.event("response-time", "%.1f s for %s" % (seconds, rig.instruments[index].serial))
 
     def _rotated(self) -> None:
         self.rig.remember("rotation", (self.rig.memory.get("rotation", 0) + 1) % 6, "due", False)

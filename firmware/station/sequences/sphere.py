@@ -6,23 +6,25 @@ from .indoor import SETTLE_S, Indoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from ..rig import Rig
+    from ..setup import Setup
 
 _PLACES = ("Put the instruments in their first places.", "Transpose the instruments. Each keeps its cable.")
 
 
 class Sequence(Indoor):
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        need_roles(config, "reference")
+    def check(setup: "Setup") -> None:
+        need_roles(setup, "reference")
 
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
-        seconds = rig.config.get("integrate")
+        seconds = rig.setup.integrate
         self._readings = max(1, round(seconds / rig.interval)) if seconds else 21
         self.needs = (6 if seconds else 10, 0, 0)
+
+    def most_readings(self) -> int:
+        return self._readings
 
     async def attempt(self) -> str:
         rig = self.rig
@@ -32,7 +34,8 @@ class Sequence(Indoor):
             await rig.fixtures.place(second, _PLACES[second])
             await rig.scan_after(SETTLE_S)
             for _ in range(self.needs[0] // 2):
-                await self.take_series(self._readings, flags.SECOND if second else 0)
+                for _ in range(self._readings):
+                    await self.take_reading(flags.SECOND if second else 0)
                 self.close_series()
                 await rig.air.record_wall()
         await self.dark(10)

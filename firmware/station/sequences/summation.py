@@ -5,15 +5,14 @@ from .beam import BEAM_SHARE, LOWEST_DNI, Beam
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..setup import Setup
     from .outdoor import Position
 
 
 class Sequence(Beam):
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        need_roles(config, "diffuse")
+    def check(setup: "Setup") -> None:
+        need_roles(setup, "diffuse")
 
     async def run(self) -> None:
         if self.rig.fixtures.has_shade:
@@ -22,7 +21,7 @@ class Sequence(Beam):
 
     def reference(self, sun: "Position") -> float | None:
         rig = self.rig
-        diffuse, dni = rig.with_role("diffuse")[0], self.dni()
+        diffuse, dni = rig.setup.with_role("diffuse")[0], self.dni()
         if self.pyrheliometer < 0:
             return None
         if rig.faulty(diffuse) or rig.faulty(self.pyrheliometer):

@@ -7,9 +7,8 @@ from .outdoor import Outdoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from ..rig import Rig
+    from ..setup import Setup
     from .outdoor import Position
 
 _LOWEST_IRRADIANCE = 100  # W/m²; below it the zero decides the ratio
@@ -18,25 +17,25 @@ _LOWEST_NORMAL = 600
 
 class Sequence(Outdoor):
     @staticmethod
-    def check(config: "dict[str, Any]") -> None:
-        need_roles(config, "reference")
-        if config["sky"] == "clear" and config["interval"] > 60:
+    def check(setup: "Setup") -> None:
+        need_roles(setup, "reference")
+        if setup.sky == "clear" and setup.interval > 60:
             raise Refused("21 readings in 20 minutes need an interval of 60 s at most")
-        if config["sky"] == "cloudy" and config["interval"] < 20:
+        if setup.sky == "cloudy" and setup.interval < 20:
             raise Refused("an hour's readings need an interval of 20 s or more, to fit the heap")
 
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
-        config = rig.config
-        self._reference = rig.with_role("reference")[0]
+        setup = rig.setup
+        self._reference = rig.setup.with_role("reference")[0]
         self.per_count = rig.per_count(self._reference)
-        self._cloudy = config["sky"] == "cloudy"
-        self._lowest = _LOWEST_NORMAL if config.get("tracking") else _LOWEST_IRRADIANCE
+        self._cloudy = setup.sky == "cloudy"
+        self._lowest = _LOWEST_NORMAL if setup.tracking else _LOWEST_IRRADIANCE
         self._before = (0, 0.0)  # time and irradiance of the reading before
-        self.needs = {"clear": (15, 2, 7), "unstable": (15, 5, 7), "cloudy": (51, 10, 0)}[config["sky"]]
-        if config.get("tracking"):
+        self.needs = {"clear": (15, 2, 7), "unstable": (15, 5, 7), "cloudy": (51, 10, 0)}[setup.sky]
+        if setup.tracking:
             self.needs = (15, 1, 5)
-        self._integral = 3600 if self._cloudy else config.get("integrate")
+        self._integral = 3600 if self._cloudy else setup.integrate
         if self._integral:  # a series is one integral, within which nothing is rejected
             self.readings, self.span, self.limit_percent = max(1, round(self._integral / rig.interval)), 0, 1 << 28
 
@@ -46,7 +45,7 @@ class Sequence(Outdoor):
         self._before = (rig.time, irradiance)
         if rig.time - then == rig.interval and abs(irradiance - before) > (0.01 + rig.interval / 3000) * irradiance:
             return False
-        return irradiance >= rig.config.get("cloud_threshold", 600) * self.cosine(sun)
+        return irradiance >= rig.setup.cloud_threshold * self.cosine(sun)
 
     def reference(self, sun: "Position") -> int | None:
         rig = self.rig

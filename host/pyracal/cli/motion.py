@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError
 from ..link.operations import connect, upload
-from ..link.protocol import Link
+from ..link.protocol import Link, Refusal
 from .station import Port
 
 
@@ -70,10 +70,11 @@ def _centre(link: Link) -> None:
     while text := typer.prompt("Degrees right and up, such as 0.5 -0.2; or Enter when centred", "", show_default=False):
         try:
             turn, rise = map(float, text.replace(",", ".").split())
+            carry_out(link, f"jog {turn} {rise}")
         except ValueError:
             print("Type two numbers.")
-        else:
-            carry_out(link, f"jog {turn} {rise}")
+        except Refusal as refusal:
+            print(f"Not moved: {refusal}.")
 
 
 def align(

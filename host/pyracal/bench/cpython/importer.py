@@ -11,7 +11,7 @@ from typing import Any
 from ...resources import board_files
 
 # These behave alike on both Pythons, as far as the firmware uses them.
-_SHARED = {"binascii", "errno", "io", "json", "math", "struct"}
+_SHARED = {"array", "binascii", "errno", "io", "json", "math", "struct"}
 _OPTIONAL = {"datetime", "logging"}
 
 

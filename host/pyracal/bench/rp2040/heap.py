@@ -22,7 +22,7 @@ gc.collect()
 _taken = bytearray(max(0, gc.mem_free() - %d))
 """
 
-# Each stand-in takes what micropython-lib's own was measured to take: of the heap, in as small pieces, and of the flash.
+# Each stand-in takes as much heap as micropython-lib's own, in pieces as small.
 _LOGGING = """\
 INFO = 20
 _room = [bytearray(48) for _ in range(64)]
