@@ -20,6 +20,9 @@ def run(board: "Board") -> None:
     """Run until Ctrl-C. Whatever ends the run, buffered records reach the flash."""
     import asyncio
 
+    from . import heap
+
+    heap.settle(True)
     from .app import App
 
     app = App(board)

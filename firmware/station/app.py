@@ -1,10 +1,9 @@
 """Ties the parts together: boot, the campaign's state, and the tasks that carry it out."""
 
 import asyncio
-import gc
 import json
 
-from . import VERSION, diagnostics, records, sequences, status, store
+from . import VERSION, diagnostics, heap, records, sequences, status, store
 from .clock import Clock
 from .console import Console
 from .drivers.ads1263 import Ads1263
@@ -13,6 +12,7 @@ from .errors import DeviceError, Refused
 from .gains import Gains
 from .gate import Gate
 from .journal import Journal
+from .legacy import Legacy
 from .operator import Operator
 from .panel import Panel
 from .rig import Rig
@@ -29,16 +29,9 @@ if TYPE_CHECKING:
 _FLUSH_MS = 35000  # with a wait for a scan on top, a power cut still loses under 60 s
 _DARK_READINGS = 10
 _RETRY_S = 600
-_SPARE_BLOCKS = 7  # of 4 kB, that a set-up must leave of the heap for commands
+_SUN_STEP_MS = 600000  # a setting of the clock that may explain sunshine at night
 _ZERO_SHOWN_S = 3600
 _TOO_LARGE = "this board has too little memory for it; use fewer instruments, a longer interval or a shorter integral"
-
-
-def _need_spare_heap() -> None:
-    try:
-        [bytearray(4096) for _ in range(_SPARE_BLOCKS)]
-    except MemoryError:
-        raise Refused(_TOO_LARGE)
 
 
 class App:
@@ -107,15 +100,15 @@ class App:
         if self._gps_task:
             self._gps_task.cancel()
         self.rig = self.sequence = self.gps = self._gps_task = None
-        gc.collect()  # what is made now lasts, so it should lie together
+        heap.settle(True)
         setup = Setup(self.settings["setup"], text, len(self.chips))
         method = sequences.load(setup.method)
         method.check(setup)
-        gc.collect()
         try:
-            rig = Rig(self, setup)
+            rig = Rig(self, setup, method.needs(setup))
             self.sequence = method(rig)
             self.sequence.reserve()
+            heap.need_spare()
         except MemoryError:
             raise Refused(_TOO_LARGE)
         if setup.gps:
@@ -124,6 +117,7 @@ class App:
             self.gps = Gps(self)
             self._gps_task = self.supervisor.spawn(self.gps.run)
         self.rig = rig
+        heap.settle(False)
 
     def _load(self) -> None:
         self.problem = ""
@@ -138,19 +132,23 @@ class App:
         if text == self.settings["config"] and self.rig:
             return
         self.idle()
-        before = self.settings
+        before, legacy = self.settings, Legacy(self.rig) if self.rig else None
         try:  # only building it shows whether the board has the pins for it
             self.settings = {"setup": before["setup"] + 1, "config": text, "running": False}
             self._build(text)
-            _need_spare_heap()
             self._save()
         except Exception as error:  # noqa: BLE001 - whatever is wrong with it, the old one stays
             self.settings, self.rig = before, None
             self._load()
             raise error if isinstance(error, Refused) else Refused("the configuration cannot run: %r" % error)
         self.problem = ""
+        self._inherit(legacy)
         self.supervisor.forgive()
         self.event("configured", "set-up %d" % self.settings["setup"])
+
+    def _inherit(self, legacy: "Legacy | None") -> None:
+        if legacy and self.rig and (places := legacy.hand_to(self.rig)):
+            self.sequence.inherit(legacy.memory, places)
 
     def _renumber(self) -> None:
         self._save(setup=self.settings["setup"] + 1)
@@ -160,7 +158,9 @@ class App:
         """Store a chip's gain correction. Later readings belong to a new set-up."""
         self.idle()
         self.event("gain", self.gains.adopt(text))
+        legacy = Legacy(self.rig) if self.rig else None
         self._renumber()
+        self._inherit(legacy)
 
     def erase(self, identity: str) -> None:
         """Begin a new journal, with a new identity."""
@@ -178,6 +178,8 @@ class App:
         self.event("clock-set", "%s by %s" % ("was unset," if ahead is None else "%d ms ahead, set" % ahead, source))
         if ahead is None or abs(ahead) > 1000:  # a smaller step need not cost a series
             self.restart()
+        if self.rig and abs(ahead or 0) > _SUN_STEP_MS:
+            self.rig.daylight.forget()
         await self.clock.store()
 
     # The campaign's tasks.
@@ -192,6 +194,7 @@ class App:
         if resumed or not self.settings["running"] or motors and motors.stopped:
             if motors:
                 motors.stopped = False
+            self.configured().progress.expire(self.clock.now())
             self._save(running=True)
             self.event("started")
             self.problem = ""
@@ -303,7 +306,8 @@ class App:
         when, why = self._zero_refused
         if self.clock.now() - when > _ZERO_SHOWN_S and self.problem is why:
             self.problem = ""
-        self.panel.beat(status.flashes(self))
+        if self.gate.clear():
+            self.panel.beat(status.flashes(self))
 
     async def main(self) -> None:
         for work in (self._resume, Console(self).run, self.clock.run, self._keep_journal):

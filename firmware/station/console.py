@@ -1,6 +1,6 @@
 """The serial console: typed lines for people, and the same lines framed for a host."""
 
-import gc
+import asyncio
 from binascii import crc32
 
 from . import replies
@@ -78,7 +78,7 @@ class Console:
             if echo:
                 await self._outbox.send((echo,))
             await self._outbox.send(await self._answer(line))
-            gc.collect()
+            await asyncio.sleep_ms(0)  # several lines may be waiting
 
     async def _execute(self, text: str) -> "tuple[bool, Any]":
         await self._gate.wait()

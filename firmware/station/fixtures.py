@@ -8,6 +8,7 @@ from .errors import DeviceError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from .app import App
@@ -20,7 +21,7 @@ _SHADE_DRIVE = (10, 50, 200, 0)
 
 
 class Fixtures:
-    def __init__(self, app: "App", sun: "Sun", setup: "Setup") -> None:
+    def __init__(self, app: "App", sun: "Sun", setup: "Setup", homed: "Callable[[bool], None]") -> None:
         self._app, board = app, app.board
         self._shade = setup.shade
         self.has_shade = bool(self._shade)
@@ -32,7 +33,7 @@ class Fixtures:
         if setup.tracker:
             from . import tracker
 
-            self.tracker = tracker.Tracker(app, self.motors, sun, setup.tracker, setup.latitude)
+            self.tracker = tracker.Tracker(app, self.motors, sun, setup.tracker, setup.latitude, homed)
         if setup.turntable:
             self._turntable = Axis(self.motors, "turntable", "az_step", *setup.turntable)
             self._turntable_home = board.input("az_home")

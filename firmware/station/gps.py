@@ -57,6 +57,8 @@ class Gps:
         if not self.place or max(abs(place[0] - self.place[0]), abs(place[1] - self.place[1])) > 0.005:
             self.place = place
             app.event("gps-place", "%.4f %.4f" % place)
+            if app.rig:
+                app.rig.daylight.forget()
         if app.rig:
             app.rig.sun.move(*self.place)
 

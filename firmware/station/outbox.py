@@ -1,7 +1,6 @@
 """Sends replies of any length through one small buffer, between scans."""
 
 import asyncio
-import gc
 from time import ticks_diff, ticks_ms
 
 TYPE_CHECKING = False
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
 
 _SIZE = 256  # a Pico's USB buffer
 _STALLED_MS = 450
-_WRITES_PER_COLLECTION = 20  # garbage that is left to fill the heap scatters whatever is made meanwhile
+_TURN_MS = 250
 
 
 class Outbox:
@@ -21,31 +20,32 @@ class Outbox:
         self._port = port
         self._gate = gate
         self._buffer = memoryview(bytearray(_SIZE))
+        self._turn_began = 0
 
     async def send(self, pieces: "Iterable[bytes]") -> None:
         """Pieces are drawn only while no scan is near. The rest is dropped where nobody reads."""
-        buffer, used, writes = self._buffer, 0, 0
+        buffer, used = self._buffer, 0
         await self._gate.wait()
+        self._turn_began = ticks_ms()
         for piece in pieces:
             rest = memoryview(piece)
             while used + len(rest) >= _SIZE:
                 buffer[used:] = rest[: _SIZE - used]
-                rest, used, writes = rest[_SIZE - used :], 0, writes + 1
+                rest, used = rest[_SIZE - used :], 0
                 if not await self._write(buffer):
                     return
-                if not writes % _WRITES_PER_COLLECTION:
-                    gc.collect()
             buffer[used : used + len(rest)] = rest
             used += len(rest)
         if used:
             await self._write(buffer[:used])
 
     async def _write(self, data: memoryview) -> bool:
-        """False where the host has stopped reading. It returns with no scan near."""
-        await self._gate.wait()
+        """False where the host has stopped reading."""
+        # Other tasks get a turn now and then. One for each write would let a slewing tracker starve the reply.
+        if ticks_diff(ticks_ms(), self._turn_began) > _TURN_MS or not self._gate.clear():
+            await asyncio.sleep_ms(0)
+            await self._gate.wait()
+            self._turn_began = ticks_ms()
         began = ticks_ms()
         self._port.write(data)
-        stalled = ticks_diff(ticks_ms(), began) > _STALLED_MS
-        await asyncio.sleep_ms(0)
-        await self._gate.wait()
-        return not stalled
+        return ticks_diff(ticks_ms(), began) <= _STALLED_MS

@@ -39,8 +39,6 @@ class Panel:
         """Log a press, and flash the LED. It stays lit while cleaning is marked."""
         if self._until is not None and not self.cleaning():
             self._until = None  # before the ticks wrap
-        if not self._app.gate.clear():
-            return
         if self._unlogged:
             self._unlogged = False
             self._app.event("cleaning")

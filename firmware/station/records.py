@@ -52,6 +52,14 @@ def series(setup: int, first: int, taken: int, results: list[tuple[float, float,
     return payload
 
 
+def series_is_of(payload: bytes, setup: int, tests: int) -> bool:
+    return payload[0] == setup & 0xFF and payload[7] == tests
+
+
+def series_taken(payload: bytes) -> int:
+    return payload[5] | payload[6] << 8
+
+
 def series_factors(payload: bytes) -> list[float]:
     """F(j) of each test instrument in a series record."""
     count = payload[7]

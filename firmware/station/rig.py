@@ -1,14 +1,15 @@
 """What a sequence works with: the configured instruments, read on time and recorded."""
 
 import asyncio
-import gc
 import json
 from time import ticks_add, ticks_diff, ticks_ms
 
-from . import VERSION, flags, records, store
+from . import VERSION, flags, heap, records
 from .air import Air
+from .daylight import Daylight
 from .errors import DeviceError
 from .fixtures import Fixtures
+from .memory import Memory
 from .progress import Progress
 from .sampling import MICROVOLTS, Scanner
 from .sun import Sun
@@ -16,21 +17,19 @@ from .zero import Zero
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from .app import App
+    from .minimum import Needs
     from .setup import Setup
 
 _LEAD_MS = 300  # time to set a chip up again before a scan
 _REVERSED = -53687  # -500 µV, beyond any thermal offset
-_LIT = 53687  # 500 µV
-_VALUES_PER_COLLECTION = 100  # it is slow on a Pico, and this many values do not fill the heap
+_WARM_S = 600  # the host bridges a longer hole in the temperature
 
 
 class Rig:
     """Lives as long as one set-up. Instruments are addressed by their index in the configuration."""
 
-    def __init__(self, app: "App", setup: "Setup") -> None:
+    def __init__(self, app: "App", setup: "Setup", needs: "Needs") -> None:
         self._app = app
         self.setup = setup
         self.clock = app.clock
@@ -44,12 +43,12 @@ class Rig:
         # Microvolts per count, with each chip's gain correction.
         self.scales = [MICROVOLTS * app.gains.factor(chip) for chip in self.scanner.chip_of]
         self.air = Air(app, setup)
-        self.zero = Zero(setup.number, len(self.codes))
-        self.progress = Progress(setup.number, len(self.tests), app.journal, self.sun)
+        self.zero = Zero(setup.number, self.instruments)
+        self.progress = Progress(setup, needs, app.journal, self.sun)
         self.operator = app.operator
-        self.fixtures = Fixtures(app, self.sun, setup)
-        saved = store.load("memory")
-        self.memory: dict[str, Any] = saved if saved and saved["setup"] == setup.number else {"setup": setup.number}
+        self.fixtures = Fixtures(app, self.sun, setup, self.progress.homed)
+        self.memory = Memory(setup.number)
+        self.daylight = Daylight(self.instruments, self.scales, self.memory, app.event)
         self.problem = ""
         self.until = 0  # the end of the wait in hand, for a countdown
         self.time = 0  # of the last reading
@@ -57,14 +56,14 @@ class Rig:
         self.number = 0  # of its record; 0 where it was not recorded
         self.late_ms = 0  # the worst lateness of a scan so far
         self.scan_ms = 0  # the longest
-        self._scans = 0
+        self._warm_at = 0  # the last reading that had an air temperature
         self._described = -1  # the UTC day on which the set-up was last recorded
 
-    def remember(self, *pairs: "Any") -> None:
-        """Keep a sequence's state through a reboot: key, value, key, value, ..."""
-        for at in range(0, len(pairs), 2):
-            self.memory[pairs[at]] = pairs[at + 1]
-        store.save("memory", self.memory)
+    def problems(self, now: int) -> list[str]:
+        tracker = self.fixtures.tracker
+        found = [self.air.problem, self.problem, tracker.problem if tracker else ""]
+        found.append(self.daylight.problem(now) or self.zero.problem())
+        return self.scanner.problems() + [text for text in found if text]
 
     def faulty(self, index: int) -> bool:
         """Whether the last reading of that instrument is flagged."""
@@ -95,12 +94,13 @@ class Rig:
         due = gate.due = ticks_add(self.clock.tick_of(time), -(self.scanner.duration_ms // 2))
         await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms()) - _LEAD_MS))
         await self.scanner.prepare()
-        self._scans += 1
-        if not self._scans % (_VALUES_PER_COLLECTION // max(10, len(self.codes))):
-            gc.collect()  # now, rather than between two conversions
-        await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
-        began = ticks_ms()
-        await self.scanner.scan()
+        heap.hold()
+        try:
+            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
+            began = ticks_ms()
+            await self.scanner.scan()
+        finally:
+            heap.release()
         gate.due = None  # where this is cancelled, `App.pause` clears it
         late, took = ticks_diff(began, due), ticks_diff(ticks_ms(), began)
         self.late_ms, self.scan_ms = max(self.late_ms, late), max(self.scan_ms, took)
@@ -150,26 +150,32 @@ class Rig:
     def record(self, state: int = 0) -> None:
         """Put the last scan in the journal."""
         self.state |= state
-        payload = records.reading(self.setup.number, self.state, self.air.value(), self.codes, self.faults)
+        air = self.air.value()
+        if air is not None:
+            self._warm_at = self.time
+        payload = records.reading(self.setup.number, self.state, air, self.codes, self.faults)
         self.number = self.append(records.READING, payload)
 
-    def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]]) -> None:
+    def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]], counts: bool) -> None:
         """Store a finished series, then count it."""
         payload = records.series(self.setup.number, first, taken, results)
         number = self.append(records.SERIES, payload)
         if number:
             self._app.journal.flush()
-            self.progress.add(number, self.time, payload)
+            rotation = 1 << (self.state >> flags.ROTATION_SHIFT & 7)
+            self.progress.add(number, self.time, payload, self.time - self._warm_at < _WARM_S, rotation, counts)
             self.progress.save()
 
     def collect_zero(self) -> None:
         if not self.state & flags.MAINTENANCE:
-            self.zero.add(self.codes, self.faults)
+            self.zero.add(self.time, self.codes, self.faults)
 
     def adopt_zero(self, kind: str) -> None:
         """Subtract the collected zero from now on. Call it between series only."""
-        if self.zero.adopt(kind):
-            self.append(records.ZERO, self._zero_payload())
+        adopted = self.zero.adopt(kind)
+        if adopted and self.append(records.ZERO, self._zero_payload()):
+            self._app.journal.flush()
+            self.progress.zeroed(kind, *adopted)
 
     async def take_dark(self, readings: int) -> None:
         """Measure the zero of instruments that are capped, or whose lamp is off."""
@@ -177,10 +183,10 @@ class Rig:
         for _ in range(readings):
             await self.scan(self.next_slot(5))
             self.state &= ~flags.OFF_SUN  # under a cap it does not matter
-            lit = [index for index, code in enumerate(self.codes) if code > _LIT and not self.faults[index]]
+            lit = self.zero.in_light(self.codes, self.faults) or self.daylight.lit(self.codes, self.faults)
             if lit:
                 self.zero.discard()
-                raise DeviceError("%s still sees light, so no zero was taken" % self.instruments[lit[0]].serial)
+                raise DeviceError("%s still sees light, so no zero was taken" % self.instruments[min(lit)].serial)
             self.record(flags.DARK)
             self.collect_zero()
         self.adopt_zero("dark")

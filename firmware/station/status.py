@@ -18,7 +18,6 @@ def report(app: "App") -> "dict[str, Any]":
     clock, journal, rig = app.clock, app.journal, app.rig
     problems = [text for text in (app.problem, clock.problem) if text]
     problems += ["the %s file is damaged" % name for name in store.damaged]
-    problems += rig.scanner.problems() if rig else []
     gc.collect()
     result: dict[str, Any] = {
         "state": _state(app),
@@ -41,7 +40,9 @@ def report(app: "App") -> "dict[str, Any]":
         if not journal.full and journal.space() < _WARN_DAYS * daily:
             problems.append("the flash has room for under %d days; pull soon" % _WARN_DAYS)
         tracker = rig.fixtures.tracker
-        problems += [text for text in (rig.air.problem, rig.problem, tracker and tracker.problem) if text]
+        problems += rig.problems(clock.now())
+        if app.settings["running"] and clock.known and (text := rig.progress.zero_problem(clock.now())):
+            problems.append(text)
         if tracker:
             result["tracker"] = {"homed": tracker.homed(), "angles": tracker.angles(), "on_sun": bool(tracker.aimed)}
         result.update(_campaign(app, rig))
@@ -53,9 +54,7 @@ def flashes(app: "App") -> int:
     rig = app.rig
     if app.problem or app.clock.problem or app.journal.full or app.supervisor.safe_mode:
         return 3
-    if rig and (
-        any(rig.faults) or rig.problem or rig.air.problem or rig.fixtures.tracker and rig.fixtures.tracker.problem
-    ):
+    if rig and (any(rig.faults) or rig.problems(app.clock.now())):
         return 3
     return 1 if app.settings["running"] and not app.operator.prompt else 2
 
@@ -91,7 +90,7 @@ def _instrument(app: "App", rig: "Rig", index: int) -> "dict[str, Any]":
         row["series"] = tally.count
         row["mean_factor"] = tally.mean or None
         row["mean_deviation"] = tally.deviation()
-        row["lacks"] = tally.lacks(*app.sequence.needs)
+        row["lacks"] = rig.progress.lacks(test, app.clock.now())
         row.update(app.sequence.running(test))
     return row
 

@@ -3,8 +3,10 @@
 Whole four-year cycles are split off the date as integers, so that no angle grows large.
 """
 
-from math import atan2, cos, degrees, pi, radians, sin, sqrt, tan
+from math import acos, atan2, cos, degrees, pi, radians, sin, sqrt, tan
 
+LOWEST_USABLE = 20.02  # degrees: the standards' 20°, and the error of our position
+NIGHT = -10.0  # below it, readings are zeros
 _J2000 = 946728000  # 2000-01-01 12:00 UTC
 _PARALLAX = 4.2587e-5  # Earth's radius in astronomical units
 
@@ -26,6 +28,21 @@ class Sun:
     def day(self, seconds: int) -> int:
         """The number of the local solar day, which changes at mean solar midnight."""
         return (seconds + self._solar_offset) // 86400
+
+    def _declination(self, elevation: float, azimuth: float) -> float:
+        """Its sine, from a position."""
+        return self._sin * sin(radians(elevation)) + self._cos * cos(radians(elevation)) * cos(radians(azimuth))
+
+    def half_day(self, elevation: float, azimuth: float, lowest: float) -> float:
+        """The hour angle at which the sun sinks to `lowest`, on the day that it has that position."""
+        sine = self._declination(elevation, azimuth)
+        cosine = (sin(radians(lowest)) - self._sin * sine) / max(self._cos * sqrt(1 - sine * sine), 1e-6)
+        return degrees(acos(max(-1, min(1, cosine))))
+
+    def has_night(self, seconds: int) -> bool:
+        """Whether the sun stays below `NIGHT` for an hour of that day."""
+        elevation, azimuth, _ = self.position(seconds)
+        return self.half_day(elevation, azimuth, NIGHT) < 172.5
 
     def position(self, seconds: int) -> tuple[float, float, float]:
         """Refracted elevation, azimuth clockwise from north and hour angle, in degrees."""

@@ -9,6 +9,8 @@ from .errors import DeviceError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .app import App
     from .drivers.stepper import Motors
     from .setup import Mount, SunSensor
@@ -23,7 +25,9 @@ _RETRY_MS = 600000
 
 
 class Tracker:
-    def __init__(self, app: "App", motors: "Motors", sun: "Sun", mount: "Mount", latitude: float) -> None:
+    def __init__(
+        self, app: "App", motors: "Motors", sun: "Sun", mount: "Mount", latitude: float, homed: "Callable[[bool], None]"
+    ) -> None:
         self._app, self._motors, self._sun = app, motors, sun
         self.axes = (
             Axis(motors, "azimuth", "az_step", *mount.drive),
@@ -31,6 +35,7 @@ class Tracker:
         )
         self._switches = (app.board.input("az_home"), app.board.input("el_home"))
         self._limits = mount.limits
+        self._homed = homed  # is told of each homing, and of each slip
         self._sensor = mount.sun_sensor
         level: dict[str, float] = {"azimuth": 180 if latitude >= 0 else 0, "elevation": 0, "north": 0, "east": 0}
         self.alignment: dict[str, float] = store.load("alignment") or level
@@ -68,10 +73,15 @@ class Tracker:
             raise
         finally:
             if known and slip > _SLIP and not self._motors.stopped:
-                self._app.event("tracker-slip", "by %.1f degrees" % slip if slip < 360 else "it could not be homed")
+                self._slipped("by %.1f degrees" % slip if slip < 360 else "it could not be homed")
         self._app.event("homed")
+        self._homed(False)
         self.trim = [0.0, 0.0]
         self.problem = ""
+
+    def _slipped(self, how: str) -> None:
+        self._app.event("tracker-slip", how)
+        self._homed(True)
 
     def _allowed(self, index: int, angle: float) -> float:
         return max(self._limits[index][0] + _MARGIN, min(self._limits[index][1], angle))
@@ -85,7 +95,7 @@ class Tracker:
         for index, axis in enumerate(self.axes):
             target = round(self._allowed(index, angles[index]) * axis.scale)
             if not await axis.hop(target - axis.position, self._switches[index] if target < axis.position else None):
-                self._app.event("tracker-slip", "the %s switch opened early" % axis.name)
+                self._slipped("the %s switch opened early" % axis.name)
                 raise self._motors.fault("the %s axis met its switch too early; it has lost steps" % axis.name)
             arrived = arrived and axis.position == target
         return arrived

@@ -5,10 +5,15 @@ from support import blank_flash, message
 from station import records, store
 from station.errors import Refused
 from station.journal import Journal
+from station.minimum import Needs
 from station.progress import Progress
+from station.setup import Setup
 from station.sun import Sun
 
 NOON = 1781092800
+CONFIG = """{"format": 1, "method": "iso9847-Ia", "latitude": 45, "longitude": 0, "altitude": 0, "tilt": 0,
+"azimuth": 180, "interval": 30, "wiring": "differential", "thermometer": "none",
+"instruments": [{"serial": "Té,1", "role": "test", "channel": 1}]}"""
 
 
 def filled(count, size=100, blocks=300):
@@ -70,15 +75,21 @@ class TestSettings(unittest.TestCase):
         self.assertIn("thing", store.damaged)
 
     def test_progress_catches_up_with_the_journal(self):
-        journal, sun = filled(1), Sun(45, 0, 0)
-        progress = Progress(7, 1, journal, sun)
+        journal, sun, setup, needs = filled(1), Sun(45, 0, 0), Setup(7, CONFIG, 1), Needs(15, 2, 7)
+        progress = Progress(setup, needs, journal, sun)
         for day, factor in enumerate((0.125, 0.25)):
             payload = records.series(7, 1, 21, [(factor, 0.001, bytes(3))])
             number = journal.append(records.SERIES, NOON + day * 86400, payload)
             if not day:  # the power fails before the second checkpoint
-                progress.add(number, NOON, payload)
+                progress.add(number, NOON, payload, False, 0, True)
                 progress.save()
         journal.flush()
-        tally = Progress(7, 1, journal, sun).tallies[0]
-        self.assertEqual((tally.count, tally.mean, tally.days), (2, 0.1875, 2))
-        self.assertEqual(tally.lacks(15, 2, 7), ["13 more series", "morning", "afternoon"])
+        progress = Progress(setup, needs, journal, sun)
+        self.assertEqual((progress.tallies[0].count, progress.tallies[0].mean), (2, 0.1875))
+        self.assertEqual(progress.lacks(0, NOON), ["16 more series", "2 more days", "morning", "afternoon"])
+
+    def test_a_long_value_comes_back_whole(self):
+        blank_flash()
+        value = {"text": '"é\\' * 300, "rows": [[1, 2.5], {"a": None}], "none": [], "table": {"x": [1] * 99, "y": {}}}
+        store.save("thing", value)
+        self.assertEqual(store.load("thing"), value)

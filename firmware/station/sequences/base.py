@@ -1,5 +1,6 @@
 """What every sequence has: a series in hand for each test instrument."""
 
+from ..minimum import Needs
 from ..series import RatioSeries, column
 
 TYPE_CHECKING = False
@@ -7,7 +8,9 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
+    from ..memory import Memory
     from ..rig import Rig
+    from ..setup import Setup
 
 
 class Base:
@@ -16,7 +19,6 @@ class Base:
     `run` is cancelled to stop it. It returns when a method that has an end is finished.
     """
 
-    needs = (1, 0, 0)  # the method's minimum: series, days, and as bits morning, noon and afternoon
     limit_percent = 2
     outdoors = False
 
@@ -27,6 +29,14 @@ class Base:
         self.series: list[RatioSeries] = []  # empty while none is in hand
         self._reserved: list[RatioSeries] = []
         self.first = self.began = 0
+        self.counts = True  # the series in hand counts towards the minimum
+
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        return Needs(1)
+
+    def inherit(self, memory: "Memory", places: list[int]) -> None:
+        """Take over an earlier set-up's memory. `places` has each test instrument's place in that, or -1."""
 
     def most_readings(self) -> int:
         """That one series can hold."""
@@ -75,5 +85,5 @@ class Base:
             (0.0 if failed and failed[test] else self.factor(test), series.deviation(), series.rejected())
             for test, series in enumerate(self.series)
         ]
-        self.rig.record_series(self.first, self.series[0].taken(), results)
+        self.rig.record_series(self.first, self.series[0].taken(), results, self.counts)
         self.abandon()

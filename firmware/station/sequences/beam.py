@@ -1,5 +1,6 @@
 """What the methods against a pyrheliometer share: a mean of responsivities, with 1 % rejection."""
 
+from ..minimum import Needs
 from ..series import RatioSeries
 from .outdoor import Outdoor
 
@@ -8,6 +9,7 @@ if TYPE_CHECKING:
     from array import array
 
     from ..rig import Rig
+    from ..setup import Setup
 
 BEAM_SHARE = 0.8
 LOWEST_DNI = 100
@@ -17,13 +19,16 @@ _LOST_S = 1200
 
 class Beam(Outdoor):
     limit_percent = 1
-    needs = (6, 2, 0)
 
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         # A cavity radiometer has its own logger. The station then records, and the host computes.
         self.pyrheliometer = (rig.setup.with_role("pyrheliometer") + [-1])[0]
         self._seen = 0
+
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        return Needs(6, days=2, zero=True)
 
     def new_series(self, shared: "array", own: "array") -> RatioSeries:
         return RatioSeries(own, shared, self.limit_percent)  # each responsivity is over the same unit

@@ -6,6 +6,7 @@ second, each reading is solved with the table's nearest entry. The host interpol
 
 from .. import flags
 from ..errors import Refused
+from ..minimum import AFTERNOON, MORNING, Needs
 from . import need_roles
 from .beam import Beam
 
@@ -13,6 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..memory import Memory
     from ..rig import Rig
     from ..setup import Setup
     from .outdoor import Position
@@ -23,8 +25,6 @@ _ENOUGH = 4  # entries in each half of the day, before the exchange
 
 
 class Sequence(Beam):
-    needs = (6, 1, 5)
-
     @staticmethod
     def check(setup: "Setup") -> None:
         need_roles(setup, "pyrheliometer")
@@ -35,7 +35,25 @@ class Sequence(Beam):
         super().__init__(rig)
         self.state = flags.SECOND if rig.memory.get("second") else 0
         self._sums: list[float] = []
-        self._sun = (0.0, 0.0, 0.0)
+        self._sun = self._first_sun = (0.0, 0.0, 0.0)  # of the last reading, and of its series' first
+        self._before: tuple[int, Position] = (0, self._sun)  # the end of the series before
+
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        needs = Needs(6, days=1, parts=MORNING | AFTERNOON, zero=True)
+        needs.half_way = False
+        return needs
+
+    def inherit(self, memory: "Memory", places: list[int]) -> None:
+        """The period stays. A newcomer, or one on the other side of its pair, has nothing from the first."""
+        columns = [2 + place if place >= 0 and (place - test) % 2 == 0 else 0 for test, place in enumerate(places)]
+        if any(columns):
+            table = memory.get("table", {})
+            for entry in table.values():
+                entry[2:] = [entry[column] if column else 0 for column in columns]
+            self.rig.memory.remember("table", table, "second", memory.get("second"), "due", memory.get("due"))
+            self.rig.memory.remember("spans", memory.get("spans"))
+            self.state = flags.SECOND if memory.get("second") else 0
 
     async def run(self) -> None:
         if self.rig.fixtures.has_shade:
@@ -53,14 +71,14 @@ class Sequence(Beam):
             )
 
     def _exchanged(self) -> None:
-        self.rig.remember("second", True, "due", False)
+        self.rig.memory.remember("second", True, "due", False)
         self.state = flags.SECOND
 
     def sun_is_low(self) -> None:
         super().sun_is_low()
         halves = [key[0] for key in self.rig.memory.get("table", ())]
         if not self.state and not self.rig.memory.get("due") and min(halves.count("a"), halves.count("p")) >= _ENOUGH:
-            self.rig.remember("due", True)
+            self.rig.memory.remember("due", True)
         self._ask()
 
     def _key(self, offset: int = 0) -> str:
@@ -89,6 +107,8 @@ class Sequence(Beam):
     def add(self, reference: float) -> None:
         counts = [self.rig.net(index) for index in self.rig.tests]
         entry = self._entry() if self.state else None
+        if not self.series[0].taken():
+            self._first_sun = self._sun
         if not entry:
             row = [self._sun[0], reference] + counts
             self._sums = [total + value for total, value in zip(self._sums, row)] if self.series[0].taken() else row
@@ -104,12 +124,35 @@ class Sequence(Beam):
     def running(self, test: int) -> "dict[str, Any]":
         return super().running(test) if self.state else {}
 
+    def _span(self, first: "Position") -> list[int]:
+        """From there to the last reading, in hundredths of a degree of elevation; negative before noon."""
+        if (first[2] > 0) != (self._sun[2] > 0):
+            return []
+        return sorted([round(100 * sun[0]) * (1 if sun[2] > 0 else -1) for sun in (first, self._sun)])
+
+    def _spans(self) -> list[list[int]]:
+        """The elevations that the first period has passed through without a break, with the series in hand."""
+        (ended, sun), spans = self._before, self.rig.memory.get("spans") or []
+        self._before = (self.rig.time, self._sun)
+        new = self._span(sun if self.began - ended == self.rig.interval else self._first_sun)
+        if not new:
+            return spans
+        touching = [span for span in spans if span[0] <= new[1] and new[0] <= span[1]] + [new]
+        joined = [min([span[0] for span in touching]), max([span[1] for span in touching])]
+        return [span for span in spans if span not in touching] + [joined]
+
+    def _matched(self) -> bool:
+        """The host pairs only readings whose elevation the first period has passed through."""
+        own, spans = self._span(self._first_sun), self.rig.memory.get("spans")
+        return spans is None or bool(own) and any([low <= own[0] and own[1] <= high for low, high in spans])
+
     def close_series(self, failed: "list[bool] | None" = None) -> None:
         if self.state:
+            self.counts = self._matched()
             super().close_series()
             return
         table = self.rig.memory.get("table", {})
         means = [total / self.series[0].taken() for total in self._sums]
         table[self._key()] = means[:2] + [round(counts) for counts in means[2:]]  # integers take a fifth of the heap
-        self.rig.remember("table", table)
+        self.rig.memory.remember("table", table, "spans", self._spans())
         self.abandon()

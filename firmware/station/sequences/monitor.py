@@ -4,6 +4,7 @@ from math import sqrt
 
 from .. import flags, records
 from ..errors import Refused
+from ..minimum import Needs
 from .base import Base
 
 TYPE_CHECKING = False
@@ -29,7 +30,6 @@ def _summary(codes: list[int]) -> list[int]:
 
 
 class Sequence(Base):
-    needs = (0, 0, 0)
     outdoors = True
 
     @staticmethod
@@ -37,6 +37,10 @@ class Sequence(Base):
         chips = [instrument.input.chip for instrument in setup.instruments]
         if not chips or max([chips.count(chip) for chip in chips]) > 5:
             raise Refused("a sample every 3 s allows one to five instruments on a chip")
+
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        return Needs(0)
 
     def daily_bytes(self) -> int:
         return 1440 * (17 + 13 * len(self.rig.codes))
@@ -59,4 +63,5 @@ class Sequence(Base):
                 time = rig.next_slot(_SAMPLE_S)
             rows = [(len(kept), _summary(kept)) for kept in samples]
             rig.time = end
+            rig.daylight.observe(end, rig.sun.position(end)[0], rig.codes, rig.faults)
             rig.append(records.MINUTE, records.minute(rig.setup.number, state, rig.air.value(), rows))

@@ -3,6 +3,7 @@
 from math import cos, radians, sin
 
 from .. import flags
+from ..sun import LOWEST_USABLE, NIGHT
 from .base import Base
 
 TYPE_CHECKING = False
@@ -13,8 +14,6 @@ if TYPE_CHECKING:
 
     Position = tuple[float, float, float]
 
-LOWEST_SUN = 20.02  # the standard's 20°, and the error of our sun position
-_NIGHT = -10.0
 _IDLE_S = 900  # between readings while the sun is low
 
 
@@ -27,7 +26,7 @@ class Outdoor(Base):
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         self.state = 0  # bits for every reading
-        self._last = 0
+        self._last = self._idle_at = 0
 
     def most_readings(self) -> int:
         return max(self.readings, self.span // self.rig.interval + 2)
@@ -55,29 +54,40 @@ class Outdoor(Base):
 
     async def run(self) -> None:
         rig = self.rig
-        idle_at = 0
+        self._idle_at = 0
         while True:
             time = rig.next_slot(rig.interval)
             sun = rig.sun.position(time)
-            if sun[0] >= _NIGHT:
+            if sun[0] >= NIGHT:
                 rig.adopt_zero("night")
-            if sun[0] > LOWEST_SUN:
+            if sun[0] > LOWEST_USABLE:
                 await self.measure(time, sun)
                 continue
             self.abandon()
             self.sun_is_low()
-            self.activity = "night: taking zeros" if sun[0] < _NIGHT else "waiting for the sun"
-            if time < idle_at:
-                # The sun climbs 1° in four minutes at most.
-                await rig.rest(min(idle_at - rig.interval, time + int((LOWEST_SUN - sun[0]) * 200)))
-                if rig.next_slot(rig.interval) == time:
-                    await rig.rest(time)
-                continue
-            await rig.scan(time)
-            rig.record(self.state)
-            if sun[0] < _NIGHT:
-                rig.collect_zero()
-            idle_at = time + _IDLE_S
+            self.activity = "night: taking zeros" if sun[0] < NIGHT else "waiting for the sun"
+            if rig.daylight.problem(time):
+                self.activity = "recording, but the sun is not where it should be"
+            await (self._rest(time, sun[0]) if time < self._idle_at else self._idle(time, sun[0]))
+
+    async def _rest(self, time: int, elevation: float) -> None:
+        rig = self.rig
+        rising = int((LOWEST_USABLE - elevation) * 200)  # the sun climbs 1° in four minutes at most
+        await rig.rest(min(self._idle_at - rig.interval, time + rising))
+        if rig.next_slot(rig.interval) == time:
+            await rig.rest(time)
+
+    async def _idle(self, time: int, elevation: float) -> None:
+        """A reading under a low sun. Where the real sun is elsewhere, the host may yet make series of them."""
+        rig = self.rig
+        await rig.scan(time)
+        rig.record(self.state)
+        sunny = rig.daylight.observe(time, elevation, rig.codes, rig.faults)
+        if rig.daylight.problem(time):
+            rig.zero.discard()
+        elif elevation < NIGHT:
+            rig.collect_zero()
+        self._idle_at = time + (rig.interval if sunny else _IDLE_S)
 
     async def measure(self, time: int, sun: "Position") -> None:
         """Take the reading of that second, with the sun high enough."""

@@ -3,12 +3,14 @@
 from math import log
 
 from .. import flags
+from ..minimum import Needs
+from ..sun import LOWEST_USABLE
 from . import need_roles
 from .beam import BEAM_SHARE, Beam
-from .outdoor import LOWEST_SUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..memory import Memory
     from ..setup import Setup
     from .outdoor import Position
 
@@ -21,6 +23,18 @@ class Sequence(Beam):
     def check(setup: "Setup") -> None:
         need_roles(setup)
 
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        needs = Needs(6, days=2)  # the zero cancels between lit and shaded readings
+        needs.rotations = True
+        return needs
+
+    def inherit(self, memory: "Memory", places: list[int]) -> None:
+        """A newcomer has the response times measured again."""
+        known = memory.get("response")
+        responses = [known[place] for place in places] if known and min(places) >= 0 else []
+        self.rig.memory.remember("response", responses, "rotation", memory.get("rotation", 0), "due", memory.get("due"))
+
     def most_readings(self) -> int:
         return _LONGEST_S // 120
 
@@ -29,7 +43,7 @@ class Sequence(Beam):
 
     def _timing(self) -> tuple[int, int]:
         """Seconds shaded and lit, by the slowest instrument (8.2 and 10.2.3)."""
-        response = max(self.rig.memory["response"])
+        response = max(self.rig.memory.get("response"))
         if self.rig.setup.unequal_timing:
             shaded = min(max(60, int(30 * response) + 1), _LONGEST_S // 2)
             return shaded, min(max(2 * shaded, int(100 * response)), _LONGEST_S - shaded)
@@ -75,12 +89,12 @@ class Sequence(Beam):
                     responses.append(max(0.1, then + (seconds - then) * log(left / 0.05) / log(left / rest)))
                     break
                 then, left = seconds, rest
-        rig.remember("response", responses)
+        rig.memory.remember("response", responses)
         for index, seconds in zip(rig.tests, responses):
             rig.event("response-time", "%.1f s for %s" % (seconds, rig.instruments[index].serial))
 
     def _rotated(self) -> None:
-        self.rig.remember("rotation", (self.rig.memory.get("rotation", 0) + 1) % 6, "due", False)
+        self.rig.memory.remember("rotation", (self.rig.memory.get("rotation", 0) + 1) % 6, "due", False)
 
     async def measure(self, time: int, sun: "Position") -> None:
         rig = self.rig
@@ -93,7 +107,7 @@ class Sequence(Beam):
         if rig.operator.prompt or rig.state or self.pyrheliometer >= 0 and dni < _START_DNI or self.cosine(sun) < 0.1:
             self.activity = "waiting for the operator" if rig.operator.prompt else "waiting for a better sky"
             rig.record()
-        elif "response" not in rig.memory:
+        elif not rig.memory.get("response"):
             await self._measure_response()
         else:
             await self._series()
@@ -108,7 +122,7 @@ class Sequence(Beam):
         began = then = rig.time
         while rig.clock.now() + lit_s + shaded_s - began <= _LONGEST_S + 40:
             sun = rig.sun.position(rig.clock.now() + lit_s)
-            if sun[0] <= LOWEST_SUN:
+            if sun[0] <= LOWEST_USABLE:
                 break
             lit = await self._phase(False, lit_s)
             rig.record(state)
@@ -126,7 +140,7 @@ class Sequence(Beam):
             usable = self.pyrheliometer < 0 or any([series.ratio() for series in self.series])
             self.close_series()
             if usable and self._rotating():
-                rig.remember("due", True)
+                rig.memory.remember("due", True)
         self.abandon()
         if rig.fixtures.has_shade:
             await rig.fixtures.shade(False)

@@ -1,6 +1,7 @@
 """ISO 9847 types IIa and IIb: half of the series in each of two transposed positions."""
 
 from .. import flags
+from ..minimum import Needs
 from . import need_roles
 from .indoor import SETTLE_S, Indoor
 
@@ -21,7 +22,10 @@ class Sequence(Indoor):
         super().__init__(rig)
         seconds = rig.setup.integrate
         self._readings = max(1, round(seconds / rig.interval)) if seconds else 21
-        self.needs = (6 if seconds else 10, 0, 0)
+
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        return Needs(6 if setup.integrate else 10)
 
     def most_readings(self) -> int:
         return self._readings
@@ -33,7 +37,7 @@ class Sequence(Indoor):
         for second in (False, True):
             await rig.fixtures.place(second, _PLACES[second])
             await rig.scan_after(SETTLE_S)
-            for _ in range(self.needs[0] // 2):
+            for _ in range(self.needs(rig.setup).series // 2):
                 for _ in range(self._readings):
                     await self.take_reading(flags.SECOND if second else 0)
                 self.close_series()

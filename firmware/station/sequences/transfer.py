@@ -2,6 +2,7 @@
 
 from .. import flags
 from ..errors import Refused
+from ..minimum import AFTERNOON, MORNING, NOON, Needs
 from . import need_roles
 from .outdoor import Outdoor
 
@@ -24,6 +25,18 @@ class Sequence(Outdoor):
         if setup.sky == "cloudy" and setup.interval < 20:
             raise Refused("an hour's readings need an interval of 20 s or more, to fit the heap")
 
+    @staticmethod
+    def needs(setup: "Setup") -> Needs:
+        if setup.tracking:  # 5.2.4
+            needs = Needs(15, days=1, parts=MORNING | AFTERNOON, zero=True)
+            needs.half_way = False
+        elif setup.sky == "cloudy":  # 5.2.2.3
+            needs = Needs(51, days=10, heights=5, zero=True)
+        else:  # 5.2.2.1 and 5.2.2.2
+            needs = Needs(15, days=2 if setup.sky == "clear" else 5, parts=MORNING | NOON | AFTERNOON, zero=True)
+        needs.integrals = setup.sky == "cloudy" or bool(setup.integrate)
+        return needs
+
     def __init__(self, rig: "Rig") -> None:
         super().__init__(rig)
         setup = rig.setup
@@ -32,9 +45,6 @@ class Sequence(Outdoor):
         self._cloudy = setup.sky == "cloudy"
         self._lowest = _LOWEST_NORMAL if setup.tracking else _LOWEST_IRRADIANCE
         self._before = (0, 0.0)  # time and irradiance of the reading before
-        self.needs = {"clear": (15, 2, 7), "unstable": (15, 5, 7), "cloudy": (51, 10, 0)}[setup.sky]
-        if setup.tracking:
-            self.needs = (15, 1, 5)
         self._integral = 3600 if self._cloudy else setup.integrate
         if self._integral:  # a series is one integral, within which nothing is rejected
             self.readings, self.span, self.limit_percent = max(1, round(self._integral / rig.interval)), 0, 1 << 28

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .ports import SerialPort, find_port
-from .protocol import Link
+from .protocol import Link, Refusal
 
 if TYPE_CHECKING:
     from ..campaign import Campaign, Instrument
@@ -58,6 +58,7 @@ def station_config(campaign: "Campaign") -> dict[str, Any]:
             | ({"detector": instrument.detector} if instrument.detector != "black" else {})
             for instrument in _partners_together(wired)
         ],
+        **({"zero": campaign.zero} if campaign.zero else {}),
     } | campaign.station.model_dump(exclude_none=True)
 
 
@@ -71,7 +72,14 @@ def upload(link: Link, value: object) -> str:
 
 def configure(link: Link, campaign: "Campaign") -> int:
     """Return the number of the set-up now in force."""
-    return int(link.ask(f"configure {upload(link, station_config(campaign))}")["setup"])
+    config = station_config(campaign)
+    try:
+        return int(link.ask(f"configure {upload(link, config)}")["setup"])
+    except Refusal:
+        if config.pop("zero", None) is None:
+            raise
+        # pyracal 0.1 left that key out. A station that runs the campaign as it was sent then accepts it again.
+        return int(link.ask(f"configure {upload(link, config)}")["setup"])
 
 
 def _sample_clock(link: Link) -> tuple[float, dict[str, Any]]:

@@ -1,0 +1,34 @@
+"""Keeps the heap in one piece, and its collections out of the scans.
+
+MicroPython collects only when the heap is full. Whatever lasts is then scattered all over it, and a
+heap that is half empty has no room for 4 kB. Collecting sooner leaves its upper part untouched.
+"""
+
+import gc
+
+_MOST_GARBAGE = 48000  # bytes
+_SPARE_BLOCKS = 7  # of 4 kB
+
+_garbage = 16000
+
+
+def hold() -> None:
+    """Put off collecting, until `release`."""
+    gc.threshold(-1)
+
+
+def release() -> None:
+    gc.threshold(_garbage)
+
+
+def settle(building: bool) -> None:
+    """Collect now. From here on collect often, while a set-up is being built, or else as its room allows."""
+    global _garbage
+    gc.collect()
+    _garbage = 8000 if building else min(gc.mem_free() * 2 // 5, _MOST_GARBAGE)
+    release()
+
+
+def need_spare() -> None:
+    """Raise MemoryError where too little is left for commands and for storing the settings."""
+    [bytearray(4096) for _ in range(_SPARE_BLOCKS)]
