@@ -34,6 +34,12 @@ _ZERO_SHOWN_S = 3600
 _TOO_LARGE = "this board has too little memory for it; use fewer instruments, a longer interval or a shorter integral"
 
 
+def _refusal(error: BaseException) -> Refused:
+    if isinstance(error, Refused):
+        return error
+    return Refused(_TOO_LARGE if isinstance(error, MemoryError) else "the configuration cannot run: %r" % error)
+
+
 class App:
     """The station. Commands call it only between scans."""
 
@@ -104,13 +110,9 @@ class App:
         setup = Setup(self.settings["setup"], text, len(self.chips))
         method = sequences.load(setup.method)
         method.check(setup)
-        try:
-            rig = Rig(self, setup, method.needs(setup))
-            self.sequence = method(rig)
-            self.sequence.reserve()
-            heap.need_spare()
-        except MemoryError:
-            raise Refused(_TOO_LARGE)
+        rig = Rig(self, setup, method.needs(setup))
+        self.sequence = method(rig)
+        self.sequence.reserve()
         if setup.gps:
             from .gps import Gps
 
@@ -124,8 +126,8 @@ class App:
         if self.settings["config"] and not self.supervisor.safe_mode:
             try:
                 self._build(self.settings["config"])
-            except Refused as error:
-                self.problem = "the stored campaign cannot run: %s" % error
+            except (Refused, MemoryError) as error:
+                self.problem = "the stored campaign cannot run: %s" % _refusal(error)
 
     def configure(self, text: str) -> None:
         """Adopt a campaign. Sending the one in force changes nothing, and keeps its progress."""
@@ -136,11 +138,12 @@ class App:
         try:  # only building it shows whether the board has the pins for it
             self.settings = {"setup": before["setup"] + 1, "config": text, "running": False}
             self._build(text)
+            heap.need_spare()
             self._save()
         except Exception as error:  # noqa: BLE001 - whatever is wrong with it, the old one stays
             self.settings, self.rig = before, None
             self._load()
-            raise error if isinstance(error, Refused) else Refused("the configuration cannot run: %r" % error)
+            raise _refusal(error)
         self.problem = ""
         self._inherit(legacy)
         self.supervisor.forgive()

@@ -86,7 +86,7 @@ class TestSettings(unittest.TestCase):
         journal.flush()
         progress = Progress(setup, needs, journal, sun)
         self.assertEqual((progress.tallies[0].count, progress.tallies[0].mean), (2, 0.1875))
-        self.assertEqual(progress.lacks(0, NOON), ["16 more series", "2 more days", "morning", "afternoon"])
+        self.assertEqual(progress.lacks(0, NOON), ["16 more series", "2 more days", "morning", "noon", "afternoon"])
 
     def test_a_long_value_comes_back_whole(self):
         blank_flash()

@@ -183,7 +183,7 @@ class Processor:
         poller = SimpleNamespace(register=lambda *_: None, poll=lambda _: [1] * console.waiting())
         self.modules = {
             "asyncio": loop.module(),
-            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),
+            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0, threshold=lambda _: None),
             "machine": machine_module(self),
             "micropython": SimpleNamespace(const=lambda value: value),
             "onewire": onewire_module(self),
