@@ -112,12 +112,12 @@ def sabotage(rig, replacement, boots=1):
     make = rig.runtime._importer
 
     def patch(modules):
-        modules["station.rig"].Rig.record = replacement
+        modules["station.rig.rig"].Rig.record = replacement
 
     def importer(*parts):
         made = make(*parts)
         if rig.runtime.boots <= last:
-            made.load("station.rig")
+            made.load("station.rig.rig")
             patch(made.modules)
         return made
 

@@ -1,15 +1,17 @@
 """The pyracal station. `main.py` hands `run` a board, and it measures until power fails."""
 
+from .version import VERSION
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .drivers.board import Board
 
-VERSION = "0.1.0"
+__all__ = ["VERSION", "pins", "run"]
 
 
 def pins(defaults: dict[str, int]) -> dict[str, int]:
     """The board's pin table, with the user's changes from `pyracal flash --pins`."""
-    from . import store
+    from .storage import store
 
     table = dict(defaults)
     table.update(store.load("pins") or {})
@@ -17,20 +19,10 @@ def pins(defaults: dict[str, int]) -> dict[str, int]:
 
 
 def run(board: "Board") -> None:
-    """Run until Ctrl-C. Whatever ends the run, buffered records reach the flash."""
-    import asyncio
-
-    from . import heap
+    """Run until Ctrl-C. The board's watchdog is armed before anything else is loaded."""
+    from .timing import heap
 
     heap.settle(True)
     from .app import App
 
-    app = App(board)
-    try:
-        asyncio.run(app.main())
-    except KeyboardInterrupt:
-        app.make_safe()
-        app.supervisor.forgive()  # the watchdog's reset that follows is no crash
-        raise
-    finally:
-        app.shut_down()
+    App(board).run()

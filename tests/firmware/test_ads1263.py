@@ -2,10 +2,10 @@ import unittest
 
 from support import message, run
 
-from station import flags
+from station.drivers import faults
 from station.drivers.ads1263 import Ads1263
 from station.errors import DeviceError
-from station.inputs import Wiring
+from station.storage.inputs import Wiring
 
 TEN_MILLIVOLTS = b"\x10\x62\x4d\xd3\x2d"
 
@@ -72,26 +72,26 @@ class TestFrames(unittest.TestCase):
         bad = b"\x40\x10\x62\x4d\xd2\x2d"
         _, chip = ready(bad, b"\x00" + TEN_MILLIVOLTS, bad, bad, bad)
         self.assertEqual(chip.collect(), 0)
-        self.assertEqual((chip.collect(), chip.code), (flags.CHECKSUM, 0))
+        self.assertEqual((chip.collect(), chip.code), (faults.CHECKSUM, 0))
 
     def test_an_old_result_is_not_taken(self):
         _, chip = ready(b"\x00" + TEN_MILLIVOLTS)
-        self.assertEqual((chip.collect(), chip.code), (flags.NO_DATA, 0))
+        self.assertEqual((chip.collect(), chip.code), (faults.NO_DATA, 0))
 
     def test_alarms_become_flags(self):
         for status, flag in (
-            (0x50, flags.REFERENCE),
-            (0x48, flags.RANGE),
-            (0x44, flags.RANGE),
-            (0x42, flags.OVERLOAD),
+            (0x50, faults.REFERENCE),
+            (0x48, faults.RANGE),
+            (0x44, faults.RANGE),
+            (0x42, faults.OVERLOAD),
         ):
             self.assertEqual(ready(bytes((status,)) + TEN_MILLIVOLTS)[1].collect(), flag)
 
     def test_clipping_without_an_alarm(self):
         for frame in (b"\x40\x7f\xff\xff\xff\x17", b"\x40\x80\x00\x00\x00\x1b"):
-            self.assertEqual(ready(frame)[1].collect(), flags.OVERLOAD)
+            self.assertEqual(ready(frame)[1].collect(), faults.OVERLOAD)
 
     def test_a_reset_asks_for_a_new_set_up(self):
         _, chip = ready(b"\x41" + TEN_MILLIVOLTS)
-        self.assertEqual(chip.collect(), flags.RESET)
+        self.assertEqual(chip.collect(), faults.RESET)
         self.assertFalse(chip.ready)

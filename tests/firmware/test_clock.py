@@ -2,11 +2,11 @@ import unittest
 
 from support import message, time
 
-from station import diagnostics
-from station.clock import Clock
 from station.drivers.ds3231 import Ds3231
 from station.errors import DeviceError, Refused
-from station.gate import Gate
+from station.storage import diagnostics
+from station.timing.clock import Clock
+from station.timing.gate import Gate
 
 LEAP_DAY = 1835481599  # 2028-02-29 23:59:59
 

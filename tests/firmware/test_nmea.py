@@ -1,6 +1,6 @@
 import unittest
 
-from station import nmea
+from station.timing import nmea
 
 
 class TestNmea(unittest.TestCase):

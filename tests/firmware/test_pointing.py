@@ -1,6 +1,6 @@
 import unittest
 
-from station import pointing
+from station.motion import pointing
 
 LEVEL = {"azimuth": 180, "elevation": 0, "north": 0, "east": 0}
 

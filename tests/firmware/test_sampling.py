@@ -2,9 +2,9 @@ import unittest
 
 from support import run, time
 
-from station import flags
-from station.inputs import Wiring
-from station.sampling import Scanner
+from station.drivers import faults
+from station.measuring.scanner import Scanner
+from station.storage.inputs import Wiring
 
 
 class Chip:
@@ -47,5 +47,5 @@ class TestScan(unittest.TestCase):
         self.assertEqual(time.now - 1000, scanner.duration_ms)
 
     def test_a_fault_stays_on_its_channel_or_its_chip(self):
-        scanner = scanned([Chip(flags.OVERLOAD), Chip(held=False)], [1, 2, 3, 11])
-        self.assertEqual(scanner.faults, [0, flags.OVERLOAD, 0, flags.REGISTERS])
+        scanner = scanned([Chip(faults.OVERLOAD), Chip(held=False)], [1, 2, 3, 11])
+        self.assertEqual(scanner.faults, [0, faults.OVERLOAD, 0, faults.REGISTERS])

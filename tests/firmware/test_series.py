@@ -1,6 +1,6 @@
 import unittest
 
-from station.series import RatioSeries, column
+from station.measuring.series import RatioSeries, column
 
 
 def new_series():

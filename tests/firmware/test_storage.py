@@ -2,13 +2,13 @@ import unittest
 
 from support import blank_flash, message
 
-from station import records, store
 from station.errors import Refused
-from station.journal import Journal
-from station.minimum import Needs
-from station.progress import Progress
-from station.setup import Setup
-from station.sun import Sun
+from station.rig.minimum import Needs
+from station.rig.progress import Progress
+from station.storage import records, store
+from station.storage.journal import Journal
+from station.storage.setup import Setup
+from station.timing.sun import Sun
 
 NOON = 1781092800
 CONFIG = """{"format": 1, "method": "iso9847-Ia", "latitude": 45, "longitude": 0, "altitude": 0, "tilt": 0,

@@ -1,6 +1,6 @@
 import unittest
 
-from station.sun import Sun
+from station.timing.sun import Sun
 
 
 class TestSun(unittest.TestCase):

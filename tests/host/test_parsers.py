@@ -91,7 +91,7 @@ def test_damage_to_a_journal_costs_the_records_it_touches_and_invents_none(field
 
 
 def nmea(rig):
-    return rig.runtime.modules["station.nmea"].parse
+    return rig.runtime.modules["station.timing.nmea"].parse
 
 
 @given(st.integers(1735689600, 3471292799), st.floats(-90, 90), st.floats(-180, 180), st.data())

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from helpers import ROOT
 from pyracal.methods import series
 
-FIRMWARE = runpy.run_path(str(ROOT / "firmware/station/series.py"))
+FIRMWARE = runpy.run_path(str(ROOT / "firmware/station/measuring/series.py"))
 
 
 def by_the_book(pairs):

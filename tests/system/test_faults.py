@@ -275,7 +275,7 @@ class TestTasks:
             async def forever(*_):
                 await rig.runtime.modules["asyncio"].sleep_ms(10**8)
 
-            rig.runtime.modules["station.rig"].Rig.scan = forever
+            rig.runtime.modules["station.rig.rig"].Rig.scan = forever
         else:
             faults.sabotage(rig, faults.crash if kind == "crash" else lambda *_: rig.runtime.spend(1000))
         rig.runtime.run(2000)

@@ -61,7 +61,7 @@ def booted(flash, settings=None):
         "time": SimpleNamespace(ticks_ms=lambda: int(flash.busy * 1000), ticks_diff=lambda a, b: a - b),
     }
     try:
-        yield Importer("pico", modules, {"open": files.open}).load("station.journal")
+        yield Importer("pico", modules, {"open": files.open}).load("station.storage.journal")
     finally:
         files.abandon()
 

@@ -8,8 +8,8 @@ import asyncio
 
 from micropython import const
 
-from .. import flags
 from ..errors import DeviceError
+from . import faults
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -120,30 +120,30 @@ class Ads1263:
         """Fetch the result into `code`, and return its flags. NO_DATA alone may mean "not yet"."""
         self.code = 0
         if not self.ready:
-            return flags.NO_DATA
+            return faults.NO_DATA
         frame = self._transfer(_READ_FRAME, self._frame)
         status = frame[1]
         if status & 1:
             self._fail("it reset itself; check its supply")
-            return flags.RESET
+            return faults.RESET
         if not status & _NEW1:  # before the checksum, which reads 0 until there is a result
-            return flags.NO_DATA
+            return faults.NO_DATA
         tries = _TRIES
         while (frame[2] + frame[3] + frame[4] + frame[5] + _CHECKSUM_OFFSET) & 0xFF != frame[6]:
             tries -= 1
             if not tries:
-                return flags.CHECKSUM
+                return faults.CHECKSUM
             self._transfer(_READ_FRAME, frame)  # the chip still holds the result
             status |= frame[1]
         code = frame[2] << 20 | frame[3] << 12 | frame[4] << 4 | frame[5] >> 4
         self.code = code - 0x10000000 if frame[2] & 0x80 else code
-        fault = flags.REGISTERS if self._wrong_input else 0
+        fault = faults.REGISTERS if self._wrong_input else 0
         if status & 0x1E:
-            fault |= flags.REFERENCE if status & 0x10 else 0
-            fault |= flags.RANGE if status & 0x0C else 0
-            fault |= flags.OVERLOAD if status & 0x02 else 0
+            fault |= faults.REFERENCE if status & 0x10 else 0
+            fault |= faults.RANGE if status & 0x0C else 0
+            fault |= faults.OVERLOAD if status & 0x02 else 0
         if code == 0x7FFFFFF or code == 0x8000000:  # clipping begins before the chip's alarm
-            fault |= flags.OVERLOAD
+            fault |= faults.OVERLOAD
         return fault
 
     def finish(self) -> bool:

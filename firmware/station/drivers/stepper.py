@@ -13,10 +13,8 @@ from ..errors import DeviceError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from collections.abc import Awaitable, Callable
 
-    from ..gate import Gate
     from .board import Board
 
 _HOP_US = 700000
@@ -28,9 +26,11 @@ _RELEASE_DEGREES = 5
 class Motors:
     """The shared lines. Enable is active low; the stop input is a closed contact to ground."""
 
-    def __init__(self, board: "Board", gate: "Gate", stop_input: bool, stall_input: bool) -> None:
+    def __init__(
+        self, board: "Board", between_scans: "Callable[[], Awaitable[None]]", stop_input: bool, stall_input: bool
+    ) -> None:
         self.board = board
-        self.gate = gate
+        self.between_scans = between_scans
         self.axes: list[Axis] = []
         self.direction = board.output("dir", 0)
         self._enable = board.output("enable", 1)
@@ -93,7 +93,7 @@ class Axis:
         self._hop = max(1, 2 * len(self._ramp) + (_HOP_US - 2 * spent) // (self._ramp[-1] + _STEP_COST_US))
         motors.axes.append(self)
 
-    def _pulse(self, count: int, until: "Callable[[], Any] | None") -> int:
+    def _pulse(self, count: int, until: "Callable[[], object] | None") -> int:
         step, ramp, check, top = self._step, self._ramp, self._motors.check, len(self._ramp) - 1
         for done in range(count):
             check()
@@ -105,7 +105,7 @@ class Axis:
             sleep_us(ramp[min(done, count - 1 - done, top)])
         return count
 
-    async def hop(self, steps: int, until: "Callable[[], Any] | None" = None) -> bool:
+    async def hop(self, steps: int, until: "Callable[[], object] | None" = None) -> bool:
         """Go that many steps, or as far as one hop reaches. False where `until` cut it short."""
         if not steps:
             return True
@@ -113,7 +113,7 @@ class Axis:
         slack = self._backlash if sign == -self._sign else 0
         while True:
             await asyncio.sleep_ms(0)
-            await motors.gate.wait()
+            await motors.between_scans()
             motors.on()
             motors.direction(sign > 0)
             sleep_us(_GUARD_US)
@@ -126,14 +126,14 @@ class Axis:
         self.position += sign * done
         return done == count
 
-    async def go(self, target: int, until: "Callable[[], Any] | None" = None, stride: int = 1 << 20) -> bool:
+    async def go(self, target: int, until: "Callable[[], object] | None" = None, stride: int = 1 << 20) -> bool:
         """A small `stride` keeps the speed low. False where `until` cut it short."""
         while self.position != target:
             if not await self.hop(max(-stride, min(stride, target - self.position)), until):
                 return False
         return True
 
-    async def home(self, switch: "Callable[[], Any]", at: float, travel: float) -> float:
+    async def home(self, switch: "Callable[[], object]", at: float, travel: float) -> float:
         """Find the switch that opens at `at` degrees. Return how far off a known position was."""
         known, home, margin = self.known, round(at * self.scale), round(_RELEASE_DEGREES * self.scale)
         if known:

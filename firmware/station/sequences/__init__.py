@@ -4,9 +4,7 @@ from ..errors import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from ..setup import Setup
+    from .base import Base
 
 METHODS = {
     "iso9847-Ia": "transfer",
@@ -24,16 +22,7 @@ METHODS = {
 }
 
 
-def load(method: str) -> "Any":
+def load(method: str) -> "type[Base]":
     if method not in METHODS:
         raise Refused("method must be one that this firmware runs: %s" % ", ".join(sorted(METHODS)))
     return __import__("station.sequences." + METHODS[method], None, None, ("Sequence",)).Sequence
-
-
-def need_roles(setup: "Setup", *roles: str) -> None:
-    """Refuse a configuration that lacks a test instrument, or exactly one in each of `roles`."""
-    for role in roles:
-        if len(setup.with_role(role)) != 1:
-            raise Refused("%s needs exactly one %s" % (setup.method, role))
-    if not setup.with_role("test"):
-        raise Refused("there is no test instrument")

@@ -3,7 +3,7 @@
 In position 1 the reference is in the beam, and in position 2 the test instrument.
 """
 
-from .. import flags
+from ..storage import flags
 from .indoor import Indoor, need_pair
 
 _STEP_S = 120

@@ -1,23 +1,29 @@
 """What every sequence has: a series in hand for each test instrument."""
 
-from ..minimum import Needs
-from ..series import RatioSeries, column
+from ..errors import Refused
+from ..measuring.series import RatioSeries, column
+from ..rig.minimum import Needs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from typing import Any
 
-    from ..memory import Memory
-    from ..rig import Rig
-    from ..setup import Setup
+    from ..rig.memory import Memory
+    from ..rig.rig import Rig
+    from ..storage.setup import Setup
+
+
+def need_roles(setup: "Setup", *roles: str) -> None:
+    """Refuse a configuration that lacks a test instrument, or exactly one in each of `roles`."""
+    for role in roles:
+        if len(setup.with_role(role)) != 1:
+            raise Refused("%s needs exactly one %s" % (setup.method, role))
+    if not setup.with_role("test"):
+        raise Refused("there is no test instrument")
 
 
 class Base:
-    """A subclass adds `check(setup)`, which refuses what it cannot run, and the coroutine `run`.
-
-    `run` is cancelled to stop it. It returns when a method that has an end is finished.
-    """
+    """A subclass describes one method: what it can run, what it needs, and how it runs."""
 
     limit_percent = 2
     outdoors = False
@@ -30,6 +36,15 @@ class Base:
         self._reserved: list[RatioSeries] = []
         self.first = self.began = 0
         self.counts = True  # the series in hand counts towards the minimum
+
+    @staticmethod
+    def check(setup: "Setup") -> None:
+        """Refuse what the method cannot run."""
+        raise NotImplementedError
+
+    async def run(self) -> None:
+        """It is cancelled to stop it. It returns when a method that has an end is finished."""
+        raise NotImplementedError
 
     @staticmethod
     def needs(setup: "Setup") -> Needs:
@@ -61,7 +76,7 @@ class Base:
         """F(j) in W/m² per µV; 0 where there is none."""
         return self.series[test].ratio() * self.per_count / self.rig.scales[self.rig.tests[test]]
 
-    def running(self, test: int) -> "dict[str, Any]":
+    def running(self, test: int) -> dict[str, float | None]:
         if not self.series:
             return {}
         series = self.series[test]

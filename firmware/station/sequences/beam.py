@@ -1,15 +1,15 @@
 """What the methods against a pyrheliometer share: a mean of responsivities, with 1 % rejection."""
 
-from ..minimum import Needs
-from ..series import RatioSeries
+from ..measuring.series import RatioSeries
+from ..rig.minimum import Needs
 from .outdoor import Outdoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from ..rig import Rig
-    from ..setup import Setup
+    from ..rig.rig import Rig
+    from ..storage.setup import Setup
 
 BEAM_SHARE = 0.8
 LOWEST_DNI = 100

@@ -4,19 +4,17 @@ The first period leaves a table of means by solar elevation, for each half of th
 second, each reading is solved with the table's nearest entry. The host interpolates instead.
 """
 
-from .. import flags
 from ..errors import Refused
-from ..minimum import AFTERNOON, MORNING, Needs
-from . import need_roles
+from ..rig.minimum import AFTERNOON, MORNING, Needs
+from ..storage import flags
+from .base import need_roles
 from .beam import Beam
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from ..memory import Memory
-    from ..rig import Rig
-    from ..setup import Setup
+    from ..rig.memory import Memory
+    from ..rig.rig import Rig
+    from ..storage.setup import Setup
     from .outdoor import Position
 
 _LOWEST_DNI = 300
@@ -56,7 +54,7 @@ class Sequence(Beam):
             self.state = flags.SECOND if memory.get("second") else 0
 
     async def run(self) -> None:
-        if self.rig.fixtures.has_shade:
+        if self.rig.fixtures.disc:
             await self.rig.fixtures.shade(True)
         self._ask()
         await super().run()
@@ -121,7 +119,7 @@ class Sequence(Beam):
             self.add_responsivity(at, determinant, reference * two + beam * counts[at + 1])
             self.add_responsivity(at + 1, determinant, beam * counts[at] + reference * one)
 
-    def running(self, test: int) -> "dict[str, Any]":
+    def running(self, test: int) -> dict[str, float | None]:
         return super().running(test) if self.state else {}
 
     def _span(self, first: "Position") -> list[int]:

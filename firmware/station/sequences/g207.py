@@ -1,11 +1,11 @@
 """ASTM G207: dark readings, a stable lamp, thirty readings, and dark readings again."""
 
-from . import need_roles
+from .base import need_roles
 from .indoor import Indoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..setup import Setup
+    from ..storage.setup import Setup
 
 _READINGS = 30
 _WATCHED = 12  # readings, ten seconds apart
@@ -29,7 +29,7 @@ class Sequence(Indoor):
         rig, recent = self.rig, [0]
         self.activity = "waiting for a stable lamp"
         for count in range(_MOST_WATCHED):
-            await rig.scan(rig.next_slot(10))
+            await rig.scan(rig.pacer.next_slot(10))
             recent = recent[1 - _WATCHED :] + [rig.net(self.reference)]
             # A lamp that flickers gets the standard's own limit after a quarter of an hour.
             if _range(recent) <= (0.001 if count < 90 else 0.005):

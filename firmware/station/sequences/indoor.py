@@ -1,14 +1,13 @@
 """What indoor methods share: the lamp, timed readings, and the offer to repeat a failed run."""
 
-from .. import flags
 from ..errors import Refused
-from . import need_roles
-from .base import Base
+from ..storage import flags
+from .base import Base, need_roles
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..rig import Rig
-    from ..setup import Setup
+    from ..rig.rig import Rig
+    from ..storage.setup import Setup
 
 SETTLE_S = 90
 
@@ -36,23 +35,23 @@ class Indoor(Base):
             if not failure:
                 return
             self.activity = "the run failed"
-            self.rig.event("run-failed", failure)
+            self.rig.report("run-failed", failure)
             await self.rig.operator.ask("repeat", "The run gave no value: %s. Proceed to repeat it, or stop." % failure)
 
     async def light(self) -> None:
         """Have the lamp on, unshaded and warm."""
         rig = self.rig
-        await rig.fixtures.lamp(True)
-        if rig.fixtures.has_shade:
+        await rig.fixtures.light(True)
+        if rig.fixtures.disc:
             await rig.fixtures.shade(False)
         self.activity = "warming the lamp"
-        warm = (rig.fixtures.lit_at or 0) + rig.setup.warm_up
+        warm = (rig.fixtures.lamp.lit_at or 0) + rig.setup.warm_up
         await rig.scan_after(max(SETTLE_S, warm - rig.clock.now()))
 
     async def dark(self, readings: int) -> None:
         """Measure the zero behind the shutter, or else with the lamp off."""
         rig = self.rig
-        await (rig.fixtures.shade(True) if rig.fixtures.has_shade else rig.fixtures.lamp(False))
+        await (rig.fixtures.shade(True) if rig.fixtures.disc else rig.fixtures.light(False))
         self.activity = "taking dark readings"
         await rig.scan_after(SETTLE_S)
         await rig.take_dark(readings)
@@ -71,7 +70,7 @@ class Indoor(Base):
         """One more for the series in hand, at the campaign's interval."""
         rig = self.rig
         self.activity = "measuring"
-        await rig.scan(rig.next_slot(rig.interval))
+        await rig.scan(rig.pacer.next_slot(rig.interval))
         rig.record(state | flags.IN_SERIES)
         if not self.series:
             self.begin_series()

@@ -2,14 +2,14 @@
 
 from math import sqrt
 
-from .. import flags, records
 from ..errors import Refused
-from ..minimum import Needs
+from ..rig.minimum import Needs
+from ..storage import flags
 from .base import Base
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..setup import Setup
+    from ..storage.setup import Setup
 
 _SAMPLE_S = 3
 
@@ -47,12 +47,12 @@ class Sequence(Base):
 
     async def run(self) -> None:
         rig = self.rig
-        if rig.fixtures.has_shade:
+        if rig.fixtures.disc:
             await rig.fixtures.shade(True)
         self.activity = "monitoring"
         while True:
             samples: list[list[int]] = [[] for _ in rig.codes]
-            state, time = 0, rig.next_slot(_SAMPLE_S)
+            state, time = 0, rig.pacer.next_slot(_SAMPLE_S)
             end = time + -time % 60  # a minute's record is stamped with its end
             while time <= end:
                 await rig.scan(time)
@@ -60,8 +60,8 @@ class Sequence(Base):
                 for index, kept in enumerate(samples):
                     if not rig.faults[index]:
                         kept.append(rig.codes[index])
-                time = rig.next_slot(_SAMPLE_S)
+                time = rig.pacer.next_slot(_SAMPLE_S)
             rows = [(len(kept), _summary(kept)) for kept in samples]
             rig.time = end
             rig.daylight.observe(end, rig.sun.position(end)[0], rig.codes, rig.faults)
-            rig.append(records.MINUTE, records.minute(rig.setup.number, state, rig.air.value(), rows))
+            rig.record_minute(state, rows)

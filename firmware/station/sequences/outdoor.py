@@ -2,15 +2,13 @@
 
 from math import cos, radians, sin
 
-from .. import flags
-from ..sun import LOWEST_USABLE, NIGHT
+from ..storage import flags
+from ..timing.sun import LOWEST_USABLE, NIGHT
 from .base import Base
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from ..rig import Rig
+    from ..rig.rig import Rig
 
     Position = tuple[float, float, float]
 
@@ -41,13 +39,13 @@ class Outdoor(Base):
             return sin(height)
         return sin(height) * cos(tilt) + cos(height) * sin(tilt) * cos(radians(sun[1] - setup.azimuth))
 
-    def reference(self, sun: "Position") -> "Any":
+    def reference(self, sun: "Position") -> float | None:
         """The last scan's reference signal: 0 where it is to be rejected, None where it ends the series."""
         raise NotImplementedError
 
-    def add(self, reference: "Any") -> None:
+    def add(self, reference: float) -> None:
         for series, index in zip(self.series, self.rig.tests):
-            series.add(reference, self.rig.net(index))
+            series.add(int(reference), self.rig.net(index))
 
     def sun_is_low(self) -> None:
         """Called now and then between the days."""
@@ -56,7 +54,7 @@ class Outdoor(Base):
         rig = self.rig
         self._idle_at = 0
         while True:
-            time = rig.next_slot(rig.interval)
+            time = rig.pacer.next_slot(rig.interval)
             sun = rig.sun.position(time)
             if sun[0] >= NIGHT:
                 rig.adopt_zero("night")
@@ -73,9 +71,9 @@ class Outdoor(Base):
     async def _rest(self, time: int, elevation: float) -> None:
         rig = self.rig
         rising = int((LOWEST_USABLE - elevation) * 200)  # the sun climbs 1° in four minutes at most
-        await rig.rest(min(self._idle_at - rig.interval, time + rising))
-        if rig.next_slot(rig.interval) == time:
-            await rig.rest(time)
+        await rig.pacer.rest(min(self._idle_at - rig.interval, time + rising))
+        if rig.pacer.next_slot(rig.interval) == time:
+            await rig.pacer.rest(time)
 
     async def _idle(self, time: int, elevation: float) -> None:
         """A reading under a low sun. Where the real sun is elsewhere, the host may yet make series of them."""

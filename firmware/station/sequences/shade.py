@@ -2,16 +2,16 @@
 
 from math import log
 
-from .. import flags
-from ..minimum import Needs
-from ..sun import LOWEST_USABLE
-from . import need_roles
+from ..rig.minimum import Needs
+from ..storage import flags
+from ..timing.sun import LOWEST_USABLE
+from .base import need_roles
 from .beam import BEAM_SHARE, Beam
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..memory import Memory
-    from ..setup import Setup
+    from ..rig.memory import Memory
+    from ..storage.setup import Setup
     from .outdoor import Position
 
 _LONGEST_S = 2100  # G167's 36 minutes, less the time that the shade takes to move
@@ -91,7 +91,7 @@ class Sequence(Beam):
                 then, left = seconds, rest
         rig.memory.remember("response", responses)
         for index, seconds in zip(rig.tests, responses):
-            rig.event("response-time", "%.1f s for %s" % (seconds, rig.instruments[index].serial))
+            rig.report("response-time", "%.1f s for %s" % (seconds, rig.instruments[index].serial))
 
     def _rotated(self) -> None:
         self.rig.memory.remember("rotation", (self.rig.memory.get("rotation", 0) + 1) % 6, "due", False)
@@ -142,5 +142,5 @@ class Sequence(Beam):
             if usable and self._rotating():
                 rig.memory.remember("due", True)
         self.abandon()
-        if rig.fixtures.has_shade:
+        if rig.fixtures.disc:
             await rig.fixtures.shade(False)

@@ -1,14 +1,14 @@
 """ISO 9847 types IIa and IIb: half of the series in each of two transposed positions."""
 
-from .. import flags
-from ..minimum import Needs
-from . import need_roles
+from ..rig.minimum import Needs
+from ..storage import flags
+from .base import need_roles
 from .indoor import SETTLE_S, Indoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..rig import Rig
-    from ..setup import Setup
+    from ..rig.rig import Rig
+    from ..storage.setup import Setup
 
 _PLACES = ("Put the instruments in their first places.", "Transpose the instruments. Each keeps its cable.")
 

@@ -1,11 +1,11 @@
 """ASTM G167 component summation: R = V / (DNI · cos η + diffuse)."""
 
-from . import need_roles
+from .base import need_roles
 from .beam import BEAM_SHARE, LOWEST_DNI, Beam
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..setup import Setup
+    from ..storage.setup import Setup
     from .outdoor import Position
 
 
@@ -15,7 +15,7 @@ class Sequence(Beam):
         need_roles(setup, "diffuse")
 
     async def run(self) -> None:
-        if self.rig.fixtures.has_shade:
+        if self.rig.fixtures.disc:
             await self.rig.fixtures.shade(True)
         await super().run()
 

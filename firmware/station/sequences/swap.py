@@ -1,6 +1,6 @@
 """ISO 9847 type IIc with exchanged places: the timetable of table A.1."""
 
-from .. import flags
+from ..storage import flags
 from .indoor import SETTLE_S, Indoor, need_pair
 
 _PLACES = (

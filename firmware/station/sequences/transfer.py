@@ -1,15 +1,15 @@
 """ISO 9847 type I: outdoors beside a reference pyranometer; horizontal, tilted or facing the sun."""
 
-from .. import flags
 from ..errors import Refused
-from ..minimum import AFTERNOON, MORNING, NOON, Needs
-from . import need_roles
+from ..rig.minimum import AFTERNOON, MORNING, NOON, Needs
+from ..storage import flags
+from .base import need_roles
 from .outdoor import Outdoor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..rig import Rig
-    from ..setup import Setup
+    from ..rig.rig import Rig
+    from ..storage.setup import Setup
     from .outdoor import Position
 
 _LOWEST_IRRADIANCE = 100  # W/m²; below it the zero decides the ratio

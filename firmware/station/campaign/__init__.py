@@ -1,0 +1,1 @@
+"""What runs: the set-up in force, starting, stopping, resuming, and supervision."""

@@ -1,0 +1,42 @@
+"""Logs what a boot finds, and keeps the journal on the flash."""
+
+import asyncio
+
+from ..storage import store
+from ..version import VERSION
+from .supervisor import BEAT_MS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..storage.events import Report
+    from ..storage.journal import Journal
+    from ..storage.settings import Settings
+    from ..timing.gate import Gate
+    from .resets import Resets
+
+_FLUSH_MS = 35000  # with a wait for a scan on top, a power cut still loses under 60 s
+
+
+def report_boot(resets: "Resets", journal: "Journal", report: "Report") -> None:
+    report("safe-mode" if resets.safe_mode else "boot", "firmware %s, after %s" % (VERSION, resets.cause))
+    if journal.in_series:
+        report("series-broken", "")
+
+
+def report_damage(settings: "Settings", journal: "Journal", report: "Report") -> None:
+    """Call it once the set-up has loaded its files."""
+    for name in store.damaged + (["journal"] if journal.damaged else []):
+        report("storage-fault", "the %s file is damaged" % name)
+    settings.repair()
+    journal.flush()
+
+
+async def keep_journal(journal: "Journal", gate: "Gate", report: "Report") -> None:
+    while True:
+        await asyncio.sleep_ms(max(BEAT_MS, _FLUSH_MS - journal.waiting_ms()))
+        if journal.waiting_ms() >= _FLUSH_MS:
+            await gate.wait()
+            journal.flush()
+        if journal.dropped and not journal.full:
+            dropped, journal.dropped = journal.dropped, 0
+            report("records-dropped", "%d, while the flash was full" % dropped)

@@ -1,0 +1,38 @@
+"""The commands on the journal."""
+
+from ..errors import Refused
+from .commands import whole
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..campaign.campaign import Campaign
+    from ..drivers.board import Board
+    from ..storage.events import Report
+    from ..storage.journal import Journal
+
+_MAX_READ = 3072
+
+
+class Pulling:
+    def __init__(self, journal: "Journal", campaign: "Campaign", board: "Board", report: "Report") -> None:
+        self._journal, self._campaign, self._board, self._report = journal, campaign, board, report
+
+    async def do_segments(self) -> dict[str, object]:
+        journal = self._journal
+        journal.flush()
+        return {"journal": journal.identity, "segments": journal.segments(), "stored": journal.stored}
+
+    async def do_read(self, base: str, offset: str, count: str) -> bytes:
+        return self._journal.read(whole(base), whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ))
+
+    async def do_confirm(self, identity: str, number: str) -> None:
+        self._journal.confirm(identity, whole(number))
+
+    async def do_erase(self, identity: str = "") -> None:
+        """Begin a new journal, with a new identity."""
+        self._campaign.idle()
+        if identity != self._journal.identity:
+            raise Refused("to erase every record, quote the journal: erase " + self._journal.identity)
+        self._journal.erase(self._board.watchdog.feed, self._board.entropy())
+        self._report("erased", identity)
+        self._campaign.renumber(True)

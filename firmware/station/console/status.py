@@ -1,0 +1,145 @@
+"""The commands that only tell: who the station is, what it is doing, and what stands in its way."""
+
+import gc
+
+from .. import sequences
+from ..drivers import faults
+from ..storage import diagnostics, journal, store
+from ..version import VERSION
+from .commands import USAGE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..campaign.campaign import Campaign
+    from ..campaign.resets import Resets
+    from ..drivers.board import Board
+    from ..sequences.base import Base
+    from ..timing.clock import Clock
+
+PROTOCOL = 1
+_WARN_DAYS = 4
+
+
+def _instrument(sequence: "Base", index: int, now: int) -> dict[str, object]:
+    rig = sequence.rig
+    instrument, good = rig.instruments[index], rig.time and not rig.faults[index]
+    row: dict[str, object] = {
+        "serial": instrument.serial,
+        "role": instrument.role,
+        "channel": instrument.input.channel,
+        "microvolts": rig.codes[index] * rig.scales[index] if good else None,
+        "fault": faults.describe(rig.faults[index]) if rig.faults[index] else "",
+    }
+    if index in rig.tests:
+        test = rig.tests.index(index)
+        tally = rig.progress.tallies[test]
+        row["series"] = tally.count
+        row["mean_factor"] = tally.mean or None
+        row["mean_deviation"] = tally.deviation()
+        row["lacks"] = rig.progress.lacks(test, now)
+        row.update(sequence.running(test))
+    return row
+
+
+class Status:
+    def __init__(
+        self, board: "Board", campaign: "Campaign", clock: "Clock", book: journal.Journal, resets: "Resets"
+    ) -> None:
+        self._board, self._campaign, self._clock, self._journal, self._resets = board, campaign, clock, book, resets
+
+    async def do_hello(self) -> dict[str, object]:
+        return {
+            "protocol": PROTOCOL,
+            "firmware": VERSION,
+            "board": self._board.name,
+            "station": self._board.identity(),
+            "journal": self._journal.identity,
+            "journal_format": journal.FORMAT,
+            "commands": sorted(USAGE),
+            "methods": sorted(sequences.METHODS),
+        }
+
+    async def do_log(self) -> list[str]:
+        return list(diagnostics.recent)
+
+    async def do_status(self) -> dict[str, object]:
+        book, sequence = self._journal, self._campaign.sequence()
+        room = {"stored": book.stored, "confirmed": book.confirmed, "space": book.space()}
+        gc.collect()
+        result: dict[str, object] = {
+            "state": self._state(sequence),
+            "time": self._clock.stamp() or None,
+            "journal": room,
+            "heap": gc.mem_free(),
+            "missing": diagnostics.missing(),
+            "problems": self._problems(sequence),
+            "failure": self._campaign.problem,
+        }
+        if sequence:
+            room["days"] = book.space() // sequence.daily_bytes()
+            result.update(self._measuring(sequence))
+        return result
+
+    def flashes(self) -> int:
+        """For the LED: 1 at work, 2 stopped or waiting for the operator, 3 for a problem."""
+        rig = self._campaign.rig()
+        if self._campaign.problem or self._clock.problem or self._journal.full or self._resets.safe_mode:
+            return 3
+        if rig and (any(rig.faults) or rig.problems(self._clock.now())):
+            return 3
+        return 1 if self._campaign.settings.running and not (rig and rig.operator.prompt) else 2
+
+    def _state(self, sequence: "Base | None") -> str:
+        campaign = self._campaign
+        if self._resets.safe_mode:
+            return "safe mode"
+        if not sequence:
+            return "not configured"
+        if campaign.by_hand:
+            return "by hand: " + campaign.by_hand
+        if sequence.rig.operator.prompt:
+            return "waiting for the operator"
+        if campaign.zeroing:
+            return "taking a zero"
+        if not campaign.settings.running:
+            return "stopped"
+        return sequence.activity if self._clock.known else "waiting for the clock to be set"
+
+    def _problems(self, sequence: "Base | None") -> list[str]:
+        book, now = self._journal, self._clock.now()
+        found = [self._campaign.problem, self._clock.problem]
+        found += ["the %s file is damaged" % name for name in store.damaged]
+        if self._resets.safe_mode:
+            found.append("it kept resetting, last after: %s. It tries again within the hour" % self._resets.cause)
+        if book.full:
+            found.append("the flash is full, and %d records were not kept; pull now" % book.dropped)
+        elif sequence and book.space() < _WARN_DAYS * sequence.daily_bytes():
+            found.append("the flash has room for under %d days; pull soon" % _WARN_DAYS)
+        if sequence:
+            found += sequence.rig.problems(now)
+            if self._campaign.settings.running and self._clock.known:
+                found.append(sequence.rig.progress.zero_problem(now))
+        return [text for text in found if text]
+
+    def _measuring(self, sequence: "Base") -> dict[str, object]:
+        rig, now, running = sequence.rig, self._clock.now(), self._campaign.settings.running
+        air, tracker = rig.air.value(), rig.fixtures.tracker
+        result: dict[str, object] = {
+            "method": rig.setup.method,
+            "running": running,
+            "elevation": rig.sun.position(now)[0] if self._clock.known else None,
+            "air": None if air is None else air / 100,
+            "zero": rig.zero.kind,
+            "reading_age": now - rig.time if rig.time else None,
+            "prompt": rig.operator.prompt,
+            "countdown": max(0, rig.until - now) if running else 0,
+            "late_ms": rig.pacer.late_ms,
+            "scan_ms": rig.pacer.scan_ms,
+            "instruments": (_instrument(sequence, index, now) for index in range(len(rig.codes))),  # made as sent
+        }
+        if rig.gps:
+            result["gps"] = rig.gps.place
+        if tracker:
+            mount = tracker.mount
+            result["tracker"] = {"homed": mount.homed(), "angles": mount.angles(), "on_sun": bool(tracker.aimed)}
+        return result

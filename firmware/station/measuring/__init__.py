@@ -1,0 +1,1 @@
+"""Inputs of each kind, the scan, zeros and series."""

@@ -1,0 +1,89 @@
+"""Air temperature, read every two minutes between scans."""
+
+import asyncio
+from time import ticks_diff, ticks_ms
+
+from ..errors import DeviceError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from onewire import OneWire
+
+    from ..drivers.ads1263 import Ads1263
+    from ..drivers.ds18b20 import Ds18b20
+    from ..drivers.thermistor import Thermistor
+    from ..storage.events import Report
+    from ..storage.setup import Divider, Setup
+    from ..timing.gate import Gate
+
+_PERIOD_MS = 120000
+_FRESH_MS = 150000
+
+
+def _thermistor(chips: "list[Ads1263]", spec: "Divider") -> "Thermistor":
+    from ..drivers import thermistor
+
+    return thermistor.Thermistor(chips[spec.input.chip], spec.input.pair_mux, spec.r25, spec.beta, spec.series)
+
+
+class Air:
+    """Holds the newest good temperature, and forgets it rather than let it go stale."""
+
+    def __init__(
+        self, setup: "Setup", chips: "list[Ads1263]", one_wire: "Callable[[], OneWire]", gate: "Gate", report: "Report"
+    ) -> None:
+        self._gate = gate
+        self._report = report
+        self._value: int | None = None
+        self._raw: int | None = None
+        self._tick = 0
+        self.problem = ""
+        self.sensor: Ds18b20 | Thermistor | None = None
+        if setup.thermometer == "ds18b20":
+            from ..drivers import ds18b20
+
+            self.sensor = ds18b20.Ds18b20(one_wire())
+        elif setup.thermometer == "thermistor" and setup.thermistor:
+            self.sensor = _thermistor(chips, setup.thermistor)
+        self._wall = _thermistor(chips, setup.wall) if setup.wall else None
+
+    async def record_wall(self) -> None:
+        """Note the temperature of a sphere's wall, where it has a thermistor."""
+        if self._wall:
+            try:
+                self._report("wall-temperature", "%.2f" % (await self._wall.read() / 100))
+            except DeviceError as error:
+                self._report("thermometer-fault", str(error))
+
+    def value(self) -> int | None:
+        """Hundredths of a degree Celsius."""
+        return self._value if ticks_diff(ticks_ms(), self._tick) < _FRESH_MS else None
+
+    async def update(self) -> None:
+        if not self.sensor:
+            return
+        await self._gate.wait()
+        try:
+            value = await self.sensor.read()
+            if not -7000 <= value <= 7000:
+                raise DeviceError("the thermometer reads beyond ±70 °C")
+            # A false value with a good CRC shows as a jump. Counterfeit DS18B20s start at just 25 °C.
+            before, self._raw = self._raw, value
+            if before is not None and abs(value - before) > 500:
+                self._raw = before if value == 2500 else value
+                raise DeviceError("the temperature jumped by more than 5 K")
+        except DeviceError as error:
+            self._value = None
+            if not self.problem:
+                self._report("thermometer-fault", str(error))
+            self.problem = str(error)
+        else:
+            self._value, self._tick, self.problem = value, ticks_ms(), ""
+
+    async def run(self) -> None:
+        self._raw = self._value = None
+        while self.sensor:
+            await self.update()
+            await asyncio.sleep_ms(_PERIOD_MS)

@@ -1,0 +1,1 @@
+"""What moves or switches: tracker, shade, lamp and turntable."""

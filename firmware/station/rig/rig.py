@@ -1,0 +1,172 @@
+"""What a sequence works with: the configured instruments, read on time and recorded."""
+
+from ..drivers.faults import REVERSED
+from ..errors import DeviceError
+from ..measuring.scanner import MICROVOLTS
+from ..measuring.zero import LIT, Zero
+from ..storage import flags, records
+from .daylight import Daylight
+from .memory import Memory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..measuring.air import Air
+    from ..measuring.pacer import Pacer
+    from ..motion.fixtures import Fixtures
+    from ..storage.events import Report
+    from ..storage.gains import Gains
+    from ..storage.setup import Setup
+    from ..timing.clock import Clock
+    from ..timing.gps import Gps
+    from ..timing.sun import Sun
+    from .operator import Operator
+    from .progress import Progress
+    from .recorder import Recorder
+
+_WARM_S = 600  # the host bridges a longer hole in the temperature
+
+
+class Rig:
+    """Lives as long as one set-up. Instruments are addressed by their index in the configuration."""
+
+    def __init__(
+        self,
+        setup: "Setup",
+        sun: "Sun",
+        clock: "Clock",
+        pacer: "Pacer",
+        gains: "Gains",
+        air: "Air",
+        recorder: "Recorder",
+        progress: "Progress",
+        fixtures: "Fixtures",
+        operator: "Operator",
+        cleaning: "Callable[[], bool]",
+        report: "Report",
+    ) -> None:
+        self.setup, self.sun, self.clock, self.pacer, self.air = setup, sun, clock, pacer, air
+        self.progress, self.fixtures, self.operator, self.report = progress, fixtures, operator, report
+        self._recorder, self._cleaning = recorder, cleaning
+        self.gps: Gps | None = None
+        self.interval, self.instruments, self.tests = setup.interval, setup.instruments, setup.with_role("test")
+        # Microvolts per count, with each chip's gain correction.
+        self.scales = [MICROVOLTS * gains.factor(instrument.input.chip) for instrument in self.instruments]
+        self.zero = Zero(setup.number, self.instruments)
+        self.memory = Memory(setup.number)
+        self.daylight = Daylight(self.instruments, self.scales, self.memory, report)
+        self.until = 0  # the end of the wait in hand, for a countdown
+        self._shade_failed = False
+        self._warm_at = 0  # the last reading that had an air temperature
+        # The last reading.
+        self.codes, self.faults = pacer.scanner.codes, pacer.scanner.faults
+        self.time = self.state = 0
+        self.number = 0  # of its record; 0 where it was not recorded
+
+    def problems(self, now: int) -> list[str]:
+        tracker = self.fixtures.tracker
+        found = (
+            self.air.problem,
+            "the shade does not take the beam away; check the disc and the tracker" if self._shade_failed else "",
+            tracker.problem if tracker else "",
+            self.daylight.problem(now) or self.zero.problem(),
+        )
+        return self.pacer.scanner.problems() + [text for text in found if text]
+
+    def move(self, latitude: float, longitude: float) -> None:
+        """A GPS has found the station's place."""
+        self.sun.move(latitude, longitude)
+        self.daylight.forget()
+
+    # Reading.
+
+    async def scan(self, time: int) -> None:
+        """Read every instrument, centred on that second."""
+        timely = await self.pacer.scan(time)
+        self.time, self.number = time, 0
+        self.state = 0 if timely else flags.CLOCK_DOUBT
+        if self._cleaning():
+            self.state |= flags.MAINTENANCE
+        if min(self.codes) < -LIT:
+            for index, code in enumerate(self.codes):
+                if code < -LIT and self.instruments[index].role != "pyrgeometer":
+                    self.faults[index] |= REVERSED
+        tracker = self.fixtures.tracker
+        if tracker and not tracker.on_sun(time) and self.sun.position(time)[0] > 0:
+            self.state |= flags.OFF_SUN
+
+    async def scan_after(self, seconds: int) -> None:
+        """Wait, with a countdown in `status`, and then read."""
+        self.until = max(self.clock.now() + 1 + seconds, self.pacer.next_slot(1))
+        await self.scan(self.until)
+
+    def faulty(self, index: int) -> bool:
+        """Whether the last reading of that instrument is flagged."""
+        return bool(self.faults[index] or self.state & flags.UNUSABLE)
+
+    def net(self, index: int) -> int:
+        """Counts of the last reading above the zero; 0 where it is flagged."""
+        return 0 if self.faults[index] or self.state & flags.UNUSABLE else self.codes[index] - self.zero.codes[index]
+
+    def per_count(self, index: int) -> float:
+        """W/m² per count, for an instrument of known sensitivity."""
+        return self.scales[index] / self.instruments[index].sensitivity
+
+    def check_shade(self, fell: bool) -> None:
+        """Say whether the last scan's signals show the shade where it should be."""
+        if not fell:
+            self.state |= flags.SHADE_FAILED
+            if not self._shade_failed:
+                self.report("shade-fault", "the signal did not fall")
+        self._shade_failed = not fell
+
+    # Recording.
+
+    def record(self, state: int = 0) -> None:
+        """Put the last scan in the journal."""
+        self.state |= state
+        air = self.air.value()
+        if air is not None:
+            self._warm_at = self.time
+        payload = records.reading(self.setup.number, self.state, air, self.codes, self.faults)
+        self.number = self._recorder.append(records.READING, self.time, payload, self.zero)
+
+    def record_minute(self, state: int, rows: list[tuple[int, list[int]]]) -> None:
+        payload = records.minute(self.setup.number, state, self.air.value(), rows)
+        self._recorder.append(records.MINUTE, self.time, payload, self.zero)
+
+    def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]], counts: bool) -> None:
+        """Store a finished series, then count it."""
+        payload = records.series(self.setup.number, first, taken, results)
+        number = self._recorder.store(records.SERIES, self.time, payload, self.zero)
+        if number:
+            rotation = 1 << (self.state >> flags.ROTATION_SHIFT & 7)
+            self.progress.add(number, self.time, payload, self.time - self._warm_at < _WARM_S, rotation, counts)
+            self.progress.save()
+
+    # Zeros.
+
+    def collect_zero(self) -> None:
+        if not self.state & flags.MAINTENANCE:
+            self.zero.add(self.time, self.codes, self.faults)
+
+    def adopt_zero(self, kind: str) -> None:
+        """Subtract the collected zero from now on. Call it between series only."""
+        adopted = self.zero.adopt(kind)
+        if adopted and self._recorder.store_zero(self.time, self.zero):
+            self.progress.zeroed(kind, *adopted)
+
+    async def take_dark(self, readings: int) -> None:
+        """Measure the zero of instruments that are capped, or whose lamp is off."""
+        self.zero.discard()
+        for _ in range(readings):
+            await self.scan(self.pacer.next_slot(5))
+            self.state &= ~flags.OFF_SUN  # under a cap it does not matter
+            lit = self.zero.in_light(self.codes, self.faults) or self.daylight.lit(self.codes, self.faults)
+            if lit:
+                self.zero.discard()
+                raise DeviceError("%s still sees light, so no zero was taken" % self.instruments[min(lit)].serial)
+            self.record(flags.DARK)
+            self.collect_zero()
+        self.adopt_zero("dark")

@@ -1,0 +1,82 @@
+"""Reads the values of a JSON object, and refuses a wrong one by its name."""
+
+import json
+
+from ..errors import Refused
+from .pieces import in_json
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Fields:
+    """A key that is absent or null takes its default, and is refused where it has none."""
+
+    def __init__(self, table: "Any", name: str) -> None:
+        if not isinstance(table, dict):
+            raise Refused("%s must be a JSON object" % name)
+        self._table = table
+
+    def has(self, key: str) -> bool:
+        return self._table.get(key) is not None
+
+    def _value(self, key: str, default: "Any") -> "Any":
+        return self._table[key] if self.has(key) else default
+
+    def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
+        value = self._value(key, default)
+        if type(value) not in (int, float) or not low <= value <= high:
+            raise Refused("%s must be a number from %s to %s" % (key, low, high))
+        return value
+
+    def whole(self, key: str, low: int, high: int, default: int | None = None) -> int:
+        value = self.number(key, low, high, default)
+        if value != int(value):
+            raise Refused("%s must be a whole number" % key)
+        return int(value)
+
+    def switch(self, key: str) -> bool:
+        value = self._value(key, False)
+        if value not in (False, True):
+            raise Refused("%s must be true or false" % key)
+        return bool(value)
+
+    def choice(self, key: str, options: "tuple[str, ...]", default: str | None = None) -> str:
+        value = self._value(key, default)
+        if value not in options:
+            raise Refused("%s must be one of %s" % (key, ", ".join(options)))
+        return options[options.index(value)]  # the firmware's own string takes no heap
+
+    def text(self, key: str, most: int, default: str | None = None) -> str:
+        value = self._value(key, default)
+        if not isinstance(value, str) or len(value.encode()) > most:
+            raise Refused("%s must be text of %d bytes at most" % (key, most))
+        return value
+
+    def table(self, key: str) -> "Fields":
+        return Fields(self._table.get(key), key)
+
+    def each(self, key: str, fewest: int, most: int) -> "list[Fields]":
+        """A list's items, each as the one value of an object, under the list's own key."""
+        value = self._table.get(key)
+        if not isinstance(value, list) or not fewest <= len(value) <= most:
+            raise Refused(
+                "%s must be a list of %s items" % (key, most if fewest == most else "%d to %d" % (fewest, most))
+            )
+        return [Fields({key: item}, key) for item in value]
+
+
+def parse(text: str, name: str) -> Fields:
+    """MicroPython passes over a missing or a stray separator. A host that reads the same text later does not."""
+    try:
+        table = json.loads(text)
+    except ValueError:
+        table = None
+    if table is None or sum([_separators(piece) for piece in in_json(table)]) != _separators(text.encode()):
+        raise Refused("%s is not JSON of the expected form" % name)
+    return Fields(table, name)
+
+
+def _separators(text: bytes) -> int:
+    return text.count(b",") + text.count(b":")

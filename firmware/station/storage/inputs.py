@@ -1,0 +1,39 @@
+"""Where a channel is wired: the one place that knows how channels are numbered across the chips."""
+
+from ..drivers.ads1263 import AINCOM, INPUTS
+from ..errors import Refused
+
+
+class Input:
+    """`chip` counts from 0. `mux` selects the signal, and `pair_mux` its first pin against the next."""
+
+    def __init__(self, channel: int, chip: int, pin: int, other_pin: int) -> None:
+        self.channel = channel
+        self.chip = chip
+        self.mux = pin << 4 | other_pin
+        self.pair_mux = pin << 4 | pin + 1
+
+
+class Wiring:
+    """Channels count from 1: five pairs of pins to a chip, or ten pins against AINCOM."""
+
+    def __init__(self, differential: bool, chips: int) -> None:
+        self.differential = differential
+        self._per_chip = INPUTS // 2 if differential else INPUTS
+        self.last = chips * self._per_chip
+
+    def input(self, channel: int) -> Input:
+        if channel > self.last:
+            raise Refused("there is no channel %d" % channel)
+        chip, position = divmod(channel - 1, self._per_chip)
+        if self.differential:
+            return Input(channel, chip, 2 * position, 2 * position + 1)
+        return Input(channel, chip, position, AINCOM)
+
+    def pair(self, channel: int) -> list[int]:
+        """The channels that a sensor across two neighbouring pins takes up."""
+        if self.differential:
+            return [channel]
+        if not channel % INPUTS:
+            raise Refused("a thermistor needs two neighbouring inputs of one chip")
+        return [channel, channel + 1]

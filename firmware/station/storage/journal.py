@@ -1,0 +1,236 @@
+"""The append-only journal: numbered, checked records in segment files on littlefs.
+
+Records wait in RAM until `flush`, because each flush costs a block erase. Only flushed bytes are
+ever served or counted as stored.
+"""
+
+import os
+import struct
+from binascii import crc32, hexlify
+from time import ticks_diff, ticks_ms
+
+from ..errors import Refused
+from . import flags, records, store
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import BinaryIO
+
+FORMAT = 1
+MAX_PAYLOAD = 4095
+
+_FOLDER = "journal"
+_MAGIC = b"PYRJ"
+_HEADER = 21
+_FRAME = 12
+_SEGMENT = 32700  # with littlefs's own pointers this just fills eight blocks
+_SEGMENTS = 64  # at most, however large the flash: tidying their folder takes littlefs ever longer
+_BRISK_MS = 250  # a longer write had to tidy up, and leaves no time to count free blocks as well
+_RESERVE = 24576  # left free, so that settings can still be replaced on a full flash
+
+
+def _path(base: int) -> str:
+    return "%s/%08x" % (_FOLDER, base)
+
+
+def _seed(base: int) -> int:
+    return crc32(struct.pack("<I", base))
+
+
+def _free_bytes() -> int:
+    stat = os.statvfs("/")
+    return stat[0] * stat[3]
+
+
+class Journal:
+    """A segment is named after its first sequence number, its base."""
+
+    def __init__(self, entropy: bytes) -> None:
+        self._open(entropy)
+
+    def _open(self, entropy: bytes) -> None:
+        """A journal that has no identity yet takes it from `entropy`."""
+        try:
+            os.mkdir(_FOLDER)
+        except OSError:
+            pass  # it exists
+        self._bases = sorted([int(name, 16) for name in os.listdir(_FOLDER) if self._is_segment(name)])
+        self._id = self._find_id() or entropy[:8]
+        self.identity = hexlify(self._id).decode()
+        marker = store.load("confirmed")
+        self.confirmed: int = marker[1] if marker and marker[0] == self.identity else 0
+        self.next = 1  # the number of the next record
+        self.last_time = 0
+        self.damaged = False
+        self.in_series = False  # at boot: the last reading belongs to a series that never closed
+        self.full = False
+        self.dropped = 0  # records lost to a full flash since boot
+        self._pending = bytearray()
+        self._file: BinaryIO | None = None
+        self._since = 0
+        self._base = self._size = self._crc = 0  # of the open segment; no base, none open
+        if self._bases:
+            self._resume(self._bases[-1])
+        if self.next <= self.confirmed:  # a file has gone, and a host knows its numbers
+            self.damaged, self.next, self._base = True, self.confirmed + 1, 0
+        self.stored = self.next - 1
+        self._free = _free_bytes()
+
+    @staticmethod
+    def _is_segment(name: str) -> bool:
+        return len(name) == 8 and not name.strip("0123456789abcdef")
+
+    def _header(self, identity: bytes, base: int) -> bytes:
+        head = _MAGIC + bytes((FORMAT,)) + identity + struct.pack("<I", base)
+        return head + struct.pack("<I", crc32(head))
+
+    def _find_id(self) -> bytes | None:
+        for base in reversed(self._bases):
+            try:
+                head = self.read(base, 0, _HEADER)
+            except OSError:
+                continue
+            if head == self._header(head[5:13], base):
+                return head[5:13]
+        return None
+
+    def _walk(self, base: int) -> "Iterator[tuple[int, int, int, bytes, int]]":
+        """Number, kind, time, payload and end offset of each record, up to the first damage."""
+        seed, offset = _seed(base), _HEADER
+        try:
+            with open(_path(base), "rb") as file:
+                file.seek(offset)
+                while True:
+                    head = file.read(8)
+                    if len(head) < 8:
+                        return
+                    word, index, time = struct.unpack("<HHI", head)
+                    payload = file.read(word & MAX_PAYLOAD)
+                    if file.read(4) != struct.pack("<I", crc32(payload, crc32(head, seed))):
+                        return
+                    offset += _FRAME + len(payload)
+                    yield base + index, word >> 12, time, payload, offset
+        except OSError:
+            return  # littlefs found the file corrupt
+
+    def _resume(self, base: int) -> None:
+        self.next, end = base, _HEADER
+        for number, kind, time, payload, offset in self._walk(base):
+            self.next, self.last_time, end = number + 1, time, offset
+            if kind == records.READING:
+                self.in_series = bool(payload[1] & flags.IN_SERIES)
+            elif kind == records.SERIES or kind == records.EVENT and b"series-broken" in payload:
+                self.in_series = False
+        size = os.stat(_path(base))[6]
+        if size == end:
+            self._base, self._size, self._crc = base, size, _seed(base)
+        elif size == 0:  # power failed between creating the file and filling it
+            os.remove(_path(self._bases.pop()))
+        else:  # leave the damage for the host, and never reuse a number that it may hide
+            self.damaged = True
+            self.next += max(0, size - end) // _FRAME + 1
+
+    def since(self, number: int, kind: int) -> "Iterator[tuple[int, int, bytes]]":
+        """Number, time and payload of stored records of one kind, from the last two segments."""
+        if number < self.stored:
+            for base in self._bases[-1 if self._bases and self._bases[-1] <= number else -2 :]:
+                for found, found_kind, time, payload, _ in self._walk(base):
+                    if found > number and found_kind == kind:
+                        yield found, time, payload
+
+    def append(self, kind: int, time: int, payload: bytes | bytearray) -> int:
+        """Buffer a record and return its number, or 0 where the flash is full."""
+        size = _FRAME + len(payload)
+        if not self._base or self._size + len(self._pending) + size > _SEGMENT:
+            self.flush()
+            self._close()
+        if not self._room(size):
+            self.dropped += 1
+            return 0
+        if not self._pending:
+            self._since = ticks_ms()
+        if not self._base:
+            self._base, self._size, self._crc = self.next, 0, _seed(self.next)
+            self._pending.extend(self._header(self._id, self.next))
+        head = struct.pack("<HHI", kind << 12 | len(payload), self.next - self._base, time)
+        self._pending.extend(head)
+        self._pending.extend(payload)
+        self._pending.extend(struct.pack("<I", crc32(payload, crc32(head, self._crc))))
+        self.next += 1
+        return self.next - 1
+
+    def _close(self) -> None:
+        if self._file:
+            self._file.close()
+        self._base, self._file = 0, None
+
+    def _room(self, size: int) -> bool:
+        """Make room if need be, by deleting old segments that a host has confirmed as stored."""
+        crowded = len(self._bases) + (not self._base) > _SEGMENTS
+        while crowded or self._free - len(self._pending) - size < _RESERVE:
+            if len(self._bases) < 2 or self._bases[1] - 1 > self.confirmed:
+                self.full = True
+                return False
+            os.remove(_path(self._bases.pop(0)))
+            self._free = _free_bytes()
+            crowded = False  # one at a time, as an older firmware may have left hundreds
+        self.full = False
+        return True
+
+    def waiting_ms(self) -> int:
+        """The age of the oldest record that is not yet on flash."""
+        return ticks_diff(ticks_ms(), self._since) if self._pending else 0
+
+    def flush(self) -> None:
+        """Write the buffered records. littlefs keeps all of them or none."""
+        if not self._pending:
+            return
+        began = ticks_ms()
+        if not self._file:  # it stays open, as finding it again costs more than the write
+            self._file = open(_path(self._base), "ab")
+        self._file.write(self._pending)
+        self._file.flush()
+        if not self._size:
+            self._bases.append(self._base)
+        size = self._size + len(self._pending)
+        blocks = (size >> 12) - (self._size >> 12) + (not self._size)
+        if blocks:  # counting free blocks is slow, so a skipped count waits for the next block
+            brisk = ticks_diff(ticks_ms(), began) < _BRISK_MS
+            self._free = _free_bytes() if brisk else self._free - (blocks << 12)
+        self._size = size
+        self._pending = bytearray()
+        self.stored = self.next - 1
+
+    def space(self) -> int:
+        """Bytes that can still be written before records that no host holds would be at stake."""
+        freeable = len([base for base in self._bases[1:] if base - 1 <= self.confirmed])
+        allowed = (_SEGMENTS - len(self._bases)) * _SEGMENT + (_SEGMENT - self._size if self._base else 0)
+        return max(0, min(max(0, self._free - _RESERVE), allowed) + freeable * _SEGMENT)
+
+    def segments(self) -> list[tuple[int, int]]:
+        """Base and size in bytes of each segment, oldest first."""
+        return [(base, os.stat(_path(base))[6]) for base in self._bases]
+
+    def read(self, base: int, offset: int, count: int) -> bytes:
+        if base not in self._bases:
+            raise Refused("there is no segment %d" % base)
+        with open(_path(base), "rb") as file:
+            file.seek(offset)
+            return file.read(count)
+
+    def erase(self, feed: "Callable[[], None]", entropy: bytes) -> None:
+        """Oldest first, so that a power cut leaves a shorter journal and no reused number."""
+        self._close()
+        while self._bases:
+            os.remove(_path(self._bases.pop(0)))
+            feed()
+        self._open(entropy)
+
+    def confirm(self, identity: str, number: int) -> None:
+        """A host holds everything up to that record, which may now give way to new ones."""
+        if identity != self.identity or not 0 <= number <= self.stored:
+            raise Refused("that is not a record of this journal")
+        if number > self.confirmed:
+            store.save("confirmed", [identity, number])
+            self.confirmed = number

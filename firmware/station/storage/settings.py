@@ -1,0 +1,27 @@
+"""The stored campaign: its configuration, the number of that set-up, and whether it runs."""
+
+from . import store
+
+_FILES = ("campaign", "campaign-copy")  # one bad block must not cost the weeks until the next visit
+
+
+class Settings:
+    def __init__(self, next_record: int) -> None:
+        # A new station's first set-up number is unlike that of any lost settings, most likely.
+        saved = store.load(_FILES[0]) or store.load(_FILES[1]) or {"setup": next_record, "config": "", "running": False}
+        self.number: int = saved["setup"]
+        self.text: str = saved["config"]
+        self.running: bool = saved["running"]
+
+    def save(self, number: int, text: str, running: bool) -> None:
+        """Where the flash fails at the first file, nothing has changed."""
+        for name in _FILES:
+            store.save(name, {"setup": number, "config": text, "running": running})
+            self.number, self.text, self.running = number, text, running
+
+    def set_running(self, running: bool) -> None:
+        self.save(self.number, self.text, running)
+
+    def repair(self) -> None:
+        if any([name in store.damaged for name in _FILES]):
+            self.set_running(self.running)

@@ -1,0 +1,1 @@
+"""When things happen: the clock, GPS, the gate, deadlines and the sun."""
