@@ -8,12 +8,9 @@ from .campaign.campaign import Campaign
 from .campaign.resets import Resets
 from .campaign.setups import Setups
 from .campaign.supervisor import Supervisor
-from .console.checking import Checking
 from .console.commands import Commands
-from .console.control import Control
-from .console.pulling import Pulling
 from .console.session import Session
-from .console.status import Status
+from .console.upload import Upload
 from .drivers.ads1263 import Ads1263
 from .drivers.ds3231 import Ds3231
 from .measuring.air import Air
@@ -30,7 +27,7 @@ from .storage.events import Events
 from .storage.gains import Gains
 from .storage.journal import Journal
 from .storage.settings import Settings
-from .storage.setup import Setup
+from .timing import heap
 from .timing.clock import Clock
 from .timing.deadlines import Deadlines
 from .timing.gate import Gate
@@ -40,8 +37,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from .console.commands import Group
     from .drivers.board import Board
+    from .motion.sun_sensor import SunSensor
     from .sequences.base import Base
+    from .storage.setup import Quadrants, Setup
     from .timing.gps import Gps
 
 
@@ -57,27 +57,51 @@ class App:
         self._clock: Clock = Clock(Ds3231(board.i2c), gate, report)
         clock = self._clock
         clock.begin(journal.last_time)
-        self._gains = gains = Gains(len(chips))
-        self._panel = panel = Panel(board, report)
+        self._gains = Gains(len(chips))
+        self._panel = Panel(board, report)
         self._setups = setups = Setups(Settings(journal.next), self._equip)
         self._supervisor = Supervisor(board.watchdog.feed, resets, self._deadlines, gate, report, setups.make_safe)
-        self._campaign = campaign = Campaign(
-            setups, resets, clock, gate, self._deadlines, self._supervisor.spawn, report
-        )
-        self._status = Status(board, campaign, clock, journal, resets)
-        groups = (
-            self._status,
-            Control(campaign, clock, gains, journal, panel, report),
-            Pulling(journal, campaign, board, report),
-            Checking(campaign, chips, gains, clock, journal, report),
-        )
-        self._session = Session(board.port, gate, self._deadlines, Commands(groups, journal))
+        self._campaign = Campaign(setups, resets, clock, gate, self._deadlines, self._supervisor.spawn, report)
+        self._upload = Upload()
+        self._session = Session(board.port, gate, self._deadlines, Commands(self._commands, journal))
+
+    def _commands(self, group: str) -> "Group":
+        """A group of commands. Its code stays in memory only for as long as the object does."""
+        campaign, clock, journal, report = self._campaign, self._clock, self._journal, self._report
+        try:
+            if group == "status":
+                from .console.status import Status
+
+                return Status(campaign, clock, journal, self._resets)
+            if group == "pulling":
+                from .console.pulling import Pulling
+
+                return Pulling(journal, campaign, self._board, report)
+            if group == "control":
+                from .console.control import Control
+
+                return Control(campaign, clock, self._gains, journal, self._panel, self._upload, report)
+            if group == "checking":
+                from .console.checking import Checking
+
+                return Checking(campaign, self._chips, self._gains, clock, journal, report)
+            from .console.manual import Manual
+
+            return Manual(campaign, report)
+        finally:
+            heap.unload("console." + group, "console.selftest")
 
     # The parts that last as long as one set-up.
 
+    def _parse(self, number: int, text: str) -> "Setup":
+        from .storage.configuration import read
+
+        heap.unload("storage.configuration", "storage.fields")
+        return read(number, text, len(self._chips))
+
     def _equip(self, number: int, text: str) -> "Base":
         """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it."""
-        setup = Setup(number, text, len(self._chips))
+        setup = self._parse(number, text)
         method = sequences.load(setup.method)
         method.check(setup)
         clock, journal, report = self._clock, self._journal, self._report
@@ -105,20 +129,24 @@ class App:
         sequence.reserve()
         return sequence
 
-    def _fixtures(self, setup: Setup, sun: Sun, operator: Operator, homed: "Callable[[bool], None]") -> Fixtures:
+    def _fixtures(self, setup: "Setup", sun: Sun, operator: Operator, homed: "Callable[[bool], None]") -> Fixtures:
         board = self._board
         lamp = Lamp(board.output("lamp", 0) if setup.lamp_relay else None, self._clock)
         fixtures = Fixtures(board, setup, self._gate, lamp, operator.ask)
         if setup.tracker and fixtures.motors:
             from .motion.mount import Mount
-            from .motion.sun_sensor import SunSensor
             from .motion.tracker import Tracker
 
             cells = setup.tracker.sun_sensor
             mount = Mount(board, fixtures.motors, setup.tracker, self._report, homed)
-            sensor = SunSensor(self._chips, cells) if cells else None
+            sensor = self._sun_sensor(cells) if cells else None
             fixtures.tracker = Tracker(mount, sensor, sun, self._clock, self._gate, self._deadlines, self._report)
         return fixtures
+
+    def _sun_sensor(self, cells: "Quadrants") -> "SunSensor":
+        from .motion import sun_sensor
+
+        return sun_sensor.SunSensor(self._chips, cells)
 
     def _gps(self, rig: Rig) -> "Gps":
         from .timing.gps import Gps
@@ -136,7 +164,7 @@ class App:
     def _beat(self) -> None:
         self._campaign.beat()
         if self._gate.clear():
-            self._panel.beat(self._status.flashes())
+            self._panel.beat(housekeeping.flashes(self._campaign, self._clock, self._journal, self._resets))
 
     async def _main(self) -> None:
         for work in (

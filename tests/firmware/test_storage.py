@@ -5,9 +5,8 @@ from support import blank_flash, message
 from station.errors import Refused
 from station.rig.minimum import Needs
 from station.rig.progress import Progress
-from station.storage import records, store
+from station.storage import configuration, records, store
 from station.storage.journal import Journal
-from station.storage.setup import Setup
 from station.timing.sun import Sun
 
 NOON = 1781092800
@@ -75,7 +74,7 @@ class TestSettings(unittest.TestCase):
         self.assertIn("thing", store.damaged)
 
     def test_progress_catches_up_with_the_journal(self):
-        journal, sun, setup, needs = filled(1), Sun(45, 0, 0), Setup(7, CONFIG, 1), Needs(15, 2, 7)
+        journal, sun, setup, needs = filled(1), Sun(45, 0, 0), configuration.read(7, CONFIG, 1), Needs(15, 2, 7)
         progress = Progress(setup, needs, journal, sun)
         for day, factor in enumerate((0.125, 0.25)):
             payload = records.series(7, 1, 21, [(factor, 0.001, bytes(3))])

@@ -1,4 +1,4 @@
-"""Logs what a boot finds, and keeps the journal on the flash."""
+"""What goes on beside any campaign: logging what a boot finds, the LED, and keeping the journal on the flash."""
 
 import asyncio
 
@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from ..storage.events import Report
     from ..storage.journal import Journal
     from ..storage.settings import Settings
+    from ..timing.clock import Clock
     from ..timing.gate import Gate
+    from .campaign import Campaign
     from .resets import Resets
 
 _FLUSH_MS = 35000  # with a wait for a scan on top, a power cut still loses under 60 s
@@ -29,6 +31,16 @@ def report_damage(settings: "Settings", journal: "Journal", report: "Report") ->
         report("storage-fault", "the %s file is damaged" % name)
     settings.repair()
     journal.flush()
+
+
+def flashes(campaign: "Campaign", clock: "Clock", journal: "Journal", resets: "Resets") -> int:
+    """For the LED: 1 at work, 2 stopped or waiting for the operator, 3 for a problem."""
+    rig = campaign.rig()
+    if campaign.problem or clock.problem or journal.full or resets.safe_mode:
+        return 3
+    if rig and (any(rig.faults) or rig.problems(clock.now())):
+        return 3
+    return 1 if campaign.settings.running and not (rig and rig.operator.prompt) else 2
 
 
 async def keep_journal(journal: "Journal", gate: "Gate", report: "Report") -> None:

@@ -1,13 +1,13 @@
 """The set-up in force, and changing it for another. Nothing may be running meanwhile."""
 
 from ..errors import Refused
-from ..rig.legacy import Legacy
 from ..timing import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from ..rig.legacy import Legacy
     from ..sequences.base import Base
     from ..storage.settings import Settings
 
@@ -69,9 +69,12 @@ class Setups:
             self.load()
             self._inherit(legacy)
 
-    def _legacy(self) -> Legacy | None:
-        return Legacy(self.sequence.rig) if self.sequence else None
+    def _legacy(self) -> "Legacy | None":
+        from ..rig import legacy
 
-    def _inherit(self, legacy: Legacy | None) -> None:
+        heap.unload("rig.legacy")
+        return legacy.Legacy(self.sequence.rig) if self.sequence else None
+
+    def _inherit(self, legacy: "Legacy | None") -> None:
         if legacy and self.sequence and (places := legacy.hand_to(self.sequence.rig)):
             self.sequence.inherit(legacy.memory, places)

@@ -1,5 +1,6 @@
-"""The commands that test the hardware. Their code is loaded only when asked for."""
+"""The commands that test the hardware."""
 
+from . import selftest
 from .commands import whole
 
 TYPE_CHECKING = False
@@ -13,6 +14,11 @@ if TYPE_CHECKING:
 
 
 class Checking:
+    USAGE = {
+        "selftest": (0, 0, "selftest: check chips, wiring, clock and flash"),
+        "measure": (1, 1, "measure CHANNEL: its voltage in nV, while stopped"),
+    }
+
     def __init__(
         self,
         campaign: "Campaign",
@@ -26,8 +32,6 @@ class Checking:
         self._clock, self._journal, self._report = clock, journal, report
 
     async def do_selftest(self) -> list[tuple[str, str, str]]:
-        from . import selftest
-
         rig = self._campaign.rig()
         self._campaign.pause()
         self._report("selftest", "")
@@ -39,8 +43,6 @@ class Checking:
             self._campaign.restart()
 
     async def do_measure(self, channel: str) -> dict[str, int]:
-        from . import selftest
-
         self._campaign.idle()
         rig = self._campaign.rig()
         return await selftest.measure(self._chips, rig.setup.wiring if rig else None, whole(channel, 1, 40))

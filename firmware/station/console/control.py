@@ -6,7 +6,6 @@ from time import ticks_diff, ticks_ms
 from ..errors import Refused
 from ..storage import diagnostics
 from .commands import whole
-from .upload import Upload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,29 +15,36 @@ if TYPE_CHECKING:
     from ..storage.gains import Gains
     from ..storage.journal import Journal
     from ..timing.clock import Clock
-    from .manual import Manual
-
-_BY_HAND = ("do_home", "do_park", "do_point", "do_jog", "do_sight", "do_shade", "do_lamp")
+    from .upload import Upload
 
 
 class Control:
+    USAGE = {
+        "clock": (0, 2, "clock [2026-06-21T12:00:00Z]: show or set the time"),
+        "start": (0, 0, "start: begin or go on with the campaign"),
+        "stop": (0, 0, "stop: pause the campaign"),
+        "zero": (0, 0, "zero: measure capped instruments for a minute"),
+        "clean": (0, 0, "clean: mark the next five minutes as cleaning"),
+        "proceed": (0, 1, "proceed: what the station asked for is done"),
+        "put": (2, 2, "put OFFSET BASE64: upload part of a configuration"),
+        "configure": (1, 1, "configure CRC: adopt the uploaded configuration"),
+        "gain": (1, 1, "gain CRC: adopt an uploaded gain correction"),
+        "note": (1, 1, "note CRC: add the uploaded text to the event log"),
+        "align": (1, 1, "align CRC: adopt an uploaded alignment"),
+    }
+
     def __init__(
-        self, campaign: "Campaign", clock: "Clock", gains: "Gains", journal: "Journal", panel: "Panel", report: "Report"
+        self,
+        campaign: "Campaign",
+        clock: "Clock",
+        gains: "Gains",
+        journal: "Journal",
+        panel: "Panel",
+        upload: "Upload",
+        report: "Report",
     ) -> None:
         self._campaign, self._clock, self._gains = campaign, clock, gains
-        self._journal, self._panel, self._report = journal, panel, report
-        self._upload = Upload()
-
-    def _manual(self) -> "Manual":
-        from .manual import Manual
-
-        return Manual(self._campaign, self._report)
-
-    def __getattr__(self, name: str) -> object:
-        """The commands by hand, whose code is loaded only when one is given."""
-        if name in _BY_HAND:
-            return getattr(self._manual(), name)
-        raise AttributeError(name)
+        self._journal, self._panel, self._upload, self._report = journal, panel, upload, report
 
     async def do_clock(self, time: str = "", at: str = "") -> dict[str, int | None]:
         if at:
@@ -84,7 +90,12 @@ class Control:
         self._campaign.renumber(False)
 
     async def do_align(self, check: str) -> None:
-        self._manual().align(self._upload.take(check))
+        text, tracker = self._upload.take(check), self._campaign.configured().fixtures.tracker
+        self._campaign.idle()
+        if not tracker:
+            raise Refused("the campaign has no tracker under [station]")
+        tracker.align(text)
+        self._report("aligned", text)
 
     async def do_note(self, check: str) -> None:
         try:

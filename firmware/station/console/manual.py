@@ -1,4 +1,4 @@
-"""Moving things by hand, while the campaign is stopped. Loaded only when asked for.
+"""Moving things by hand, while the campaign is stopped.
 
 A command starts the work and returns, so that `stop` is always heard.
 """
@@ -7,7 +7,6 @@ import asyncio
 from math import cos, radians
 
 from ..errors import DeviceError, Refused
-from ..motion import pointing
 from ..storage import store
 
 TYPE_CHECKING = False
@@ -51,6 +50,16 @@ async def _point(tracker: "Tracker") -> None:
 
 
 class Manual:
+    USAGE = {
+        "home": (0, 0, "home: find the tracker's switches"),
+        "park": (0, 0, "park: park the tracker, and switch its motors off"),
+        "point": (0, 0, "point: follow the sun, for aligning"),
+        "jog": (2, 2, "jog AZIMUTH ELEVATION: move the tracker by that many degrees"),
+        "sight": (0, 1, "sight [forget]: the sun is centred now"),
+        "shade": (1, 1, "shade open|closed: move the disc or shutter"),
+        "lamp": (1, 1, "lamp on|off"),
+    }
+
     def __init__(self, campaign: "Campaign", report: "Report") -> None:
         self._campaign = campaign
         self._report = report
@@ -137,8 +146,3 @@ class Manual:
         store.save("sightings", sightings)
         site = {"latitude": rig.setup.latitude, "longitude": rig.setup.longitude, "altitude": rig.setup.altitude}
         return {"sightings": sightings, "site": site}
-
-    def align(self, text: str) -> None:
-        tracker = self._tracker()
-        tracker.alignment, tracker.trim = pointing.adopt_alignment(text), [0.0, 0.0]
-        self._report("aligned", text)

@@ -1,7 +1,10 @@
-"""The commands on the journal."""
+"""The commands on the journal, and the greeting that says whose it is."""
 
 from ..errors import Refused
-from .commands import whole
+from ..sequences import METHODS
+from ..storage.journal import FORMAT
+from ..version import VERSION
+from .commands import names, whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,12 +13,33 @@ if TYPE_CHECKING:
     from ..storage.events import Report
     from ..storage.journal import Journal
 
+PROTOCOL = 1
 _MAX_READ = 3072
 
 
 class Pulling:
+    USAGE = {
+        "hello": (0, 0, "hello: versions and identity"),
+        "segments": (0, 0, "segments: list the journal's files"),
+        "read": (3, 3, "read SEGMENT OFFSET COUNT: journal bytes"),
+        "confirm": (2, 2, "confirm JOURNAL NUMBER: a host holds the records up to this one"),
+        "erase": (0, 1, "erase JOURNAL: delete every record"),
+    }
+
     def __init__(self, journal: "Journal", campaign: "Campaign", board: "Board", report: "Report") -> None:
         self._journal, self._campaign, self._board, self._report = journal, campaign, board, report
+
+    async def do_hello(self) -> dict[str, object]:
+        return {
+            "protocol": PROTOCOL,
+            "firmware": VERSION,
+            "board": self._board.name,
+            "station": self._board.identity(),
+            "journal": self._journal.identity,
+            "journal_format": FORMAT,
+            "commands": names(),
+            "methods": sorted(METHODS),
+        }
 
     async def do_segments(self) -> dict[str, object]:
         journal = self._journal

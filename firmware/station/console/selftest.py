@@ -1,4 +1,4 @@
-"""The self-test, and plain voltage measurements. Loaded only when asked for.
+"""The self-test, and plain voltage measurements.
 
 It changes the chips' settings and drives current through the sensors, so the campaign must be
 paused. Each chip is set up afresh afterwards.

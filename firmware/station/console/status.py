@@ -1,22 +1,18 @@
-"""The commands that only tell: who the station is, what it is doing, and what stands in its way."""
+"""The commands that only tell: what the station is doing, and what stands in its way."""
 
 import gc
 
-from .. import sequences
 from ..drivers import faults
-from ..storage import diagnostics, journal, store
-from ..version import VERSION
-from .commands import USAGE
+from ..storage import diagnostics, store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..campaign.campaign import Campaign
     from ..campaign.resets import Resets
-    from ..drivers.board import Board
     from ..sequences.base import Base
+    from ..storage.journal import Journal
     from ..timing.clock import Clock
 
-PROTOCOL = 1
 _WARN_DAYS = 4
 
 
@@ -42,22 +38,13 @@ def _instrument(sequence: "Base", index: int, now: int) -> dict[str, object]:
 
 
 class Status:
-    def __init__(
-        self, board: "Board", campaign: "Campaign", clock: "Clock", book: journal.Journal, resets: "Resets"
-    ) -> None:
-        self._board, self._campaign, self._clock, self._journal, self._resets = board, campaign, clock, book, resets
+    USAGE = {
+        "status": (0, 0, "status: signals, running factors and problems"),
+        "log": (0, 0, "log: the newest diagnostic messages"),
+    }
 
-    async def do_hello(self) -> dict[str, object]:
-        return {
-            "protocol": PROTOCOL,
-            "firmware": VERSION,
-            "board": self._board.name,
-            "station": self._board.identity(),
-            "journal": self._journal.identity,
-            "journal_format": journal.FORMAT,
-            "commands": sorted(USAGE),
-            "methods": sorted(sequences.METHODS),
-        }
+    def __init__(self, campaign: "Campaign", clock: "Clock", journal: "Journal", resets: "Resets") -> None:
+        self._campaign, self._clock, self._journal, self._resets = campaign, clock, journal, resets
 
     async def do_log(self) -> list[str]:
         return list(diagnostics.recent)
@@ -79,15 +66,6 @@ class Status:
             room["days"] = book.space() // sequence.daily_bytes()
             result.update(self._measuring(sequence))
         return result
-
-    def flashes(self) -> int:
-        """For the LED: 1 at work, 2 stopped or waiting for the operator, 3 for a problem."""
-        rig = self._campaign.rig()
-        if self._campaign.problem or self._clock.problem or self._journal.full or self._resets.safe_mode:
-            return 3
-        if rig and (any(rig.faults) or rig.problems(self._clock.now())):
-            return 3
-        return 1 if self._campaign.settings.running and not (rig and rig.operator.prompt) else 2
 
     def _state(self, sequence: "Base | None") -> str:
         campaign = self._campaign

@@ -40,6 +40,20 @@ def to_seconds(year: int, month: int, day: int, hour: int, minute: int, second: 
     return _YEAR_2000 + days * 86400 + hour * 3600 + minute * 60 + second
 
 
+def to_calendar(seconds: int) -> tuple[int, int, int, int, int, int]:
+    """The other way round."""
+    days, rest = divmod(seconds - _YEAR_2000, 86400)
+    year = days * 4 // 1461
+    days -= year * 365 + (year + 3) // 4
+    month = 1
+    for length in _month_lengths(year):
+        if days < length:
+            break
+        days -= length
+        month += 1
+    return year, month, days + 1, rest // 3600, rest // 60 % 60, rest % 60
+
+
 def _from_bcd(byte: int) -> int:
     return (byte >> 4) * 10 + (byte & 15) if byte & 15 < 10 else 100
 
@@ -68,17 +82,9 @@ class Ds3231:
 
     def write(self, seconds: int) -> None:
         """Set the time, let the oscillator run on the cell, and clear the stop flag."""
-        days, rest = divmod(seconds - _YEAR_2000, 86400)
-        weekday = (days + 5) % 7 + 1
-        year = days * 4 // 1461
-        days -= year * 365 + (year + 3) // 4
-        month = 1
-        for length in _month_lengths(year):
-            if days < length:
-                break
-            days -= length
-            month += 1
-        fields = (rest % 60, rest // 60 % 60, rest // 3600, weekday, days + 1, month, year)
+        year, month, day, hour, minute, second = to_calendar(seconds)
+        weekday = ((seconds - _YEAR_2000) // 86400 + 5) % 7 + 1
+        fields = (second, minute, hour, weekday, day, month, year)
         try:
             self._i2c.writeto_mem(_ADDRESS, 0, bytes([value // 10 << 4 | value % 10 for value in fields]))
             self._i2c.writeto_mem(_ADDRESS, _CONTROL, b"\x1c\x00")

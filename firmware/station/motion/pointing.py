@@ -6,7 +6,6 @@ Mount azimuth is 0 towards the equator and grows clockwise; it may run beyond ±
 from math import atan2, cos, degrees, radians, sin, sqrt
 
 from ..storage import store
-from ..storage.fields import parse
 
 _MOST_DEGREES = (("azimuth", 360), ("elevation", 20), ("north", 10), ("east", 10))
 
@@ -17,6 +16,8 @@ def stored_alignment(northern: bool) -> dict[str, float]:
 
 
 def adopt_alignment(text: str) -> dict[str, float]:
+    from ..storage.fields import parse
+
     fields = parse(text, "the alignment")
     alignment = {key: fields.number(key, -most, most) for key, most in _MOST_DEGREES}
     store.save("alignment", alignment)

@@ -44,6 +44,9 @@ class Tracker:
         self._check = False
         self._checked = self._sensed = 0
 
+    def align(self, text: str) -> None:
+        self.alignment, self.trim = pointing.adopt_alignment(text), [0.0, 0.0]
+
     def on_sun(self, time: int) -> bool:
         return self.mount.homed() and abs(time - self.aimed) <= 20
 

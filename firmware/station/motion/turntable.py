@@ -6,10 +6,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..drivers.board import Board
     from ..drivers.stepper import Motors
+    from ..storage.setup import Drive
 
 
 class Turntable:
-    def __init__(self, board: "Board", motors: "Motors", drive: tuple[float, float, float, float]) -> None:
+    def __init__(self, board: "Board", motors: "Motors", drive: "Drive") -> None:
         self._axis = Axis(motors, "turntable", "az_step", *drive)
         self._home = board.input("az_home")
 

@@ -6,6 +6,7 @@ Nothing on the sampling path needs them. `datetime` takes 15 kB of heap, so it i
 import os
 import sys
 
+from ..drivers.ds3231 import to_calendar
 from ..errors import Refused
 
 TYPE_CHECKING = False
@@ -75,13 +76,8 @@ def _has_datetime() -> bool:
 
 
 def format_time(seconds: int) -> str:
-    """Unix seconds as ISO 8601, or as the number where `datetime` is missing."""
-    library = _borrow_datetime()
-    if not library:
-        return "%d s after 1970" % seconds
-    days, rest = divmod(seconds, 86400)
-    day = library.date.fromordinal(_UNIX_ORDINAL + days).isoformat()
-    return "%sT%02d:%02d:%02dZ" % (day, rest // 3600, rest // 60 % 60, rest % 60)
+    """Unix seconds as ISO 8601. Every typed `status` needs it, so it does without `datetime`."""
+    return "20%02d-%02d-%02dT%02d:%02d:%02dZ" % to_calendar(seconds)
 
 
 def parse_time(text: str) -> int:

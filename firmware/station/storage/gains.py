@@ -2,7 +2,6 @@
 
 from ..errors import Refused
 from . import store
-from .fields import parse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +26,8 @@ class Gains:
 
     def adopt(self, text: str) -> str:
         """Store an uploaded correction, and return a line for the log."""
+        from .fields import parse
+
         fields = parse(text, "the gain correction")
         chip, ppm = fields.whole("chip", 1, self._chips), fields.whole("ppm", -5000, 5000)
         date, source = fields.text("date", 10), fields.text("source", 60, "")

@@ -39,7 +39,10 @@ def _seed(base: int) -> int:
 
 
 def _free_bytes() -> int:
-    stat = os.statvfs("/")
+    try:
+        stat = os.statvfs("/")
+    except OSError:
+        return 0  # a ruined block: littlefs can take nothing more until its file is pulled and freed
     return stat[0] * stat[3]
 
 

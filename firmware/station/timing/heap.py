@@ -5,9 +5,10 @@ heap that is half empty has no room for 4 kB. Collecting sooner leaves its upper
 """
 
 import gc
+import sys
 
 _MOST_GARBAGE = 48000  # bytes
-_SPARE_BLOCKS = 7  # of 4 kB
+_SPARE_BLOCKS = 3  # of 4 kB
 
 _garbage = 16000
 
@@ -27,6 +28,15 @@ def settle(building: bool) -> None:
     gc.collect()
     _garbage = 8000 if building else min(gc.mem_free() * 2 // 5, _MOST_GARBAGE)
     release()
+
+
+def unload(*names: str) -> None:
+    """Give back the room of the station's modules that are seldom needed. Importing one loads it again."""
+    for name in names:
+        sys.modules.pop("station." + name, None)
+        room, leaf = name.split(".")
+        if hasattr(sys.modules["station." + room], leaf):
+            delattr(sys.modules["station." + room], leaf)
 
 
 def need_spare() -> None:

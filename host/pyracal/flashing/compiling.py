@@ -1,34 +1,71 @@
-"""The firmware as bytecode, which loads faster and takes far less flash and heap than source."""
+"""The firmware as bytecode in one file, which takes far less flash and heap than its source."""
 
+import struct
 import subprocess
 import tempfile
+import zlib
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import mpy_cross
 
 from ..errors import InputError
 from ..resources import board_files
+from .condensing import condense
 
 MPY_VERSION = 6
+PACK = "station.pack"
+_MOUNT, _WINDOW_BITS = "/p", 10  # as in firmware/packed.py
 
 
-def compile_file(source: Path, name: str) -> bytes:
-    """`name` is what tracebacks on the board will show."""
+def compile_source(source: bytes, name: str, origin: Path) -> bytes:
+    """`name` is what tracebacks on the board will show, and `origin` what a message here does."""
     with tempfile.TemporaryDirectory() as folder:
-        target = Path(folder) / "out.mpy"
-        process = mpy_cross.run("-s", name, "-o", str(target), str(source), stderr=subprocess.PIPE)
+        copy, target = Path(folder) / origin.name, Path(folder) / "out.mpy"
+        copy.write_bytes(source)
+        process = mpy_cross.run("-s", name, "-o", str(target), str(copy), stderr=subprocess.PIPE)
         problem = process.communicate()[1].decode().strip()
         if process.returncode:
-            raise InputError(f"{source}: mpy-cross cannot compile it: {' '.join(problem.split())}")
+            raise InputError(f"{origin}: mpy-cross cannot compile it: {' '.join(problem.split())}")
         if (data := target.read_bytes())[1] != MPY_VERSION:
             raise InputError(f"this mpy-cross writes .mpy version {data[1]}; install one that writes {MPY_VERSION}")
         return data
 
 
+def compile_file(source: Path, name: str) -> bytes:
+    return compile_source(source.read_bytes(), name, source)
+
+
+def pack(files: dict[str, bytes]) -> bytes:
+    """What firmware/packed.py mounts. docs/formats.md defines it."""
+    folders = {str(folder) for name in files for folder in PurePosixPath(name).parents[:-1]}
+    parts = dict.fromkeys(sorted(folders), b"") | {
+        name: zlib.compress(data, 9, wbits=-_WINDOW_BITS) for name, data in files.items()
+    }
+    index, offset = b"", 7 + 10 * len(parts)
+    for name, part in parts.items():
+        index += struct.pack("<IIH", zlib.crc32(f"/{name}".encode()), offset, len(part))
+        offset += len(part)
+    return struct.pack("<4sBH", b"PYRP", 1, len(index)) + index + b"".join(parts.values())
+
+
+@cache
+def _packed_station() -> bytes:
+    paths = {name: path for name, path in board_files("pico").items() if name.startswith("station/")}
+    sources = condense({name: path.read_text(encoding="utf-8") for name, path in paths.items()})
+
+    def compiled(name: str) -> bytes:
+        # The board keeps the path that it loads from in any case, so that name for tracebacks costs nothing.
+        return compile_source(sources[name].encode(), f"{_MOUNT}/{name[:-3]}.mpy", paths[name])
+
+    with ThreadPoolExecutor() as pool:
+        return pack({f"{name[:-3]}.mpy": data for name, data in zip(paths, pool.map(compiled, paths), strict=True)})
+
+
 @cache
 def compiled_files(board: str) -> dict[str, bytes]:
     """Content by path on the board. main.py stays source, as MicroPython runs no main.mpy."""
-    sources = dict(board_files(board))
-    main = sources.pop("main.py").read_bytes()
-    return {name[:-3] + ".mpy": compile_file(path, name) for name, path in sources.items()} | {"main.py": main}
+    sources = board_files(board)
+    loose = {f"{name}.mpy": compile_file(sources[f"{name}.py"], f"{name}.py") for name in ("board", "packed")}
+    return loose | {PACK: _packed_station(), "main.py": sources["main.py"].read_bytes()}

@@ -13,6 +13,8 @@ PROTOCOL = 1
 _TRIES = 3
 _DAMAGED_TRIES = 30
 _TIMEOUT_S = 4.0  # a station is silent for up to 3.2 s around a scan
+_LONGEST_REPLY_S = 30
+_HEAD = 300  # bytes of noise, and a reply's first ones
 _MAX_LINE = 65536
 _REPLY = re.compile(rb"(@(\d{1,9}) (ok|error) (.*)) \*([0-9a-f]{8})\r?$")
 
@@ -78,10 +80,13 @@ class Link:
             raise Unanswered(str(error)) from None
 
     def _await_reply(self, timeout: float) -> tuple[int, bool, Any] | str:
-        deadline = self.port.now() + timeout
+        deadline, begun = self.port.now() + timeout, b"@%d ok " % self._number
+        latest = deadline + _LONGEST_REPLY_S
         while (left := deadline - self.port.now()) > 0:
             data = self.port.read(left)
             self._heard = (self._heard + data)[-400:]
+            if data and begun in (self._buffer + data)[:_HEAD]:
+                deadline = min(self.port.now() + timeout, latest)  # a long reply may have to wait out several scans
             *lines, self._buffer = (self._buffer[-_MAX_LINE:] + data).split(b"\n")
             replies = [parse_reply(line) for line in lines]
             if found := next((reply for reply in replies if reply and reply[0] == self._number), None):

@@ -5,7 +5,7 @@ import __future__
 import builtins
 from functools import cache
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
 from ...resources import board_files
@@ -26,6 +26,7 @@ class Importer:
 
     def __init__(self, board: str, modules: dict[str, Any], replaced: dict[str, Any], libraries: bool = True) -> None:
         self.modules = modules
+        modules["packed"] = SimpleNamespace(mount=lambda: None)  # the sources are at hand here, unlike bytecode
         self._files = board_files(board)
         self._allowed = _SHARED | (_OPTIONAL if libraries else set())
         self._builtins = vars(builtins) | replaced | {"__import__": self._import}

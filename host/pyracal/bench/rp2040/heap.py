@@ -2,10 +2,7 @@
 
 import random
 import re
-import tempfile
-from pathlib import Path
 
-from ...flashing.compiling import compile_file
 from .emulator import Emulator
 
 ESP32_HEAP = 166000  # bytes free at boot, without PSRAM
@@ -22,46 +19,15 @@ gc.collect()
 _taken = bytearray(max(0, gc.mem_free() - %d))
 """
 
-# Each stand-in takes as much heap as micropython-lib's own, in pieces as small.
-_LOGGING = """\
-INFO = 20
-_room = [bytearray(48) for _ in range(64)]
-def Formatter(form):
-    return form
-class StreamHandler:
-    def __init__(self, stream):
-        self.stream = stream
-    def setFormatter(self, form):
-        pass
-class getLogger:
-    def __init__(self, name):
-        self.handlers = []
-    def setLevel(self, level):
-        pass
-    def info(self, form, text):
-        self.handlers[0].stream.write("WARNING " + form % text)
-    warning = info
-"""
-_DATETIME = """\
-_room = [bytearray(48) for _ in range(224)]
-class date:
-    @classmethod
-    def fromordinal(cls, day):
-        return cls()
-    def isoformat(self):
-        return "YYYY-MM-DD"
-"""
-_FLASH_BYTES = 8000
+# What micropython-lib's logging and datetime were measured to take. Their stand-in takes all of it, all the time.
+_LIBRARIES_HEAP = 5408 + 15248
+_LIBRARIES_FLASH = 16000
 
 
 def stand_in_libraries() -> dict[str, bytes]:
     """Files that take the room of `logging` and `datetime`, by their path on the board."""
-    files = {"lib/room": random.Random(0).randbytes(_FLASH_BYTES)}
-    with tempfile.TemporaryDirectory() as folder:
-        for name, text in (("logging", _LOGGING), ("datetime", _DATETIME)):
-            (source := Path(folder) / f"{name}.py").write_text(text)
-            files[f"lib/{name}.mpy"] = compile_file(source, source.name)
-    return files
+    logging = f"import sys\nsys.modules['room'] = bytearray({_LIBRARIES_HEAP})\nraise ImportError\n"
+    return {"lib/logging.py": logging.encode(), "lib/room": random.Random(0).randbytes(_LIBRARIES_FLASH)}
 
 
 def boot_file(free: int | None = None) -> dict[str, bytes]:

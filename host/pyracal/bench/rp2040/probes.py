@@ -29,6 +29,7 @@ def sun_error(points_per_site: int) -> float:
     with closing(Emulator(Bench(0, lambda _: 20), flash=flash)) as board:
         board.power_on()
         board.run(2)
+        board.execute("import packed\npacked.mount()")
         for site in SITES:
             times = random.integers(1735689600, 2556144000, 4 * points_per_site)
             true = solarposition.get_solarposition(pd.to_datetime(times, unit="s", utc=True), *site)

@@ -1,0 +1,53 @@
+"""Lets `import` find the station in station.pack, where its files take no 4 KiB block each.
+
+`pyracal flash` writes that file, and docs/formats.md defines it.
+"""
+
+import io
+import struct
+import sys
+from binascii import crc32
+
+import deflate
+import vfs
+
+_FILE = "/station.pack"
+
+
+class _Pack:
+    """As much of a file system as importing needs."""
+
+    def __init__(self) -> None:
+        with open(_FILE, "rb") as file:
+            head = file.read(7)
+            if head[:5] != b"PYRP\x01":
+                raise OSError("station.pack is damaged; run `pyracal flash`")
+            self._index = file.read(head[5] | head[6] << 8)
+
+    def _find(self, path: str) -> tuple[int, ...]:
+        """Its offset and length. A folder has no length."""
+        key = struct.pack("<I", crc32(path.encode()))
+        at = self._index.find(key)
+        while at > 0 and at % 10:
+            at = self._index.find(key, at + 1)
+        if at < 0:
+            raise OSError(2)
+        return struct.unpack_from("<IH", self._index, at + 4)
+
+    def mount(self, read_only: bool, make: bool) -> None:
+        pass
+
+    def stat(self, path: str) -> tuple[int, ...]:
+        return (0x8000 if self._find(path)[1] else 0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+
+    def open(self, path: str, mode: str) -> object:
+        offset, length = self._find(path)
+        with open(_FILE, "rb") as file:
+            file.seek(offset)
+            return deflate.DeflateIO(io.BytesIO(file.read(length)), deflate.RAW, 10)
+
+
+def mount() -> None:
+    """A folder `station` of loose files still comes first."""
+    vfs.mount(_Pack(), "/p")
+    sys.path.insert(1, "/p")

@@ -1,0 +1,86 @@
+"""Takes out of the firmware's source what would cost a board heap and give it nothing.
+
+MicroPython keeps every name that it has loaded for good, at some 20 bytes each, and the table of
+them doubles as it grows. Files and lines stay, so a traceback still leads to the source.
+"""
+
+import ast
+import io
+import re
+import tokenize
+from collections.abc import Iterator
+from typing import NamedTuple
+
+
+class _Edit(NamedTuple):
+    line: int  # from 1
+    start: int  # in bytes of UTF-8, as `ast` counts
+    end: int | None
+    text: str
+
+
+def _without_type_imports(tree: ast.Module) -> Iterator[_Edit]:
+    for statement in tree.body:
+        if ast.unparse(statement).startswith(("TYPE_CHECKING = ", "if TYPE_CHECKING:")):
+            for line in range(statement.lineno, (statement.end_lineno or 0) + 1):
+                yield _Edit(line, 0, None, "")
+
+
+def _constants_folded(tree: ast.Module) -> Iterator[_Edit]:
+    """A private `const` has no name on the board. It must be set once, before its first use."""
+    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    for statement in tree.body:
+        match statement:
+            case ast.Assign([ast.Name(name) as target], ast.Constant() as value) if re.fullmatch("_[A-Z_]+", name):
+                others = [node for node in names if node.id == name and node is not target]
+                if all(isinstance(node.ctx, ast.Load) and node.lineno > target.lineno for node in others):
+                    if value.end_lineno == value.lineno and value.end_col_offset:
+                        yield _Edit(value.lineno, value.col_offset, value.col_offset, "const(")
+                        yield _Edit(value.lineno, value.end_col_offset, value.end_col_offset, ")")
+
+
+def _privates_numbered(tree: ast.Module, text: str) -> Iterator[_Edit]:
+    """The private names that a file defines become _0, _1 and so on, so that all files share a few."""
+    defined = set()
+    for node in ast.walk(tree):
+        match node:
+            case ast.Attribute(attr=name, ctx=ast.Store()) | ast.FunctionDef(name) | ast.AsyncFunctionDef(name):
+                defined.add(name)
+    numbers = {name: number for number, name in enumerate(sorted(filter(re.compile("_[a-z]").match, defined)))}
+    for token in tokenize.generate_tokens(io.StringIO(text).readline):
+        if token.type == tokenize.NAME and token.string in numbers:
+            start = len(token.line[: token.start[1]].encode())
+            yield _Edit(token.start[0], start, start + len(token.string), f"_{numbers[token.string]}")
+
+
+def _imports_absolute(tree: ast.Module, name: str) -> Iterator[_Edit]:
+    """A module's full name is kept in any case, and each relative one would be another."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            start, module = node.col_offset + len("from "), node.module or ""
+            full = ".".join([*name.split("/")[: -node.level], module]).rstrip(".")
+            yield _Edit(node.lineno, start, start + node.level + len(module), full)
+
+
+def _classes(tree: ast.Module) -> list[ast.ClassDef]:
+    return [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+
+
+def _applied(text: str, edits: list[_Edit]) -> str:
+    lines = [bytearray(line.encode()) for line in text.split("\n")]
+    for edit in sorted(edits, key=lambda edit: edit[:2], reverse=True):
+        lines[edit.line - 1][edit.start : edit.end] = edit.text.encode()
+    return b"\n".join(lines).decode()
+
+
+def condense(sources: dict[str, str]) -> dict[str, str]:
+    """By their paths, such as station/app.py. Private names stay where inheritance may carry them between files."""
+    trees = {name: ast.parse(text, name) for name, text in sources.items()}
+    bases = {ast.unparse(base) for tree in trees.values() for kind in _classes(tree) for base in kind.bases}
+    condensed = {}
+    for name, tree in trees.items():
+        edits = [*_constants_folded(tree), *_imports_absolute(tree, name)]
+        if not any(kind.bases or kind.name in bases for kind in _classes(tree)):
+            edits += _privates_numbered(tree, sources[name])
+        condensed[name] = _applied(_applied(sources[name], edits), list(_without_type_imports(tree)))
+    return condensed
