@@ -7,7 +7,7 @@ from .errors import InputError
 if TYPE_CHECKING:
     from .api import Calibration, calibrate, compare, history, verify
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Calibration", "InputError", "__version__", "calibrate", "compare", "history", "verify"]
 
 

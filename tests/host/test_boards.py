@@ -76,4 +76,4 @@ def test_the_firmware_uses_changed_pins(station, tmp_path):
 def test_package_json_and_the_versions_are_current():
     tool = runpy.run_path(str(ROOT / "tools/package_json.py"))
     assert tool["PATH"].read_text("utf-8") == tool["text"](), "run tools/package_json.py"
-    assert f'VERSION = "{__version__}"' in (ROOT / "firmware/station/__init__.py").read_text("utf-8")
+    assert f'VERSION = "{__version__}"' in (ROOT / "firmware/station/version.py").read_text("utf-8")

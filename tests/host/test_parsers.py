@@ -90,6 +90,27 @@ def test_damage_to_a_journal_costs_the_records_it_touches_and_invents_none(field
     assert found == records[:hit] + records[hit + 1 :] and [part for _, part in damage] == [pieces[hit]]
 
 
+CODES = st.lists(
+    st.integers(19, 23).flatmap(lambda bits: st.integers(-(2**bits), 2**bits - 1)), min_size=1, max_size=40
+)
+
+
+@given(st.sampled_from([0, 4, 0x84, 12, 2, 0x204]), st.none() | st.integers(-9000, 9000), CODES, st.data())
+def test_a_short_reading_is_the_same_reading_or_none(rig, state, air, codes, data):
+    frames, records = (rig.runtime.modules[f"station.storage.{name}"] for name in ("frames", "records"))
+    short = records.short_reading(300, state, air, codes)
+    fits = state in (0, 4, 0x84, 12) and abs(air or 0) < 8192 and -(2**22) <= min(codes) <= max(codes) < 2**22
+    assert (short is not None) == fits
+    if fits:
+        stored = bytearray()
+        frames.put(stored, 700, 2500, records.SHORT_READING, 2**32 - 1, short)
+        (record,), damage = journal.parse_segment(700, 21, bytes(stored))
+        assert record == (2500, journal.READING, 2**32 - 1, records.reading(300, state, air, codes, [])) and not damage
+        assert journal.decode_reading(record, len(codes)).codes == codes
+        assert journal.least_size(record, 2) == len(stored) == frames.size(records.SHORT_READING, short)
+        assert journal.parse_segment(700, 21, flipped(stored, data.draw))[0] == []
+
+
 def nmea(rig):
     return rig.runtime.modules["station.timing.nmea"].parse
 

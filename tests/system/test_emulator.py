@@ -101,17 +101,17 @@ def test_an_update_of_a_running_station_can_be_interrupted_and_repeated(tmp_path
         link = demo.begin(board, campaign)
         board.run(700)
         with served(board) as port:  # an update that got as far as breaking one file
-            Remote(port).run("exec", "open('maintenance', 'w').close(); open('station/app.mpy', 'w').close()")
+            Remote(port).run("exec", "open('maintenance', 'w').close(); open('station.pack', 'w').close()")
         board.run(20)
         assert "maintenance" in files_on(board).listdir()
         with served(board) as port:
             command = ["flash", "--board", "pico", "--port", port]
             done = pyracal(*command, "--libraries", tmp_path, "--pins", tmp_path / "pins.toml")
             assert done.returncode == 0, done.stdout + done.stderr
-            assert f"Copying 5 of {len(compiled_files('pico')) + 3} files" in done.stdout
+            assert f"Copying 4 of {len(compiled_files('pico')) + 3} files" in done.stdout
             again = pyracal(*command, "--no-mip")  # now with the watchdog armed
             assert again.returncode == 0 and "Copying 0 of" in again.stdout, again.stdout + again.stderr
-        assert "obsolete.mpy" not in files_on(board).listdir("station")
+        assert "station" not in files_on(board).listdir()
         board.run(700)
         assert link.ask("hello")["journal"] == link.hello["journal"]
         assert link.ask("status")["instruments"][1]["series"] == 2

@@ -49,6 +49,21 @@ class TestStorage:
         assert rig.pull().new > 50 and rig.records()[before].number == before + 1
         assert "storage-fault" in event_codes(rig)
 
+    def test_a_ruined_block_of_pointers_leaves_a_station_that_can_be_pulled(self, station):
+        rig = station(at=MORNING - 2 * HOUR)
+        rig.runtime.run(DAY + 6 * HOUR)
+        rig.runtime.power_off()
+        files = rig.runtime.flash.mount()
+        with files.open("journal/00000001", "rb") as file:
+            marker = file.read()[17000:17040]
+        block = rig.runtime.flash.image.index(marker) // 4096 * 4096
+        rig.runtime.flash.image[block : block + 4096] = b"\x55" * 4096
+        rig.runtime.power_on()
+        assert "the flash is full" in " ".join(rig.status()["problems"])
+        assert rig.pull().new > 1000 and not rig.pull().left
+        rig.runtime.run(HOUR)
+        assert rig.pull().new > 100 and rig.runtime.boots == 2
+
     def test_damaged_settings_come_back_from_their_copy(self, station):
         rig = station()
         faults.while_off(rig, lambda files: faults.flip(files, "campaign.set", 100))

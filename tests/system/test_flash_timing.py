@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from pyracal.archive.journal import parse_segment
 from pyracal.bench.cpython import Processor
 from pyracal.bench.cpython.files import Files
 from pyracal.bench.cpython.importer import Importer
@@ -80,7 +81,8 @@ def write(flash, journal, flushes):
 
 
 def numbers_in(journal):
-    found = [(record[0], record[3]) for base, _ in journal.segments() for record in journal._walk(base)]
+    files = [(base, journal.read(base, 0, size)) for base, size in journal.segments()]
+    found = [(record.number, record.payload) for base, data in files for record in parse_segment(base, 0, data)[0]]
     assert all(payload == bytes([number % 251]) * RECORD for number, payload in found)
     return [number for number, _ in found]
 

@@ -62,7 +62,7 @@ def touching(rig, base, start, end):
     """The numbers of the records that have bytes in that part of a file."""
     numbers, at = [], 21
     for record in rig.truth[base - 1 :]:
-        first, at = at, at + 12 + len(record.payload)
+        first, at = at, at + journal.least_size(record, journal.FORMAT)
         if first < end and start < at:
             numbers.append(record.number)
     return numbers

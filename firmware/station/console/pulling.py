@@ -2,7 +2,7 @@
 
 from ..errors import Refused
 from ..sequences import METHODS
-from ..storage.journal import FORMAT
+from ..storage.frames import FORMAT
 from ..version import VERSION
 from .commands import names, whole
 

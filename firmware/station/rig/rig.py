@@ -129,8 +129,11 @@ class Rig:
         air = self.air.value()
         if air is not None:
             self._warm_at = self.time
-        payload = records.reading(self.setup.number, self.state, air, self.codes, self.faults)
-        self.number = self._recorder.append(records.READING, self.time, payload, self.zero)
+        short = None if any(self.faults) else records.short_reading(self.setup.number, self.state, air, self.codes)
+        payload = short or records.reading(self.setup.number, self.state, air, self.codes, self.faults)
+        self.number = self._recorder.append(
+            records.SHORT_READING if short else records.READING, self.time, payload, self.zero
+        )
 
     def record_minute(self, state: int, rows: list[tuple[int, list[int]]]) -> None:
         payload = records.minute(self.setup.number, state, self.air.value(), rows)

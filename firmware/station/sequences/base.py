@@ -67,7 +67,7 @@ class Base:
 
     def daily_bytes(self) -> int:
         """Of journal: twelve hours of readings, and a seventh on top for the other records."""
-        return 43200 // self.rig.interval * (17 + 3 * len(self.rig.codes)) * 8 // 7
+        return 43200 // self.rig.interval * (14 + 22 * len(self.rig.codes) // 8) * 8 // 7
 
     def abandon(self) -> None:
         self.series = []

@@ -5,25 +5,18 @@ ever served or counted as stored.
 """
 
 import os
-import struct
-from binascii import crc32, hexlify
+from binascii import hexlify
 from time import ticks_diff, ticks_ms
 
 from ..errors import Refused
-from . import flags, records, store
+from . import frames, records, store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import BinaryIO
 
-FORMAT = 1
-MAX_PAYLOAD = 4095
-
 _FOLDER = "journal"
-_MAGIC = b"PYRJ"
-_HEADER = 21
-_FRAME = 12
 _SEGMENT = 32700  # with littlefs's own pointers this just fills eight blocks
 _SEGMENTS = 64  # at most, however large the flash: tidying their folder takes littlefs ever longer
 _BRISK_MS = 250  # a longer write had to tidy up, and leaves no time to count free blocks as well
@@ -32,10 +25,6 @@ _RESERVE = 24576  # left free, so that settings can still be replaced on a full 
 
 def _path(base: int) -> str:
     return "%s/%08x" % (_FOLDER, base)
-
-
-def _seed(base: int) -> int:
-    return crc32(struct.pack("<I", base))
 
 
 def _free_bytes() -> int:
@@ -72,7 +61,7 @@ class Journal:
         self._pending = bytearray()
         self._file: BinaryIO | None = None
         self._since = 0
-        self._base = self._size = self._crc = 0  # of the open segment; no base, none open
+        self._base = self._size = 0  # of the open segment; no base, none open
         if self._bases:
             self._resume(self._bases[-1])
         if self.next <= self.confirmed:  # a file has gone, and a host knows its numbers
@@ -84,67 +73,47 @@ class Journal:
     def _is_segment(name: str) -> bool:
         return len(name) == 8 and not name.strip("0123456789abcdef")
 
-    def _header(self, identity: bytes, base: int) -> bytes:
-        head = _MAGIC + bytes((FORMAT,)) + identity + struct.pack("<I", base)
-        return head + struct.pack("<I", crc32(head))
+    def _header(self, base: int) -> tuple[int, bytes]:
+        try:
+            return frames.read_header(self.read(base, 0, frames.HEADER), base)
+        except OSError:
+            return 0, b""
 
     def _find_id(self) -> bytes | None:
         for base in reversed(self._bases):
-            try:
-                head = self.read(base, 0, _HEADER)
-            except OSError:
-                continue
-            if head == self._header(head[5:13], base):
-                return head[5:13]
+            if identity := self._header(base)[1]:
+                return identity
         return None
 
-    def _walk(self, base: int) -> "Iterator[tuple[int, int, int, bytes, int]]":
-        """Number, kind, time, payload and end offset of each record, up to the first damage."""
-        seed, offset = _seed(base), _HEADER
-        try:
-            with open(_path(base), "rb") as file:
-                file.seek(offset)
-                while True:
-                    head = file.read(8)
-                    if len(head) < 8:
-                        return
-                    word, index, time = struct.unpack("<HHI", head)
-                    payload = file.read(word & MAX_PAYLOAD)
-                    if file.read(4) != struct.pack("<I", crc32(payload, crc32(head, seed))):
-                        return
-                    offset += _FRAME + len(payload)
-                    yield base + index, word >> 12, time, payload, offset
-        except OSError:
-            return  # littlefs found the file corrupt
-
     def _resume(self, base: int) -> None:
-        self.next, end = base, _HEADER
-        for number, kind, time, payload, offset in self._walk(base):
+        self.next, end = base, frames.HEADER
+        for number, kind, time, payload, offset in frames.walk(_path(base), base):
             self.next, self.last_time, end = number + 1, time, offset
-            if kind == records.READING:
-                self.in_series = bool(payload[1] & flags.IN_SERIES)
+            if kind in (records.READING, records.SHORT_READING):
+                self.in_series = records.in_series(kind, payload)
             elif kind == records.SERIES or kind == records.EVENT and b"series-broken" in payload:
                 self.in_series = False
         size = os.stat(_path(base))[6]
-        if size == end:
-            self._base, self._size, self._crc = base, size, _seed(base)
+        if size == end and self.next > base:
+            if self._header(base)[0] == frames.FORMAT:  # an older file gets no records that it does not announce
+                self._base, self._size = base, size
         elif size == 0:  # power failed between creating the file and filling it
             os.remove(_path(self._bases.pop()))
         else:  # leave the damage for the host, and never reuse a number that it may hide
             self.damaged = True
-            self.next += max(0, size - end) // _FRAME + 1
+            self.next += max(0, size - end) // frames.LEAST + 1
 
     def since(self, number: int, kind: int) -> "Iterator[tuple[int, int, bytes]]":
         """Number, time and payload of stored records of one kind, from the last two segments."""
         if number < self.stored:
             for base in self._bases[-1 if self._bases and self._bases[-1] <= number else -2 :]:
-                for found, found_kind, time, payload, _ in self._walk(base):
+                for found, found_kind, time, payload, _ in frames.walk(_path(base), base):
                     if found > number and found_kind == kind:
                         yield found, time, payload
 
     def append(self, kind: int, time: int, payload: bytes | bytearray) -> int:
         """Buffer a record and return its number, or 0 where the flash is full."""
-        size = _FRAME + len(payload)
+        size = frames.size(kind, payload)
         if not self._base or self._size + len(self._pending) + size > _SEGMENT:
             self.flush()
             self._close()
@@ -154,12 +123,9 @@ class Journal:
         if not self._pending:
             self._since = ticks_ms()
         if not self._base:
-            self._base, self._size, self._crc = self.next, 0, _seed(self.next)
-            self._pending.extend(self._header(self._id, self.next))
-        head = struct.pack("<HHI", kind << 12 | len(payload), self.next - self._base, time)
-        self._pending.extend(head)
-        self._pending.extend(payload)
-        self._pending.extend(struct.pack("<I", crc32(payload, crc32(head, self._crc))))
+            self._base, self._size = self.next, 0
+            self._pending.extend(frames.header(self._id, self.next))
+        frames.put(self._pending, self._base, self.next, kind, time, payload)
         self.next += 1
         return self.next - 1
 

@@ -4,14 +4,20 @@ import struct
 
 from micropython import const
 
+from .flags import CLOUDED, IN_SERIES, SECOND
+
 SETUP = const(1)
 EVENT = const(2)
 READING = const(3)
 SERIES = const(4)
 ZERO = const(5)
 MINUTE = const(6)
+SHORT_READING = const(7)
 
 _NO_TEMPERATURE = const(-32768)
+_SHORT_STATES = (0, IN_SERIES, IN_SERIES | CLOUDED, IN_SERIES | SECOND)
+_SHORT_AIR = const(8192)  # the limit, and negated no temperature
+_NARROWEST = const(20)  # bits of a short reading's codes; up to three more
 
 
 def _with_codes(head: bytes, codes: list[int]) -> bytearray:
@@ -31,6 +37,30 @@ def reading(setup: int, state: int, air: int | None, codes: list[int], faults: l
     if any(faults):
         payload.extend(bytes(faults))
     return payload
+
+
+def short_reading(setup: int, state: int, air: int | None, codes: list[int]) -> bytes | None:
+    """A reading without faults, in fewer bytes and with nothing lost. None where it does not fit."""
+    largest, width = max(max(codes), ~min(codes)), _NARROWEST
+    while largest >> width - 1:
+        width += 1
+    if width > _NARROWEST + 3 or state not in _SHORT_STATES or abs(air or 0) >= _SHORT_AIR:
+        return None
+    bits, mask, shape = 0, (1 << width) - 1, len(codes) << 2 | width - _NARROWEST
+    for code in codes:
+        bits = bits << width | code & mask
+    word = (-_SHORT_AIR if air is None else air) * 4 + _SHORT_STATES.index(state)
+    return struct.pack("<BBh", setup & 0xFF, shape, word) + bits.to_bytes(short_length(shape) - 4, "big")
+
+
+def short_length(shape: int) -> int:
+    """Of a short reading's payload, from its second byte."""
+    return 4 + ((shape >> 2) * (_NARROWEST + (shape & 3)) + 7) // 8
+
+
+def in_series(kind: int, payload: bytes) -> bool:
+    """Of a reading of either kind."""
+    return bool((_SHORT_STATES[payload[2] & 3] if kind == SHORT_READING else payload[1]) & IN_SERIES)
 
 
 def minute(setup: int, state: int, air: int | None, rows: list[tuple[int, list[int]]]) -> bytearray:

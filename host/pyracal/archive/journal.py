@@ -6,7 +6,7 @@ import struct
 from binascii import crc32
 from typing import Any, NamedTuple
 
-FORMAT = 1
+FORMAT = 2
 SETUP, EVENT, READING, SERIES, ZERO, MINUTE = 1, 2, 3, 4, 5, 6
 MICROVOLTS = 2.5e6 / 32 / 2**23  # per count
 
@@ -21,7 +21,11 @@ DOUBTS = {
 FAULTS = ("no data", "checksum", "chip reset", "reference", "input range", "overload", "registers", "reversed")
 
 HEADER = 21  # bytes of a file before its first record
-FRAME = 12  # bytes of a record besides its payload
+_FRAME = 12  # bytes of a record besides its payload
+_SHORT = 7  # a reading as a file may hold it; everywhere else it is a `READING`
+_SHORT_STATES = (0, IN_SERIES, IN_SERIES | CLOUDED, IN_SERIES | SECOND)
+_SHORT_WIDTHS = range(20, 24)
+_NO_AIR = -32768
 _DECIMAL = r"-?\d{1,9}(\.\d+)?"
 _EVENT_TEXTS = {  # how those that the host reads begin
     "clock-set": r"-?\d{1,15} ms|was unset",
@@ -47,6 +51,44 @@ def has_header(data: bytes) -> bool:
     return data[:4] == b"PYRJ" and data[17:HEADER] == struct.pack("<I", crc32(data[:17]))
 
 
+def _short_size(channels: int, width: int) -> int:
+    return 14 + (channels * width + 7) // 8
+
+
+def _lengthened(short: bytes) -> bytes:
+    """A short reading's payload as a reading's."""
+    setup, shape, word = struct.unpack_from("<BBh", short)
+    channels, width, bits = shape >> 2, _SHORT_WIDTHS[shape & 3], int.from_bytes(short[4:], "big")
+    air = _NO_AIR if word >> 2 == _NO_AIR >> 2 else word >> 2
+    payload = struct.pack("<BHh", setup, _SHORT_STATES[word & 3], air)
+    for place in reversed(range(channels)):
+        code = bits >> place * width & (1 << width) - 1
+        payload += (code - (code >> width - 1 << width)).to_bytes(3, "little", signed=True)
+    return payload
+
+
+def least_size(record: Record, version: int) -> int:
+    """The fewest bytes that a journal of that version, or an older one, can have held a record in."""
+    channels, flagged = divmod(len(record.payload) - 5, 3)
+    if version > 1 and record.kind == READING and not flagged:
+        largest = max((code if code >= 0 else ~code for code in _codes(record.payload[5:], channels)), default=0)
+        return _short_size(channels, max(_SHORT_WIDTHS[0], largest.bit_length() + 1))
+    return _FRAME + len(record.payload)
+
+
+def _record_at(data: bytes, at: int, base: int, seed: int) -> tuple[Record, int] | None:
+    """With its end; None where no record that passes its CRC begins there."""
+    word, index, time = struct.unpack_from("<HHI", data, at)
+    kind, shape = word >> 12, data[at + 7]
+    end = at + (_short_size(shape >> 2, _SHORT_WIDTHS[shape & 3]) if kind == _SHORT else _FRAME + (word & 0xFFF))
+    if not kind or data[end - 4 : end] != struct.pack("<I", crc32(data[at : end - 4], seed)):
+        return None
+    if kind == _SHORT:
+        (time,) = struct.unpack_from("<I", data, at + 2)
+        return Record(base + (word & 0xFFF), READING, time, _lengthened(data[at + 6 : end - 4])), end
+    return Record(base + index, kind, time, data[at + 8 : end - 4]), end
+
+
 def parse_segment(base: int, start: int, data: bytes) -> tuple[list[Record], list[tuple[int, bytes]]]:
     """The records in a segment's bytes from offset `start`, and the stretches that are damaged.
 
@@ -56,16 +98,14 @@ def parse_segment(base: int, start: int, data: bytes) -> tuple[list[Record], lis
     records: list[Record] = []
     damage = []
     at = good_until = HEADER if start == 0 and has_header(data) else 0
-    while at + FRAME <= len(data):
-        word, index, time = struct.unpack_from("<HHI", data, at)
-        end = at + 8 + (word & 0xFFF)
-        if data[end : end + 4] != struct.pack("<I", crc32(data[at:end], seed)) or not word >> 12:
+    while at + _FRAME <= len(data):
+        if not (found := _record_at(data, at, base, seed)):
             at += 1
             continue
         if at > good_until:
             damage.append((start + good_until, data[good_until:at]))
-        records.append(Record(base + index, word >> 12, time, data[at + 8 : end]))
-        at = good_until = end + 4
+        records.append(found[0])
+        at = good_until = found[1]
     if good_until < len(data):
         damage.append((start + good_until, data[good_until:]))
     return records, damage
@@ -113,7 +153,7 @@ def decode_reading(record: Record, channels: int) -> Reading:
 def _reading(record: Record, channels: int) -> Reading:
     _, state, air = struct.unpack_from("<BHh", record.payload)
     faults = record.payload[5 + 3 * channels :] or bytes(channels)
-    celsius = None if air == -32768 else air / 100
+    celsius = None if air == _NO_AIR else air / 100
     return Reading(record.number, record.time, state, celsius, _codes(record.payload[5:], channels), faults)
 
 

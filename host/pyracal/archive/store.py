@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from .journal import FRAME, Record
+from .journal import Record
 from .troubles import advice
 
 FORMAT = 1
@@ -77,11 +77,6 @@ class Archive:
         """A segment's stretches that held no sound record, by their offsets."""
         query = "SELECT start, bytes FROM damage WHERE journal = ? AND base = ? ORDER BY start"
         return dict(self.database.execute(query, (journal, base)))
-
-    def journal_bytes(self, journal: str, first: int, last: int) -> int:
-        """The room that the records held between two numbers took on the station."""
-        query = "SELECT total(length(payload) + ?) FROM records WHERE journal = ? AND number BETWEEN ? AND ?"
-        return int(self.database.execute(query, (FRAME, journal, first, last)).fetchone()[0])
 
     def add(
         self,

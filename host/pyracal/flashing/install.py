@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..link.ports import SerialPort
 from . import identity
 from .booting import answers, boot_traceback
-from .compiling import compile_file, compiled_files
+from .compiling import PACK, compile_file, compiled_files
 from .pins import settings_file, stored_problem
 from .remote import Remote
 
@@ -69,7 +69,10 @@ for path in %r:
 _ARRANGE = """
 import os
 for path in %r:
-    os.remove(path)
+    try:
+        os.remove(path)
+    except OSError:
+        pass
 for path in %r:
     if not os.listdir(path):
         os.rmdir(path)
@@ -136,7 +139,8 @@ def _copy(remote: Remote, files: dict[str, bytes], say: Callable[[str], None]) -
     if not changed and not stale:
         return
     # An empty folder would be imported in place of a module of its name.
-    remote.evaluate(_ARRANGE % (stale, _folders(stale)[::-1], _folders(changed)))
+    # The old pack goes first, as a full flash has no room for two.
+    remote.evaluate(_ARRANGE % (stale + [PACK] * (PACK in changed), _folders(stale)[::-1], _folders(changed)))
     with tempfile.TemporaryDirectory() as folder:
         arguments = []
         for index, name in enumerate(changed):

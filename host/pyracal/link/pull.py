@@ -101,13 +101,18 @@ class _Pull:
             if any(survey.stalled for survey in surveys.values()):
                 return
 
+    def _bytes_held(self, segment: _Segment) -> int:
+        """The least room that the archive's records of a file take in it."""
+        version, records = self._link.hello["journal_format"], self._archive.records(self.identity, segment.last)
+        return sum(journal.least_size(record, version) for record in records if record.number >= segment.base)
+
     def _surveys(self, segment: _Segment, known: dict[int, bytes]) -> dict[tuple[int, int], Survey]:
         """By their offsets: what is new, and old damage, which may have been a bad read's."""
         base, start = segment.base, segment.held
         spans = {}
         if start and _within(self._gaps, base, segment.last):
             spans = {(at, at + len(bad)): bad for at, bad in known.items() if at + len(bad) <= start}
-            accounted = self._archive.journal_bytes(self.identity, base, segment.last) + sum(map(len, spans.values()))
+            accounted = self._bytes_held(segment) + sum(map(len, spans.values()))
             if journal.HEADER + accounted < start:  # the archive has lost records, as by a recovery
                 spans, start = {}, 0
         surveys = {span: self._reader.survey(base, *span, bad) for span, bad in spans.items()}

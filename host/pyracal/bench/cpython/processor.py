@@ -18,6 +18,8 @@ from .loop import Loop
 from .machine import machine_module, onewire_module, time_module
 
 _BOOT_S = 1.0
+_SOURCE_PER_BLOCK = 12000  # bytes of source that fill a block, compiled and packed
+_LIBRARY_BLOCKS = 8
 
 
 class Halt(BaseException):
@@ -51,7 +53,8 @@ class Processor:
 
     def _reserve_firmware_space(self) -> None:
         """The sources run from the host's disk, but their compiled size is taken from the flash."""
-        blocks = sum(1 + path.stat().st_size // 9000 for path in board_files(self.bench.board).values()) + 16
+        source = sum(path.stat().st_size for path in board_files(self.bench.board).values())
+        blocks = source // _SOURCE_PER_BLOCK + _LIBRARY_BLOCKS
         files = self.flash.mount()  # it must outlive the open file
         with files.open("firmware.bin", "wb") as file:
             file.write(bytes(blocks * 4080))
