@@ -3,12 +3,10 @@
 `pyracal flash` writes that file, and docs/formats.md defines it.
 """
 
-import io
 import struct
 import sys
 from binascii import crc32
 
-import deflate
 import vfs
 
 _FILE = "/station.pack"
@@ -24,27 +22,27 @@ class _Pack:
                 raise OSError("station.pack is damaged; run `pyracal flash`")
             self._index = file.read(head[5] | head[6] << 8)
 
-    def _find(self, path: str) -> tuple[int, ...]:
-        """Its offset and length. A folder has no length."""
+    def _offset(self, path: str) -> int:
+        """0 for a folder."""
         key = struct.pack("<I", crc32(path.encode()))
         at = self._index.find(key)
-        while at > 0 and at % 10:
+        while at > 0 and at % 8:
             at = self._index.find(key, at + 1)
         if at < 0:
             raise OSError(2)
-        return struct.unpack_from("<IH", self._index, at + 4)
+        return struct.unpack_from("<I", self._index, at + 4)[0]
 
     def mount(self, read_only: bool, make: bool) -> None:
         pass
 
     def stat(self, path: str) -> tuple[int, ...]:
-        return (0x8000 if self._find(path)[1] else 0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+        return (0x8000 if self._offset(path) else 0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
     def open(self, path: str, mode: str) -> object:
-        offset, length = self._find(path)
-        with open(_FILE, "rb") as file:
-            file.seek(offset)
-            return deflate.DeflateIO(io.BytesIO(file.read(length)), deflate.RAW, 10)
+        """Bytecode says itself where it ends."""
+        file = open(_FILE, "rb")
+        file.seek(self._offset(path))
+        return file
 
 
 def mount() -> None:

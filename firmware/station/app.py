@@ -1,8 +1,7 @@
-"""Builds the parts, and hands each what it needs."""
+"""Builds the parts, and hands each what it needs. Those of one set-up are assembly.py's."""
 
 import asyncio
 
-from . import sequences
 from .campaign import housekeeping
 from .campaign.campaign import Campaign
 from .campaign.resets import Resets
@@ -13,16 +12,7 @@ from .console.session import Session
 from .console.upload import Upload
 from .drivers.ads1263 import Ads1263
 from .drivers.ds3231 import Ds3231
-from .measuring.air import Air
-from .measuring.pacer import Pacer
-from .measuring.scanner import Scanner
-from .motion.fixtures import Fixtures
-from .motion.lamp import Lamp
-from .rig.operator import Operator
 from .rig.panel import Panel
-from .rig.progress import Progress
-from .rig.recorder import Recorder
-from .rig.rig import Rig
 from .storage.events import Events
 from .storage.gains import Gains
 from .storage.journal import Journal
@@ -31,18 +21,12 @@ from .timing import heap
 from .timing.clock import Clock
 from .timing.deadlines import Deadlines
 from .timing.gate import Gate
-from .timing.sun import Sun
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from .console.commands import Group
     from .drivers.board import Board
-    from .motion.sun_sensor import SunSensor
     from .sequences.base import Base
-    from .storage.setup import Quadrants, Setup
-    from .timing.gps import Gps
 
 
 class App:
@@ -91,67 +75,24 @@ class App:
         finally:
             heap.unload("console." + group, "console.selftest")
 
-    # The parts that last as long as one set-up.
-
-    def _parse(self, number: int, text: str) -> "Setup":
-        from .storage.configuration import read
-
-        heap.unload("storage.configuration", "storage.fields")
-        return read(number, text, len(self._chips))
-
     def _equip(self, number: int, text: str) -> "Base":
-        """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it."""
-        setup = self._parse(number, text)
-        method = sequences.load(setup.method)
-        method.check(setup)
-        clock, journal, report = self._clock, self._journal, self._report
-        sun = Sun(setup.latitude, setup.longitude, setup.altitude)
-        scanner = Scanner(self._chips, [instrument.input for instrument in setup.instruments], report)
-        progress = Progress(setup, method.needs(setup), journal, sun)
-        operator = Operator(journal, clock, self._deadlines, report, lambda: fixtures.lamp.lit_at is not None)
-        fixtures: Fixtures = self._fixtures(setup, sun, operator, progress.homed)
-        rig = Rig(
-            setup=setup,
-            sun=sun,
-            clock=clock,
-            pacer=Pacer(scanner, clock, self._gate, self._deadlines),
-            gains=self._gains,
-            air=Air(setup, self._chips, self._board.one_wire, self._gate, report),
-            recorder=Recorder(journal, setup, self._gains),
-            progress=progress,
-            fixtures=fixtures,
-            operator=operator,
-            cleaning=self._panel.cleaning,
-            report=report,
-        )
-        rig.gps = self._gps(rig) if setup.gps else None
-        sequence = method(rig)
-        sequence.reserve()
-        return sequence
+        from .assembly import Assembly
 
-    def _fixtures(self, setup: "Setup", sun: Sun, operator: Operator, homed: "Callable[[bool], None]") -> Fixtures:
-        board = self._board
-        lamp = Lamp(board.output("lamp", 0) if setup.lamp_relay else None, self._clock)
-        fixtures = Fixtures(board, setup, self._gate, lamp, operator.ask)
-        if setup.tracker and fixtures.motors:
-            from .motion.mount import Mount
-            from .motion.tracker import Tracker
-
-            cells = setup.tracker.sun_sensor
-            mount = Mount(board, fixtures.motors, setup.tracker, self._report, homed)
-            sensor = self._sun_sensor(cells) if cells else None
-            fixtures.tracker = Tracker(mount, sensor, sun, self._clock, self._gate, self._deadlines, self._report)
-        return fixtures
-
-    def _sun_sensor(self, cells: "Quadrants") -> "SunSensor":
-        from .motion import sun_sensor
-
-        return sun_sensor.SunSensor(self._chips, cells)
-
-    def _gps(self, rig: Rig) -> "Gps":
-        from .timing.gps import Gps
-
-        return Gps(self._board.receiver(), self._clock, self._gate, self._campaign.set_clock, rig.move, self._report)
+        try:
+            return Assembly(
+                self._board,
+                self._chips,
+                self._gains,
+                self._journal,
+                self._clock,
+                self._gate,
+                self._deadlines,
+                self._panel.cleaning,
+                self._campaign.set_clock,
+                self._report,
+            ).equip(number, text)
+        finally:
+            heap.unload("assembly", "storage.recovery")
 
     # Running.
 

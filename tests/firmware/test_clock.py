@@ -2,6 +2,7 @@ import unittest
 
 from support import message, time
 
+from station.console import typed
 from station.drivers.ds3231 import Ds3231
 from station.errors import DeviceError, Refused
 from station.storage import diagnostics
@@ -60,14 +61,14 @@ class TestClock(unittest.TestCase):
 
 class TestLibraries(unittest.TestCase):
     def test_dates_that_people_type_and_read(self):
-        self.assertEqual(diagnostics.parse_time("2028-02-29T23:59:59Z"), LEAP_DAY)
-        self.assertEqual(diagnostics.parse_time("2028-02-29T16:59:59-07:00"), LEAP_DAY)
-        self.assertEqual(diagnostics.format_time(LEAP_DAY), "2028-02-29T23:59:59Z")
+        self.assertEqual(typed.parse_time("2028-02-29T23:59:59Z"), LEAP_DAY)
+        self.assertEqual(typed.parse_time("2028-02-29T16:59:59-07:00"), LEAP_DAY)
+        self.assertEqual(typed.format_time(LEAP_DAY), "2028-02-29T23:59:59Z")
 
     def test_a_time_needs_its_zone_and_a_real_date(self):
-        self.assertIn("zone", message(Refused, diagnostics.parse_time, "2028-02-29T12:00:00"))
+        self.assertIn("zone", message(Refused, typed.parse_time, "2028-02-29T12:00:00"))
         for text in ("2027-02-29T12:00:00Z", "noon", "2027-02-01T1"):
-            self.assertIn("time", message(Refused, diagnostics.parse_time, text))
+            self.assertIn("time", message(Refused, typed.parse_time, text))
 
     def test_the_log_is_bounded_and_takes_percent_signs(self):
         for count in range(30):

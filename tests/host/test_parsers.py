@@ -62,6 +62,9 @@ def test_any_command_with_any_arguments_gets_an_answer(rig, data):
     assert rig.status()["method"] == "iso9847-Ia" and rig.runtime.boots == 1
 
 
+KINDS = st.integers(1, 15).filter(lambda kind: kind != 7)  # a short reading has a frame of its own
+
+
 def encode(base, records):
     seed, pieces = crc32(struct.pack("<I", base)), []
     for record in records:
@@ -74,7 +77,7 @@ def encode(base, records):
 
 
 @given(
-    st.lists(st.tuples(st.integers(1, 15), st.integers(0, 2**32 - 1), st.binary(max_size=80)), min_size=1, max_size=20),
+    st.lists(st.tuples(KINDS, st.integers(0, 2**32 - 1), st.binary(max_size=80)), min_size=1, max_size=20),
     st.data(),
 )
 def test_damage_to_a_journal_costs_the_records_it_touches_and_invents_none(fields, data):

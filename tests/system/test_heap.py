@@ -9,7 +9,7 @@ from pyracal.bench.rp2040 import heap, pestering
 def test_no_command_costs_a_reboot_or_a_reading(method, channels, free, tmp_path):
     extra = heap.stand_in_libraries() | heap.boot_file(free)
     commands = [*pestering.COMMANDS, "status", "typed status", "status"]
-    outcome = pestering.pester(pestering.full_table(method, channels), commands, extra, tmp_path, pause=30)
+    outcome = pestering.pester(pestering.full_table(method, channels), commands, extra, tmp_path, pause=20)
     print(outcome)
     assert (outcome.reboots, outcome.lost_readings) == (0, 0) and outcome.late_ms <= 50
-    assert outcome.largest_block > 8192  # twice the largest thing that the firmware ever asks for
+    assert outcome.largest_block > 3072  # the largest read

@@ -102,7 +102,7 @@ def test_a_full_flash_warns_keeps_everything_and_goes_on_after_a_pull(station):
     def small(_, runtime):
         files = runtime.flash.mount()
         with files.open("ballast", "wb") as file:
-            file.write(bytes(4080 * (352 - files.used_block_count - 100)))
+            file.write(bytes(4080 * (352 - files.used_block_count - 90)))
 
     rig = station(before=small, instrument=wired(10), at=MORNING - 3 * HOUR)
     assert not rig.status()["problems"]

@@ -4,7 +4,6 @@ import json
 from time import ticks_diff, ticks_ms
 
 from ..errors import Refused
-from ..storage import diagnostics
 from .commands import whole
 
 TYPE_CHECKING = False
@@ -53,7 +52,9 @@ class Control:
                 raise Refused("those ticks are not recent; the station may have rebooted")
             await self._campaign.set_clock(millis, tick, "the console")
         elif time:
-            await self._campaign.set_clock(diagnostics.parse_time(time) * 1000, ticks_ms(), "the console")
+            from .typed import parse_time
+
+            await self._campaign.set_clock(parse_time(time) * 1000, ticks_ms(), "the console")
         tick = ticks_ms()
         millis = self._clock.millis_at(tick)
         return {"time": millis // 1000 if self._clock.known else None, "ms": millis % 1000, "ticks": tick}

@@ -4,6 +4,7 @@ import asyncio
 from binascii import crc32
 
 from ..errors import DeviceError, Refused
+from ..timing import heap
 from . import replies
 from .outbox import Outbox
 
@@ -94,7 +95,11 @@ class Session:
 
     async def _answer(self, line: bytes) -> "Iterable[bytes]":
         if line[0] != _FRAMED:
-            return replies.typed(*await self._execute(line.decode()))
+            answer = await self._execute(line.decode())
+            from . import typed
+
+            heap.unload("console.typed")
+            return typed.reply(*answer)
         body = line[:-10]
         if line[-10:] != b" *%08x" % crc32(body) or b" " not in body:
             return (b"\r\n@ damaged\r\n",)

@@ -9,7 +9,7 @@ MAX_BYTES = 3200  # with the chips' gains, a configuration must fit one journal 
 
 class Upload:
     def __init__(self) -> None:
-        self._buffer = bytearray()
+        self._parts: list[bytes] = []
         self.size = 0
 
     def put(self, offset: int, base64: str) -> None:
@@ -20,17 +20,19 @@ class Upload:
             raise Refused("expected base64")
         if offset + len(data) > MAX_BYTES:
             raise Refused("a configuration holds %d bytes at most" % MAX_BYTES)
-        self._buffer = self._buffer or bytearray(MAX_BYTES)
+        if offset < self.size:
+            self._parts = [b"".join(self._parts)[:offset]] if offset else []
+        if data:
+            self._parts.append(data)
         self.size = offset + len(data)
-        self._buffer[offset : self.size] = data
 
     def take(self, check: str) -> str:
         """The text, where `check` is its CRC-32."""
-        data = memoryview(self._buffer)[: self.size]
-        self._buffer, self.size = bytearray(), 0
+        data = b"".join(self._parts)
+        self._parts, self.size = [], 0
         try:
-            if len(data) and "%08x" % crc32(data) == check:
-                return str(data, "utf-8")
+            if data and "%08x" % crc32(data) == check:
+                return data.decode()
         except ValueError:
             pass
         raise Refused("the upload is incomplete; send it again")

@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from ..motion.lamp import Lamp
     from ..storage.events import Report
     from ..storage.journal import Journal
     from ..timing.clock import Clock
@@ -23,10 +24,10 @@ class Operator:
         clock: "Clock",
         deadlines: "Deadlines",
         report: "Report",
-        lamp_burns: "Callable[[], bool]",
+        lamp: "Lamp",
     ) -> None:
         self._journal, self._clock, self._deadlines = journal, clock, deadlines
-        self._report, self._lamp_burns = report, lamp_burns
+        self._report, self._lamp = report, lamp
         self.prompt: dict[str, int | str] | None = None
         self._then: Callable[[], None] | None = None
 
@@ -43,7 +44,7 @@ class Operator:
         while self.prompt:
             self._deadlines.expect("sequence")
             await asyncio.sleep_ms(1000)
-            if self._lamp_burns() and self._clock.now() - asked > _PATIENCE_S:
+            if self._lamp.lit_at and self._clock.now() - asked > _PATIENCE_S:
                 self.prompt = None
                 raise DeviceError("nobody answered for two hours, so the run was ended")
 

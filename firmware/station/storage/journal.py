@@ -9,22 +9,17 @@ from binascii import hexlify
 from time import ticks_diff, ticks_ms
 
 from ..errors import Refused
-from . import frames, records, store
+from . import frames, store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import BinaryIO
 
-_FOLDER = "journal"
 _SEGMENT = 32700  # with littlefs's own pointers this just fills eight blocks
 _SEGMENTS = 64  # at most, however large the flash: tidying their folder takes littlefs ever longer
 _BRISK_MS = 250  # a longer write had to tidy up, and leaves no time to count free blocks as well
 _RESERVE = 24576  # left free, so that settings can still be replaced on a full flash
-
-
-def _path(base: int) -> str:
-    return "%s/%08x" % (_FOLDER, base)
 
 
 def _free_bytes() -> int:
@@ -43,73 +38,31 @@ class Journal:
 
     def _open(self, entropy: bytes) -> None:
         """A journal that has no identity yet takes it from `entropy`."""
-        try:
-            os.mkdir(_FOLDER)
-        except OSError:
-            pass  # it exists
-        self._bases = sorted([int(name, 16) for name in os.listdir(_FOLDER) if self._is_segment(name)])
-        self._id = self._find_id() or entropy[:8]
+        from .recovery import Found
+
+        found = Found()
+        self._bases, self.next, self._size = found.bases, found.next, found.open_size
+        self.last_time, self.damaged, self.in_series = found.last_time, found.damaged, found.in_series
+        self._base = self._bases[-1] if self._size else 0  # of the open segment; no base, none open
+        self._id = found.identity() or entropy[:8]
         self.identity = hexlify(self._id).decode()
         marker = store.load("confirmed")
         self.confirmed: int = marker[1] if marker and marker[0] == self.identity else 0
-        self.next = 1  # the number of the next record
-        self.last_time = 0
-        self.damaged = False
-        self.in_series = False  # at boot: the last reading belongs to a series that never closed
+        if self.next <= self.confirmed:  # a file has gone, and a host knows its numbers
+            self.damaged, self.next, self._base = True, self.confirmed + 1, 0
+        self.stored = self.next - 1
         self.full = False
         self.dropped = 0  # records lost to a full flash since boot
         self._pending = bytearray()
         self._file: BinaryIO | None = None
         self._since = 0
-        self._base = self._size = 0  # of the open segment; no base, none open
-        if self._bases:
-            self._resume(self._bases[-1])
-        if self.next <= self.confirmed:  # a file has gone, and a host knows its numbers
-            self.damaged, self.next, self._base = True, self.confirmed + 1, 0
-        self.stored = self.next - 1
         self._free = _free_bytes()
 
-    @staticmethod
-    def _is_segment(name: str) -> bool:
-        return len(name) == 8 and not name.strip("0123456789abcdef")
-
-    def _header(self, base: int) -> tuple[int, bytes]:
-        try:
-            return frames.read_header(self.read(base, 0, frames.HEADER), base)
-        except OSError:
-            return 0, b""
-
-    def _find_id(self) -> bytes | None:
-        for base in reversed(self._bases):
-            if identity := self._header(base)[1]:
-                return identity
-        return None
-
-    def _resume(self, base: int) -> None:
-        self.next, end = base, frames.HEADER
-        for number, kind, time, payload, offset in frames.walk(_path(base), base):
-            self.next, self.last_time, end = number + 1, time, offset
-            if kind in (records.READING, records.SHORT_READING):
-                self.in_series = records.in_series(kind, payload)
-            elif kind == records.SERIES or kind == records.EVENT and b"series-broken" in payload:
-                self.in_series = False
-        size = os.stat(_path(base))[6]
-        if size == end and self.next > base:
-            if self._header(base)[0] == frames.FORMAT:  # an older file gets no records that it does not announce
-                self._base, self._size = base, size
-        elif size == 0:  # power failed between creating the file and filling it
-            os.remove(_path(self._bases.pop()))
-        else:  # leave the damage for the host, and never reuse a number that it may hide
-            self.damaged = True
-            self.next += max(0, size - end) // frames.LEAST + 1
-
     def since(self, number: int, kind: int) -> "Iterator[tuple[int, int, bytes]]":
-        """Number, time and payload of stored records of one kind, from the last two segments."""
-        if number < self.stored:
-            for base in self._bases[-1 if self._bases and self._bases[-1] <= number else -2 :]:
-                for found, found_kind, time, payload, _ in frames.walk(_path(base), base):
-                    if found > number and found_kind == kind:
-                        yield found, time, payload
+        """Number, time and payload of recent stored records of one kind."""
+        from .recovery import since
+
+        return since(self._bases if number < self.stored else [], number, kind)
 
     def append(self, kind: int, time: int, payload: bytes | bytearray) -> int:
         """Buffer a record and return its number, or 0 where the flash is full."""
@@ -141,7 +94,7 @@ class Journal:
             if len(self._bases) < 2 or self._bases[1] - 1 > self.confirmed:
                 self.full = True
                 return False
-            os.remove(_path(self._bases.pop(0)))
+            os.remove(frames.path(self._bases.pop(0)))
             self._free = _free_bytes()
             crowded = False  # one at a time, as an older firmware may have left hundreds
         self.full = False
@@ -157,7 +110,7 @@ class Journal:
             return
         began = ticks_ms()
         if not self._file:  # it stays open, as finding it again costs more than the write
-            self._file = open(_path(self._base), "ab")
+            self._file = open(frames.path(self._base), "ab")
         self._file.write(self._pending)
         self._file.flush()
         if not self._size:
@@ -179,12 +132,12 @@ class Journal:
 
     def segments(self) -> list[tuple[int, int]]:
         """Base and size in bytes of each segment, oldest first."""
-        return [(base, os.stat(_path(base))[6]) for base in self._bases]
+        return [(base, os.stat(frames.path(base))[6]) for base in self._bases]
 
     def read(self, base: int, offset: int, count: int) -> bytes:
         if base not in self._bases:
             raise Refused("there is no segment %d" % base)
-        with open(_path(base), "rb") as file:
+        with open(frames.path(base), "rb") as file:
             file.seek(offset)
             return file.read(count)
 
@@ -192,7 +145,7 @@ class Journal:
         """Oldest first, so that a power cut leaves a shorter journal and no reused number."""
         self._close()
         while self._bases:
-            os.remove(_path(self._bases.pop(0)))
+            os.remove(frames.path(self._bases.pop(0)))
             feed()
         self._open(entropy)
 

@@ -15,7 +15,7 @@ MINUTE = const(6)
 SHORT_READING = const(7)
 
 _NO_TEMPERATURE = const(-32768)
-_SHORT_STATES = (0, IN_SERIES, IN_SERIES | CLOUDED, IN_SERIES | SECOND)
+SHORT_STATES = (0, IN_SERIES, IN_SERIES | CLOUDED, IN_SERIES | SECOND)
 _SHORT_AIR = const(8192)  # the limit, and negated no temperature
 _NARROWEST = const(20)  # bits of a short reading's codes; up to three more
 
@@ -44,23 +44,18 @@ def short_reading(setup: int, state: int, air: int | None, codes: list[int]) -> 
     largest, width = max(max(codes), ~min(codes)), _NARROWEST
     while largest >> width - 1:
         width += 1
-    if width > _NARROWEST + 3 or state not in _SHORT_STATES or abs(air or 0) >= _SHORT_AIR:
+    if width > _NARROWEST + 3 or state not in SHORT_STATES or abs(air or 0) >= _SHORT_AIR:
         return None
     bits, mask, shape = 0, (1 << width) - 1, len(codes) << 2 | width - _NARROWEST
     for code in codes:
         bits = bits << width | code & mask
-    word = (-_SHORT_AIR if air is None else air) * 4 + _SHORT_STATES.index(state)
+    word = (-_SHORT_AIR if air is None else air) * 4 + SHORT_STATES.index(state)
     return struct.pack("<BBh", setup & 0xFF, shape, word) + bits.to_bytes(short_length(shape) - 4, "big")
 
 
 def short_length(shape: int) -> int:
     """Of a short reading's payload, from its second byte."""
     return 4 + ((shape >> 2) * (_NARROWEST + (shape & 3)) + 7) // 8
-
-
-def in_series(kind: int, payload: bytes) -> bool:
-    """Of a reading of either kind."""
-    return bool((_SHORT_STATES[payload[2] & 3] if kind == SHORT_READING else payload[1]) & IN_SERIES)
 
 
 def minute(setup: int, state: int, air: int | None, rows: list[tuple[int, list[int]]]) -> bytearray:

@@ -8,7 +8,7 @@ import gc
 import sys
 
 _MOST_GARBAGE = 48000  # bytes
-_SPARE_BLOCKS = 3  # of 4 kB
+_SPARE_KILOBYTES = 8
 
 _garbage = 16000
 
@@ -26,7 +26,7 @@ def settle(building: bool) -> None:
     """Collect now. From here on collect often, while a set-up is being built, or else as its room allows."""
     global _garbage
     gc.collect()
-    _garbage = 8000 if building else min(gc.mem_free() * 2 // 5, _MOST_GARBAGE)
+    _garbage = min(gc.mem_free() // (6 if building else 3), _MOST_GARBAGE)
     release()
 
 
@@ -34,11 +34,11 @@ def unload(*names: str) -> None:
     """Give back the room of the station's modules that are seldom needed. Importing one loads it again."""
     for name in names:
         sys.modules.pop("station." + name, None)
-        room, leaf = name.split(".")
-        if hasattr(sys.modules["station." + room], leaf):
-            delattr(sys.modules["station." + room], leaf)
+        package, leaf = ("station." + name).rsplit(".", 1)
+        if hasattr(sys.modules[package], leaf):
+            delattr(sys.modules[package], leaf)
 
 
 def need_spare() -> None:
     """Raise MemoryError where too little is left for commands and for storing the settings."""
-    [bytearray(4096) for _ in range(_SPARE_BLOCKS)]
+    [bytearray(1024) for _ in range(_SPARE_KILOBYTES)]

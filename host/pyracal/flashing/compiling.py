@@ -3,7 +3,7 @@
 import struct
 import subprocess
 import tempfile
-import zlib
+from binascii import crc32
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -16,7 +16,7 @@ from .condensing import condense
 
 MPY_VERSION = 6
 PACK = "station.pack"
-_MOUNT, _WINDOW_BITS = "/p", 10  # as in firmware/packed.py
+_MOUNT = "/p"  # as in firmware/packed.py
 
 
 def compile_source(source: bytes, name: str, origin: Path) -> bytes:
@@ -40,12 +40,10 @@ def compile_file(source: Path, name: str) -> bytes:
 def pack(files: dict[str, bytes]) -> bytes:
     """What firmware/packed.py mounts. docs/formats.md defines it."""
     folders = {str(folder) for name in files for folder in PurePosixPath(name).parents[:-1]}
-    parts = dict.fromkeys(sorted(folders), b"") | {
-        name: zlib.compress(data, 9, wbits=-_WINDOW_BITS) for name, data in files.items()
-    }
-    index, offset = b"", 7 + 10 * len(parts)
+    parts = dict.fromkeys(sorted(folders), b"") | files
+    index, offset = b"", 7 + 8 * len(parts)
     for name, part in parts.items():
-        index += struct.pack("<IIH", zlib.crc32(f"/{name}".encode()), offset, len(part))
+        index += struct.pack("<II", crc32(f"/{name}".encode()), offset if part else 0)
         offset += len(part)
     return struct.pack("<4sBH", b"PYRP", 1, len(index)) + index + b"".join(parts.values())
 

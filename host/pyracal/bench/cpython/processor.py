@@ -18,7 +18,7 @@ from .loop import Loop
 from .machine import machine_module, onewire_module, time_module
 
 _BOOT_S = 1.0
-_SOURCE_PER_BLOCK = 12000  # bytes of source that fill a block, compiled and packed
+_SOURCE_PER_BLOCK = 9500  # bytes of source that fill a block, compiled and packed
 _LIBRARY_BLOCKS = 8
 
 

@@ -1,0 +1,112 @@
+"""Builds the parts that last as long as one set-up, for app.py. Loaded only for that."""
+
+from . import sequences
+from .measuring.air import Air
+from .measuring.pacer import Pacer
+from .measuring.scanner import Scanner
+from .motion.fixtures import Fixtures
+from .motion.lamp import Lamp
+from .rig.operator import Operator
+from .rig.progress import Progress
+from .rig.recorder import Recorder
+from .rig.rig import Rig
+from .timing import heap
+from .timing.sun import Sun
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+    from .drivers.ads1263 import Ads1263
+    from .drivers.board import Board
+    from .motion.sun_sensor import SunSensor
+    from .sequences.base import Base
+    from .storage.events import Report
+    from .storage.gains import Gains
+    from .storage.journal import Journal
+    from .storage.setup import Quadrants, Setup
+    from .timing.clock import Clock
+    from .timing.deadlines import Deadlines
+    from .timing.gate import Gate
+    from .timing.gps import Gps
+
+
+class Assembly:
+    def __init__(
+        self,
+        board: "Board",
+        chips: "list[Ads1263]",
+        gains: "Gains",
+        journal: "Journal",
+        clock: "Clock",
+        gate: "Gate",
+        deadlines: "Deadlines",
+        cleaning: "Callable[[], bool]",
+        set_clock: "Callable[[int, int, str], Awaitable[None]]",
+        report: "Report",
+    ) -> None:
+        self._board, self._chips, self._gains, self._journal = board, chips, gains, journal
+        self._clock, self._gate, self._deadlines = clock, gate, deadlines
+        self._cleaning, self._set_clock, self._report = cleaning, set_clock, report
+
+    def _parse(self, number: int, text: str) -> "Setup":
+        from .storage.configuration import read
+
+        heap.unload("storage.configuration", "storage.fields")
+        return read(number, text, len(self._chips))
+
+    def equip(self, number: int, text: str) -> "Base":
+        """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it."""
+        setup = self._parse(number, text)
+        method = sequences.load(setup.method)
+        method.check(setup)
+        clock, journal, report = self._clock, self._journal, self._report
+        sun = Sun(setup.latitude, setup.longitude, setup.altitude)
+        scanner = Scanner(self._chips, [instrument.input for instrument in setup.instruments], report)
+        progress = Progress(setup, method.needs(setup), journal, sun)
+        lamp = Lamp(self._board.output("lamp", 0) if setup.lamp_relay else None, clock)
+        operator = Operator(journal, clock, self._deadlines, report, lamp)
+        fixtures = self._fixtures(setup, sun, lamp, operator, progress.homed)
+        rig = Rig(
+            setup=setup,
+            sun=sun,
+            clock=clock,
+            pacer=Pacer(scanner, clock, self._gate, self._deadlines),
+            gains=self._gains,
+            air=Air(setup, self._chips, self._board.one_wire, self._gate, report),
+            recorder=Recorder(journal, setup, self._gains),
+            progress=progress,
+            fixtures=fixtures,
+            operator=operator,
+            cleaning=self._cleaning,
+            report=report,
+        )
+        rig.gps = self._gps(rig) if setup.gps else None
+        sequence = method(rig)
+        sequence.reserve()
+        return sequence
+
+    def _fixtures(
+        self, setup: "Setup", sun: Sun, lamp: Lamp, operator: Operator, homed: "Callable[[bool], None]"
+    ) -> Fixtures:
+        board = self._board
+        fixtures = Fixtures(board, setup, self._gate, lamp, operator.ask)
+        if setup.tracker and fixtures.motors:
+            from .motion.mount import Mount
+            from .motion.tracker import Tracker
+
+            cells = setup.tracker.sun_sensor
+            mount = Mount(board, fixtures.motors, setup.tracker, self._report, homed)
+            sensor = self._sun_sensor(cells) if cells else None
+            fixtures.tracker = Tracker(mount, sensor, sun, self._clock, self._gate, self._deadlines, self._report)
+        return fixtures
+
+    def _sun_sensor(self, cells: "Quadrants") -> "SunSensor":
+        from .motion import sun_sensor
+
+        return sun_sensor.SunSensor(self._chips, cells)
+
+    def _gps(self, rig: Rig) -> "Gps":
+        from .timing.gps import Gps
+
+        return Gps(self._board.receiver(), self._clock, self._gate, self._set_clock, rig.move, self._report)
