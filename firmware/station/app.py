@@ -92,7 +92,7 @@ class App:
                 self._report,
             ).equip(number, text)
         finally:
-            heap.unload("assembly", "storage.recovery")
+            heap.unload("assembly")
 
     # Running.
 

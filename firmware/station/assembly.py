@@ -56,17 +56,30 @@ class Assembly:
         return read(number, text, len(self._chips))
 
     def equip(self, number: int, text: str) -> "Base":
-        """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it."""
+        """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it.
+
+        The heap is settled between the steps, so that what lasts fills the holes of what does not.
+        """
         setup = self._parse(number, text)
+        heap.settle(True)
         method = sequences.load(setup.method)
         method.check(setup)
-        clock, journal, report = self._clock, self._journal, self._report
         sun = Sun(setup.latitude, setup.longitude, setup.altitude)
-        scanner = Scanner(self._chips, [instrument.input for instrument in setup.instruments], report)
-        progress = Progress(setup, method.needs(setup), journal, sun)
+        progress = Progress(setup, method.needs(setup), self._journal, sun)
+        heap.unload("storage.recovery")
+        heap.settle(True)
+        sequence = method(self._rig(setup, sun, progress))
+        heap.settle(True)
+        sequence.reserve()
+        return sequence
+
+    def _rig(self, setup: "Setup", sun: Sun, progress: Progress) -> Rig:
+        clock, journal, report = self._clock, self._journal, self._report
         lamp = Lamp(self._board.output("lamp", 0) if setup.lamp_relay else None, clock)
         operator = Operator(journal, clock, self._deadlines, report, lamp)
         fixtures = self._fixtures(setup, sun, lamp, operator, progress.homed)
+        heap.settle(True)
+        scanner = Scanner(self._chips, [instrument.input for instrument in setup.instruments], report)
         rig = Rig(
             setup=setup,
             sun=sun,
@@ -82,9 +95,7 @@ class Assembly:
             report=report,
         )
         rig.gps = self._gps(rig) if setup.gps else None
-        sequence = method(rig)
-        sequence.reserve()
-        return sequence
+        return rig
 
     def _fixtures(
         self, setup: "Setup", sun: Sun, lamp: Lamp, operator: Operator, homed: "Callable[[bool], None]"

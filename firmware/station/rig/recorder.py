@@ -30,8 +30,8 @@ class Recorder:
         if self._described != time // 86400:
             # Daily, so that readings stay decodable when an older copy is damaged or freed.
             head = json.dumps({"setup": self._setup.number, "firmware": VERSION, "gains": self._gains.stored})
-            described = '%s, "config": %s}' % (head[:-1], self._setup.text)
-            if not self._journal.append(records.SETUP, time, described.encode()):
+            described = b"".join((head[:-1].encode(), b', "config": ', self._setup.text.encode(), b"}"))
+            if not self._journal.append(records.SETUP, time, described):
                 return 0
             self._journal.append(records.ZERO, time, self._zero_payload(zero))
             self._described = time // 86400
