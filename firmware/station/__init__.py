@@ -20,7 +20,7 @@ def pins(defaults: dict[str, int]) -> dict[str, int]:
 
 def run(board: "Board") -> None:
     """Run until Ctrl-C. The board's watchdog is armed before anything else is loaded."""
-    from .timing import heap
+    from . import heap
 
     heap.settle(True)
     from .app import App

@@ -2,6 +2,7 @@
 
 import asyncio
 
+from . import heap
 from .campaign import housekeeping
 from .campaign.campaign import Campaign
 from .campaign.resets import Resets
@@ -17,7 +18,6 @@ from .storage.events import Events
 from .storage.gains import Gains
 from .storage.journal import Journal
 from .storage.settings import Settings
-from .timing import heap
 from .timing.clock import Clock
 from .timing.deadlines import Deadlines
 from .timing.gate import Gate
@@ -52,47 +52,52 @@ class App:
     def _commands(self, group: str) -> "Group":
         """A group of commands. Its code stays in memory only for as long as the object does."""
         campaign, clock, journal, report = self._campaign, self._clock, self._journal, self._report
-        try:
-            if group == "status":
-                from .console.status import Status
+        if group == "status":
+            from .console import status
 
-                return Status(campaign, clock, journal, self._resets)
-            if group == "pulling":
-                from .console.pulling import Pulling
+            heap.unload(status)
+            return status.Status(campaign, clock, journal, self._resets)
+        if group == "pulling":
+            from .console import pulling
 
-                return Pulling(journal, campaign, self._board, report)
-            if group == "control":
-                from .console.control import Control
+            heap.unload(pulling)
+            return pulling.Pulling(journal, campaign, self._board, report)
+        if group == "control":
+            from .console import control
 
-                return Control(campaign, clock, self._gains, journal, self._panel, self._upload, report)
-            if group == "checking":
-                from .console.checking import Checking
+            heap.unload(control)
+            return control.Control(campaign, clock, self._panel)
+        if group == "uploading":
+            from .console import uploading
 
-                return Checking(campaign, self._chips, self._gains, clock, journal, report)
-            from .console.manual import Manual
+            heap.unload(uploading)
+            return uploading.Uploading(self._upload, campaign, self._gains, journal, report)
+        if group == "checking":
+            from .console import checking
 
-            return Manual(campaign, report)
-        finally:
-            heap.unload("console." + group, "console.selftest")
+            heap.unload(checking)
+            return checking.Checking(campaign, self._chips, self._gains, clock, journal, report)
+        from .console import manual
+
+        heap.unload(manual)
+        return manual.Manual(campaign, report)
 
     def _equip(self, number: int, text: str) -> "Base":
-        from .assembly import Assembly
+        from . import assembly
 
-        try:
-            return Assembly(
-                self._board,
-                self._chips,
-                self._gains,
-                self._journal,
-                self._clock,
-                self._gate,
-                self._deadlines,
-                self._panel.cleaning,
-                self._campaign.set_clock,
-                self._report,
-            ).equip(number, text)
-        finally:
-            heap.unload("assembly")
+        heap.unload(assembly)
+        return assembly.Assembly(
+            self._board,
+            self._chips,
+            self._gains,
+            self._journal,
+            self._clock,
+            self._gate,
+            self._deadlines,
+            self._panel.cleaning,
+            self._campaign.set_clock,
+            self._report,
+        ).equip(number, text)
 
     # Running.
 

@@ -1,6 +1,6 @@
 """Builds the parts that last as long as one set-up, for app.py. Loaded only for that."""
 
-from . import sequences
+from . import heap, sequences
 from .measuring.air import Air
 from .measuring.pacer import Pacer
 from .measuring.scanner import Scanner
@@ -10,7 +10,6 @@ from .rig.operator import Operator
 from .rig.progress import Progress
 from .rig.recorder import Recorder
 from .rig.rig import Rig
-from .timing import heap
 from .timing.sun import Sun
 
 TYPE_CHECKING = False
@@ -50,10 +49,11 @@ class Assembly:
         self._cleaning, self._set_clock, self._report = cleaning, set_clock, report
 
     def _parse(self, number: int, text: str) -> "Setup":
-        from .storage.configuration import read
+        from .storage import configuration, fields
 
-        heap.unload("storage.configuration", "storage.fields")
-        return read(number, text, len(self._chips))
+        heap.unload(configuration)
+        heap.unload(fields)
+        return configuration.read(number, text, len(self._chips))
 
     def equip(self, number: int, text: str) -> "Base":
         """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it.
@@ -66,7 +66,6 @@ class Assembly:
         method.check(setup)
         sun = Sun(setup.latitude, setup.longitude, setup.altitude)
         progress = Progress(setup, method.needs(setup), self._journal, sun)
-        heap.unload("storage.recovery")
         heap.settle(True)
         sequence = method(self._rig(setup, sun, progress))
         heap.settle(True)

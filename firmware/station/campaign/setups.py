@@ -1,7 +1,7 @@
 """The set-up in force, and changing it for another. Nothing may be running meanwhile."""
 
+from .. import heap
 from ..errors import Refused
-from ..timing import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,11 +33,12 @@ class Setups:
         if self.sequence:
             self.sequence.rig.fixtures.safe()
 
-    def _build(self, number: int, text: str) -> None:
+    def _build(self, number: int, text: str) -> "Base":
         self.sequence = None  # the heap has no room for two
         heap.settle(True)
         self.sequence = self._equip(number, text)
         heap.settle(False)
+        return self.sequence
 
     def load(self) -> None:
         """Build the stored one."""
@@ -52,14 +53,15 @@ class Setups:
         """Where it raises Refused, none is built and the stored one is unchanged."""
         legacy, number = self._legacy(), self.settings.number + 1
         try:  # only building it shows whether the board has the pins and the heap for it
-            self._build(number, text)
+            sequence = self._build(number, text)
+            places = legacy.hand_to(sequence.rig) if legacy else None
             heap.need_spare()
             self.settings.save(number, text, False)
         except Exception as error:  # noqa: BLE001 - whatever is wrong with it, the old one stays
             self.sequence = None
             raise _refusal(error)
         self.problem = ""
-        self._inherit(legacy)
+        self._keep(legacy, places)
 
     def renumber(self, afresh: bool) -> None:
         """Later readings belong to a new set-up, with the same configuration. It is built where one was."""
@@ -67,14 +69,17 @@ class Setups:
         self.settings.save(self.settings.number + 1, self.settings.text, self.settings.running)
         if self.sequence:
             self.load()
-            self._inherit(legacy)
+            self._keep(legacy, legacy.hand_to(self.sequence.rig) if legacy and self.sequence else None)
 
     def _legacy(self) -> "Legacy | None":
         from ..rig import legacy
 
-        heap.unload("rig.legacy")
+        heap.unload(legacy)
         return legacy.Legacy(self.sequence.rig) if self.sequence else None
 
-    def _inherit(self, legacy: "Legacy | None") -> None:
-        if legacy and self.sequence and (places := legacy.hand_to(self.sequence.rig)):
+    def _keep(self, legacy: "Legacy | None", places: list[int] | None) -> None:
+        """Store what was handed on, now that the new set-up is in force."""
+        if legacy and places and self.sequence:
+            self.sequence.rig.progress.save()
+            self.sequence.rig.zero.save()
             self.sequence.inherit(legacy.memory, places)

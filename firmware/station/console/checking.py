@@ -1,5 +1,6 @@
 """The commands that test the hardware."""
 
+from .. import heap
 from . import selftest
 from .commands import whole
 
@@ -28,6 +29,7 @@ class Checking:
         journal: "Journal",
         report: "Report",
     ) -> None:
+        heap.unload(selftest)  # it goes when this group does
         self._campaign, self._chips, self._gains = campaign, chips, gains
         self._clock, self._journal, self._report = clock, journal, report
 

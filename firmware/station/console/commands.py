@@ -5,6 +5,8 @@ send. Its `USAGE` has each one's fewest and most arguments, and the line that `h
 memory at a time.
 """
 
+import gc
+
 from ..errors import Refused
 
 TYPE_CHECKING = False
@@ -21,7 +23,8 @@ if TYPE_CHECKING:
 _GROUPS = {
     "status": ("status", "log"),
     "pulling": ("hello", "segments", "read", "confirm", "erase"),
-    "control": ("clock", "start", "stop", "zero", "clean", "proceed", "put", "configure", "gain", "note", "align"),
+    "control": ("clock", "start", "stop", "zero", "clean", "proceed"),
+    "uploading": ("put", "configure", "gain", "note", "align"),
     "checking": ("selftest", "measure"),
     "manual": ("home", "park", "point", "jog", "sight", "shade", "lamp"),
 }
@@ -49,7 +52,9 @@ class Commands:
     def _group(self, name: str) -> "Group":
         if not self._loaded or self._loaded[0] != name:
             self._loaded = None  # its room may be needed
+            gc.collect()
             self._loaded = (name, self._load(name))
+            gc.collect()
         return self._loaded[1]
 
     def _help(self) -> list[str]:

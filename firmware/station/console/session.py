@@ -3,8 +3,8 @@
 import asyncio
 from binascii import crc32
 
+from .. import heap
 from ..errors import DeviceError, Refused
-from ..timing import heap
 from . import replies
 from .outbox import Outbox
 
@@ -77,6 +77,7 @@ class Session:
             if echo:
                 await self._outbox.send((echo,))
             await self._outbox.send(await self._answer(line))
+            heap.settle(False)  # what the next command keeps then fills the holes
             await asyncio.sleep_ms(0)  # several lines may be waiting
 
     async def _execute(self, text: str) -> tuple[bool, object]:
@@ -98,7 +99,7 @@ class Session:
             answer = await self._execute(line.decode())
             from . import typed
 
-            heap.unload("console.typed")
+            heap.unload(typed)
             return typed.reply(*answer)
         body = line[:-10]
         if line[-10:] != b" *%08x" % crc32(body) or b" " not in body:

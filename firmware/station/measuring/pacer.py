@@ -3,7 +3,7 @@
 import asyncio
 from time import ticks_add, ticks_diff, ticks_ms
 
-from ..timing import heap
+from .. import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

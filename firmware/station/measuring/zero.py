@@ -70,9 +70,9 @@ class Zero:
                 self.codes[index] = (2 * self._sums[index] + count) // (2 * count)
         sound = [count >= _ENOUGH for count in self._counts]
         self.discard()
-        self.replace(kind, self.codes)
+        self.kind = kind
+        self.save()
         return (self._began + self._ended) // 2, sound
 
-    def replace(self, kind: str, codes: list[int]) -> None:
-        self.kind, self.codes = kind, codes
-        store.save("zero", {"setup": self._setup, "codes": codes, "kind": kind})
+    def save(self) -> None:
+        store.save("zero", {"setup": self._setup, "codes": self.codes, "kind": self.kind})

@@ -27,12 +27,15 @@ class Legacy:
         self.memory = rig.memory
 
     def hand_to(self, rig: "Rig") -> "list[int] | None":
-        """For each of its test instruments, the place that it had before, or -1. None for another campaign."""
+        """For each of its test instruments, the place that it had before, or -1. None for another campaign.
+
+        It stores nothing, as the new set-up may yet be refused.
+        """
         if _basis(rig.setup) != self._basis:
             return None
         serials = [rig.instruments[index].serial for index in rig.tests]
         places = [self._tests.index(serial) if serial in self._tests else -1 for serial in serials]
         rig.progress.tallies = [self._tallies[place] if place >= 0 else Tally() for place in places]
-        rig.progress.save()
-        rig.zero.replace(self._zero_kind, [self._zeros.get(instrument.serial, 0) for instrument in rig.instruments])
+        rig.zero.kind = self._zero_kind
+        rig.zero.codes = [self._zeros.get(instrument.serial, 0) for instrument in rig.instruments]
         return places

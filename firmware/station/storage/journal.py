@@ -8,6 +8,7 @@ import os
 from binascii import hexlify
 from time import ticks_diff, ticks_ms
 
+from .. import heap
 from ..errors import Refused
 from . import frames, store
 
@@ -38,9 +39,10 @@ class Journal:
 
     def _open(self, entropy: bytes) -> None:
         """A journal that has no identity yet takes it from `entropy`."""
-        from .recovery import Found
+        from . import recovery
 
-        found = Found()
+        heap.unload(recovery)
+        found = recovery.Found()
         self._bases, self.next, self._size = found.bases, found.next, found.open_size
         self.last_time, self.damaged, self.in_series = found.last_time, found.damaged, found.in_series
         self._base = self._bases[-1] if self._size else 0  # of the open segment; no base, none open
@@ -60,9 +62,10 @@ class Journal:
 
     def since(self, number: int, kind: int) -> "Iterator[tuple[int, int, bytes]]":
         """Number, time and payload of recent stored records of one kind."""
-        from .recovery import since
+        from . import recovery
 
-        return since(self._bases if number < self.stored else [], number, kind)
+        heap.unload(recovery)
+        return recovery.since(self._bases if number < self.stored else [], number, kind)
 
     def append(self, kind: int, time: int, payload: bytes | bytearray) -> int:
         """Buffer a record and return its number, or 0 where the flash is full."""

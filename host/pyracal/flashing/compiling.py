@@ -51,14 +51,16 @@ def pack(files: dict[str, bytes]) -> bytes:
 @cache
 def _packed_station() -> bytes:
     paths = {name: path for name, path in board_files("pico").items() if name.startswith("station/")}
-    sources = condense({name: path.read_text(encoding="utf-8") for name, path in paths.items()})
+    condensed = condense({name: path.read_text(encoding="utf-8") for name, path in paths.items()})
 
-    def compiled(name: str) -> bytes:
+    def compiled(name: str) -> tuple[str, bytes]:
+        path, text = condensed[name]
+        target = f"{path[:-3]}.mpy"
         # The board keeps the path that it loads from in any case, so that name for tracebacks costs nothing.
-        return compile_source(sources[name].encode(), f"{_MOUNT}/{name[:-3]}.mpy", paths[name])
+        return target, compile_source(text.encode(), f"{_MOUNT}/{target}", paths[name])
 
     with ThreadPoolExecutor() as pool:
-        return pack({f"{name[:-3]}.mpy": data for name, data in zip(paths, pool.map(compiled, paths), strict=True)})
+        return pack(dict(pool.map(compiled, condensed)))
 
 
 @cache

@@ -11,6 +11,9 @@ import tokenize
 from collections.abc import Iterator
 from typing import NamedTuple
 
+# Board files import these drivers, and a method's file is found by its name.
+_NAMED_OUTSIDE = re.compile(r"station(\.drivers(\.(board|rp2|volume))?|\.sequences(\.\w+)?)?")
+
 
 class _Edit(NamedTuple):
     line: int  # from 1
@@ -53,13 +56,34 @@ def _privates_numbered(tree: ast.Module, text: str) -> Iterator[_Edit]:
             yield _Edit(token.start[0], start, start + len(token.string), f"_{numbers[token.string]}")
 
 
-def _imports_absolute(tree: ast.Module, name: str) -> Iterator[_Edit]:
-    """A module's full name is kept in any case, and each relative one would be another."""
+def _short_name(path: str) -> str:
+    """station/storage/journal.py becomes the module _journal, unless code outside the pack names it."""
+    module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    return module if _NAMED_OUTSIDE.fullmatch(module) else "_" + module.rpartition(".")[2]
+
+
+def _import_renamed(node: ast.ImportFrom, path: str, modules: set[str]) -> str:
+    source = "/".join([*path.split("/")[: -node.level], *(node.module or "").split(".")]).rstrip("/")
+    statements, members = [], []
+    for alias in node.names:
+        if {f"{source}/{alias.name}.py", f"{source}/{alias.name}/__init__.py"} & modules:
+            statements.append(f"import {_short_name(f'{source}/{alias.name}')} as {alias.asname or alias.name}")
+        else:
+            members.append(ast.unparse(alias))
+    return "; ".join(statements + [f"from {_short_name(source)} import {', '.join(members)}"] * bool(members))
+
+
+def _imports_renamed(tree: ast.Module, path: str, modules: set[str]) -> Iterator[_Edit]:
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.level:
-            start, module = node.col_offset + len("from "), node.module or ""
-            full = ".".join([*name.split("/")[: -node.level], module]).rstrip(".")
-            yield _Edit(node.lineno, start, start + node.level + len(module), full)
+            yield _Edit(node.lineno, node.col_offset, None, _import_renamed(node, path, modules))
+            for line in range(node.lineno + 1, (node.end_lineno or 0) + 1):
+                yield _Edit(line, 0, None, "")
+
+
+def _path_on_board(path: str) -> str:
+    stem = _short_name(path).replace(".", "/")
+    return f"{stem}/__init__.py" if path.endswith("/__init__.py") else f"{stem}.py"
 
 
 def _classes(tree: ast.Module) -> list[ast.ClassDef]:
@@ -73,14 +97,20 @@ def _applied(text: str, edits: list[_Edit]) -> str:
     return b"\n".join(lines).decode()
 
 
-def condense(sources: dict[str, str]) -> dict[str, str]:
-    """By their paths, such as station/app.py. Private names stay where inheritance may carry them between files."""
-    trees = {name: ast.parse(text, name) for name, text in sources.items()}
+def condense(sources: dict[str, str]) -> dict[str, tuple[str, str]]:
+    """For each path, such as station/app.py, its path in the pack and its text. A room's __init__.py is left out."""
+    trees = {path: ast.parse(text, path) for path, text in sources.items()}
     bases = {ast.unparse(base) for tree in trees.values() for kind in _classes(tree) for base in kind.bases}
     condensed = {}
-    for name, tree in trees.items():
-        edits = [*_constants_folded(tree), *_imports_absolute(tree, name)]
+    for path, tree in trees.items():
+        if path.endswith("/__init__.py") and _short_name(path).startswith("_"):
+            continue
+        edits = [*_constants_folded(tree), *_imports_renamed(tree, path, set(sources))]
+        # Inheritance may carry a private name from one file to another.
         if not any(kind.bases or kind.name in bases for kind in _classes(tree)):
-            edits += _privates_numbered(tree, sources[name])
-        condensed[name] = _applied(_applied(sources[name], edits), list(_without_type_imports(tree)))
+            edits += _privates_numbered(tree, sources[path])
+        text = _applied(_applied(sources[path], edits), list(_without_type_imports(tree)))
+        condensed[path] = (_path_on_board(path), text)
+    if len({short for short, _ in condensed.values()}) < len(condensed):
+        raise ValueError("two of the firmware's files have the same name")
     return condensed

@@ -35,7 +35,7 @@ def sun_error(points_per_site: int) -> float:
             true = solarposition.get_solarposition(pd.to_datetime(times, unit="s", utc=True), *site)
             day = np.flatnonzero(true["apparent_elevation"] > 1)[:points_per_site]
             for part in np.array_split(day, 1 + len(day) // 200):
-                code = f"from station.timing.sun import Sun\ns = Sun{site}\n"
+                code = f"from _sun import Sun\ns = Sun{site}\n"
                 code += f"print([list(s.position(t)) for t in {times[part].tolist()}])"
                 elevation, azimuth, _ = np.radians(json.loads(board.execute(code))).T
                 height, bearing = np.radians(true[["apparent_elevation", "azimuth"]].to_numpy()[part]).T

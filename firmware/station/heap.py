@@ -7,8 +7,12 @@ heap that is half empty has no room for 4 kB. Collecting sooner leaves its upper
 import gc
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import ModuleType
+
 _MOST_GARBAGE = 48000  # bytes
-_SPARE_KILOBYTES = 8
+_SPARE_KILOBYTES = 6
 
 _garbage = 16000
 
@@ -30,13 +34,12 @@ def settle(building: bool) -> None:
     release()
 
 
-def unload(*names: str) -> None:
-    """Give back the room of the station's modules that are seldom needed. Importing one loads it again."""
-    for name in names:
-        sys.modules.pop("station." + name, None)
-        package, leaf = ("station." + name).rsplit(".", 1)
-        if hasattr(sys.modules[package], leaf):
-            delattr(sys.modules[package], leaf)
+def unload(module: "ModuleType") -> None:
+    """Forget a module that is seldom needed. Its room comes back once nothing else refers to its code."""
+    del sys.modules[module.__name__]
+    package, _, leaf = module.__name__.rpartition(".")
+    if package:
+        delattr(sys.modules[package], leaf)
 
 
 def need_spare() -> None:
