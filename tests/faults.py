@@ -5,7 +5,7 @@ import random
 import re
 from base64 import b64decode, b64encode
 
-from pyracal.link.protocol import frame, parse_reply
+from pyracal.station.link.protocol import frame, parse_reply
 
 
 class NoisyPort:

@@ -12,16 +12,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pyracal import campaign as campaigns
-from pyracal.archive import journal
-from pyracal.archive.runs import runs_of
-from pyracal.archive.store import open_archive
+from pyracal import loading
 from pyracal.bench import demo, scenario
 from pyracal.bench.campaigns import demo_campaign
 from pyracal.bench.runtime import Runtime, make_runtime
+from pyracal.campaign.model import Site
 from pyracal.campaign.write import to_toml
-from pyracal.link.pull import pull
+from pyracal.data.archive import journal
+from pyracal.data.archive.runs import runs_of
+from pyracal.data.archive.store import open_archive
 from pyracal.solar import clear_sky, sun_at
+from pyracal.station.link.pull import pull
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -67,7 +68,7 @@ def pdf_text(path):
 def clear_log(days=2, interval=60, site=SITE):
     """A logger's table: a reference of 10 and a test instrument of 8 µV/(W/m²), stamped in UTC."""
     time = MIDNIGHT + np.arange(0, days * DAY, interval, dtype=float)
-    sun = sun_at(time, campaigns.model.Site(**site))
+    sun = sun_at(time, Site(**site))
     light = clear_sky(sun.up, sun.up)
     return pd.DataFrame({"time": pd.to_datetime(time, unit="s"), "ref": 10 * light, "t1": 8 * light, "air": 20.0})
 
@@ -125,7 +126,7 @@ class Station:
 
         from pyracal.cli import app
 
-        with mock.patch("pyracal.link.operations.SerialPort", lambda _: self.link.port):
+        with mock.patch("pyracal.station.link.operations.SerialPort", lambda _: self.link.port):
             with mock.patch("typer.prompt", lambda text, *_, **__: prompt(text)):
                 return CliRunner().invoke(app, [*map(str, arguments), "--port", "bench"], catch_exceptions=False)
 
@@ -180,7 +181,7 @@ def running(
         to_toml(tomllib.loads(demo_campaign(method, keys.get("sky", "clear"))[0]) | keys | dict(changes)),
         encoding="utf-8",
     )
-    built = scenario.build(campaigns.load(path), at, seed, ideal, board)
+    built = scenario.build(loading.load(path), at, seed, ideal, board)
     with contextlib.closing(make_runtime(runtime, built.bench, seed)) as board:
         if before:
             before(built, board)

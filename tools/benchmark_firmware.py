@@ -9,18 +9,18 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from pyracal import campaign as campaigns
-from pyracal.archive.runs import runs_of
-from pyracal.archive.store import open_archive
+from pyracal import loading
 from pyracal.bench import demo, scenario
 from pyracal.bench.cpython import Processor
 from pyracal.bench.flash import Flash
 from pyracal.bench.rp2040 import Emulator, images, probes
 from pyracal.bench.runtime import BenchPort
 from pyracal.campaign.write import to_toml
-from pyracal.flashing.install import library_files
-from pyracal.link.protocol import Link, frame
-from pyracal.link.pull import pull
+from pyracal.data.archive.runs import runs_of
+from pyracal.data.archive.store import open_archive
+from pyracal.station.flashing.install import library_files
+from pyracal.station.link.protocol import Link, frame
+from pyracal.station.link.pull import pull
 
 DAY = 86400
 MIDNIGHT = demo.START - 7 * 3600  # at 58° N, 0° E, where the June sun is above 20° for just over 12 h
@@ -52,7 +52,7 @@ def build(channels: int, wiring: str, start: float) -> scenario.Scenario:
             *tests,
         ],
     }
-    return scenario.build(campaigns.parse(to_toml(fields), Path("benchmark.toml")), start)
+    return scenario.build(loading.parse(to_toml(fields), Path("benchmark.toml")), start)
 
 
 def show(name: str, found: str, goal: str, met: bool) -> bool:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from benchmark_firmware import DAY, MIDNIGHT, build
 
-from pyracal.archive.store import open_archive
 from pyracal.bench import demo
 from pyracal.bench.cpython import Processor
 from pyracal.bench.rp2040 import images
-from pyracal.link.pull import pull
+from pyracal.data.archive.store import open_archive
+from pyracal.station.link.pull import pull
 
 ENDURANCE = 100_000  # erase cycles of a block
 WEEKS = 10

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from . import campaign as campaigns
-from .analysis import Analysis, Result, analyse
+from . import loading
+from .calibration import tables
+from .calibration.analysis import Analysis, Result, analyse
+from .certificates import history as histories
+from .certificates.comparison import add_history
+from .certificates.folder import write_results
+from .data.sources import gather
 from .errors import InputError, suggestion
-from .output import tables
-from .output.folder import write_results
-from .records import tables as register_tables
-from .records.comparison import add_history
-from .records.side_by_side import compare_group
-from .sources import gather
+from .field.side_by_side import compare_group
 
 if TYPE_CHECKING:
-    from .certificate.verifying import Verification
+    from .certificates.verifying import Verification
 
 
 class Calibration:
@@ -78,7 +78,7 @@ def calibrate(
     it that is finished. Raises `InputError` where the input is refused.
     """
     report = progress or (lambda *_: None)
-    loaded = campaigns.load(Path(campaign))
+    loaded = loading.load(Path(campaign))
     readings = gather(loaded, report)
     report("Computing", 0)
     analysis = analyse(loaded, readings)
@@ -90,12 +90,12 @@ def calibrate(
 
 def history(serial: str, archive: str | os.PathLike[str] = "pyracal.sqlite") -> pd.DataFrame:
     """An instrument's certificates, oldest first, as `pyracal history` shows them."""
-    return register_tables.frame(register_tables.entries(Path(archive), serial))
+    return histories.frame(histories.entries(Path(archive), serial))
 
 
 def compare(campaign: str | os.PathLike[str]) -> pd.DataFrame:
     """The verdicts of `pyracal compare`, indexed by serial."""
-    loaded = campaigns.load(Path(campaign))
+    loaded = loading.load(Path(campaign))
     return compare_group(loaded, gather(loaded, lambda *_: None))[0]
 
 
@@ -106,6 +106,6 @@ def verify(
     folder: str | os.PathLike[str] | None = None,
 ) -> "Verification":
     """As `pyracal verify`. The answer has `number`, `holds`, and `reasons` in words."""
-    from .certificate import verifying
+    from .certificates import verifying
 
     return verifying.verify(str(certificate), Path(archive), None if folder is None else Path(folder))

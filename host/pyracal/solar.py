@@ -7,7 +7,7 @@ import numpy as np
 from pvlib import atmosphere, spa
 
 from .campaign.model import Site
-from .readings import Floats, Integers
+from .data.readings import Floats, Integers
 
 _GRID_S = 120.0  # interpolating over this step moves the sun by less than 0.001°
 NIGHT_DEGREES = -10

@@ -5,8 +5,8 @@ import pytest
 
 from helpers import ROOT
 from pyracal import InputError, __version__
-from pyracal.flashing import pins
 from pyracal.resources import BOARDS, board_pins
+from pyracal.station.flashing import pins
 
 
 @pytest.mark.parametrize("board", BOARDS)

@@ -8,9 +8,9 @@ import pytest
 
 from helpers import REFERENCE, write_campaign
 from logs import AIR, BEAM, DIFFUSE, SUM, TEST, departures, field_log, g207, result_of, terms, under_a_lamp
-from pyracal import InputError, calibrate, campaign, rounding
-from pyracal.analysis import analyse
-from pyracal.sources import gather
+from pyracal import InputError, calibrate, loading, rounding
+from pyracal.calibration.analysis import analyse
+from pyracal.data.sources import gather
 
 ROOT_3 = math.sqrt(3)
 
@@ -89,7 +89,7 @@ def test_the_loggers_resolution_is_read_from_its_values(tmp_path, step):
 
 
 def analysed(folder, log, change, **keys):
-    loaded = campaign.load(write_campaign(folder, log, **keys))
+    loaded = loading.load(write_campaign(folder, log, **keys))
     readings = gather(loaded, lambda *_: None)
     change(readings)
     return {term.name: term for term in analyse(loaded, readings).results["T1"].budget.terms}

@@ -2,8 +2,8 @@ import pytest
 
 from helpers import clear_log, pyracal, refusal, write_campaign
 from pyracal import InputError
-from pyracal.campaign import load, parse
 from pyracal.campaign.template import TEMPLATE
+from pyracal.loading import load, parse
 
 
 @pytest.mark.parametrize(

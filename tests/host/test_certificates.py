@@ -14,8 +14,8 @@ from pypdf import PdfReader
 from helpers import REFERENCE, ROOT, clear_log, codes, pdf_text, pyracal, refusal, results, shared, write_campaign
 from logs import BEAM, DIFFUSE, TEST, field_log
 from pyracal import InputError, calibrate, compare, history, verify
-from pyracal.campaign import load
 from pyracal.campaign.write import to_toml
+from pyracal.loading import load
 
 LABORATORY = {"name": "Test Laboratory", "address": "1 Road", "signatory": "the signatory", "country": "CH"}
 CUSTOMER = {"name": "A customer", "address": "2 Road"}
@@ -143,7 +143,7 @@ def test_verify(tmp_path, monkeypatch):
     done = pyracal("verify", "out/T1.pdf", cwd=tmp_path)
     assert done.returncode == 0 and f"{number} holds" in done.stdout
     with monkeypatch.context() as patch:
-        patch.setattr("pyracal.methods.outcome.Outcome.sensitivity", lambda *_: 8.1)
+        patch.setattr("pyracal.calibration.steps.outcome.Outcome.sensitivity", lambda *_: 8.1)
         assert "now give 8.10" in verify(number, archive).reasons[-1]
     with (tmp_path / "out/T1.pdf").open("ab") as file:
         file.write(b" ")
@@ -162,7 +162,7 @@ def test_an_earlier_releases_certificate_holds_while_todays_value_is_within_its_
     ].values
     for share, holds in ((0.9, True), (1.1, False)):
         today = value * (1 + share * percent / 100)
-        monkeypatch.setattr("pyracal.methods.outcome.Outcome.sensitivity", lambda *_, today=today: today)
+        monkeypatch.setattr("pyracal.calibration.steps.outcome.Outcome.sensitivity", lambda *_, today=today: today)
         found = verify(number, archive)
         assert found.holds == holds and re.search(r"It states 14\.\d+ ± .* now give 14\.\d+ ± ", found.reasons[1])
 

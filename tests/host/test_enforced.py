@@ -6,9 +6,9 @@ import pytest
 
 from helpers import REFERENCE, codes
 from logs import BEAM, DIFFUSE, STATE, SUM, TEST, departures, field_log, g207, result_of, said, terms, under_a_lamp
-from pyracal import campaign
-from pyracal.analysis import analyse
-from pyracal.sources import gather
+from pyracal import loading
+from pyracal.calibration.analysis import analyse
+from pyracal.data.sources import gather
 
 MEANS = {"stamp": "middle"}
 
@@ -179,7 +179,7 @@ def test_g167_10_2_phases(tmp_path, phase, interval, data, response, found):
 
 def test_a_response_time_that_is_measured_again_does_not_fail_the_phases_before_it(tmp_path):
     shade(tmp_path, 300, 300)
-    loaded = campaign.load(tmp_path / "campaign.toml")
+    loaded = loading.load(tmp_path / "campaign.toml")
     readings = gather(loaded, lambda *_: None)
     readings.events = [
         (readings.time[row], "response-time", f"{seconds} s for T1") for row, seconds in ((0, 15), (-1, 15.4))

@@ -11,8 +11,8 @@ import pytest
 
 from helpers import calibrated, clear_log, pyracal, refusal, shared, write_campaign
 from pyracal import InputError
-from pyracal.campaign import load
-from pyracal.sources import gather
+from pyracal.data.sources import gather
+from pyracal.loading import load
 
 NOON = dt.datetime(2026, 6, 13, 12, tzinfo=dt.UTC).timestamp()
 PLAIN = """time,ref,t1
@@ -198,7 +198,7 @@ def test_rows_that_share_a_stamp_and_differ_all_go(tmp_path):
 
 
 def test_line_numbers_hold_across_chunks(tmp_path, monkeypatch):
-    monkeypatch.setattr("pyracal.importers.rows._CHUNK", 1000)
+    monkeypatch.setattr("pyracal.data.importers.rows._CHUNK", 1000)
     lines = clear_log(1).round({"ref": 2, "t1": 2}).to_csv(index=False).splitlines(keepends=True)
     assert len(read(tmp_path, "".join(lines)).time) == 1440
     lines[1000] = lines[1000].replace(",", ",x", 1)
@@ -223,12 +223,12 @@ def test_workbooks(tmp_path):
 
 
 def test_files_beyond_the_limits_are_refused_unread(tmp_path, monkeypatch):
-    monkeypatch.setattr("pyracal.importers.workbook.MAX_UNPACKED", 10**6)
+    monkeypatch.setattr("pyracal.data.importers.workbook.MAX_UNPACKED", 10**6)
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as packed:
         packed.writestr("sheet.xml", bytes(2 * 10**6))
     with pytest.raises(InputError, match="unpacks to more than"):
         read(tmp_path, (tmp_path / "big.xlsx").read_bytes())
-    monkeypatch.setattr("pyracal.importers.formats.MAX_BYTES", 100)
+    monkeypatch.setattr("pyracal.data.importers.formats.MAX_BYTES", 100)
     with pytest.raises(InputError, match="larger than"):
         read(tmp_path, PLAIN)
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from helpers import running
 from pyracal import InputError
-from pyracal.archive import journal
 from pyracal.bench import gps
-from pyracal.link.protocol import frame, parse_reply
+from pyracal.data.archive import journal
+from pyracal.station.link.protocol import frame, parse_reply
 
 VALUES = st.recursive(
     st.none() | st.integers() | st.text(), lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner)

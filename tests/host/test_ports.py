@@ -11,8 +11,8 @@ import pytest
 import serial
 
 from pyracal import InputError
-from pyracal.link import ports
-from pyracal.link.ports import SerialPort
+from pyracal.station.link import ports
+from pyracal.station.link.ports import SerialPort
 
 
 class Lines:

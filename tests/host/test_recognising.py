@@ -4,9 +4,9 @@ import pytest
 
 from pyracal import InputError
 from pyracal.bench.cpython.chips import CHIPS
-from pyracal.flashing import install, pins
-from pyracal.flashing.identity import Identity
 from pyracal.resources import BOARDS
+from pyracal.station.flashing import install, pins
+from pyracal.station.flashing.identity import Identity
 
 
 def identity(platform, machine, version=(1, 26, 1)):

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers import ROOT
-from pyracal.methods import series
+from pyracal.calibration.steps import series
 
 FIRMWARE = runpy.run_path(str(ROOT / "firmware/station/measuring/series.py"))
 

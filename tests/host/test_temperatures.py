@@ -6,8 +6,8 @@ import pytest
 from helpers import codes, write_campaign
 from logs import AIR, BEAM, TEST, departures, field_log, g207, result_of, said, terms
 from pyracal import InputError, calibrate
-from pyracal.climate import Usual
-from pyracal.importers.temperatures import to_celsius
+from pyracal.data.climate import Usual
+from pyracal.data.importers.temperatures import to_celsius
 
 EIGHT = pytest.approx(8, rel=3e-4)
 WARMS = {"temperature_coefficient": 0.2}

@@ -13,14 +13,14 @@ from typer.testing import CliRunner
 
 import helpers
 from helpers import DAY, HOUR, MIDNIGHT, ROOT, codes
-from pyracal import InputError, calibrate, campaign, verify
-from pyracal.archive import journal
-from pyracal.archive.readings import read_archive
-from pyracal.archive.store import open_archive
-from pyracal.archive.troubles import advice
+from pyracal import InputError, calibrate, loading, verify
 from pyracal.cli import app
+from pyracal.data.archive import journal
+from pyracal.data.archive.readings import read_archive
+from pyracal.data.archive.store import open_archive
+from pyracal.data.archive.troubles import advice
 from pyracal.field.export import export
-from pyracal.link.operations import upload
+from pyracal.station.link.operations import upload
 
 
 def run(*arguments):
@@ -97,7 +97,7 @@ def test_an_altitude_of_true_is_said_once_and_costs_only_the_suns_columns(crafte
 
 def test_no_value_of_any_key_of_a_setup_costs_the_other_setups_readings(crafted):
 
-    loaded, (number, payload) = campaign.load(crafted.campaign), crafted.of_kind(journal.SETUP)[0]
+    loaded, (number, payload) = loading.load(crafted.campaign), crafted.of_kind(journal.SETUP)[0]
     whole, fields, chance = read_archive(loaded, 1), json.loads(payload), random.Random(0)
     paths = [[key] for key in fields] + [["config", key] for key in fields["config"]]
     paths += [["config", "instruments", 0, key] for key in fields["config"]["instruments"][0]]

@@ -12,8 +12,8 @@ import pytest
 
 from helpers import pyracal, refusal, results
 from pyracal import InputError
-from pyracal.link import ports
-from pyracal.link.operations import connect
+from pyracal.station.link import ports
+from pyracal.station.link.operations import connect
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import pytest
 import faults
 from helpers import DAY, HOUR, MIDNIGHT, SITE
 from pyracal import calibrate
-from pyracal.link import operations
+from pyracal.station.link import operations
 
 MONITOR = {"method": "monitor"}
 

@@ -3,8 +3,8 @@
 import pytest
 
 from helpers import wired
-from pyracal.link.protocol import frame
 from pyracal.resources import BOARDS
+from pyracal.station.link.protocol import frame
 
 
 @pytest.mark.parametrize("board", BOARDS)

@@ -5,10 +5,10 @@ import contextlib
 import pytest
 
 from helpers import DAY, HOUR, MIDNIGHT, MORNING
-from pyracal.archive import journal
 from pyracal.bench.rp2040 import Emulator, images
 from pyracal.bench.runtime import BenchPort
-from pyracal.link.protocol import Link
+from pyracal.data.archive import journal
+from pyracal.station.link.protocol import Link
 
 
 def assert_sound(rig, series, tolerance=0.0005):

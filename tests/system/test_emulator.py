@@ -9,17 +9,17 @@ import pytest
 
 from helpers import MORNING, pyracal, refusal, wired
 from pyracal import calibrate
-from pyracal.archive.store import open_archive
 from pyracal.bench import demo, scenario
 from pyracal.bench.cpython import Processor
 from pyracal.bench.flash import BLOCKS, Flash
 from pyracal.bench.rp2040 import Emulator, images, probes
 from pyracal.bench.serve import Endpoint, serve
-from pyracal.campaign import load
 from pyracal.campaign.write import to_toml
-from pyracal.flashing.compiling import compiled_files
-from pyracal.flashing.remote import Remote
-from pyracal.link.pull import pull
+from pyracal.data.archive.store import open_archive
+from pyracal.loading import load
+from pyracal.station.flashing.compiling import compiled_files
+from pyracal.station.flashing.remote import Remote
+from pyracal.station.link.pull import pull
 
 
 @contextlib.contextmanager

@@ -8,12 +8,12 @@ import pytest
 import faults
 from helpers import DAY, HOUR, MORNING, codes
 from pyracal import InputError
-from pyracal.archive import journal
-from pyracal.archive.store import open_archive
 from pyracal.bench.ds18b20 import crc8
-from pyracal.link import operations
-from pyracal.link.protocol import Link, frame
-from pyracal.link.pull import pull
+from pyracal.data.archive import journal
+from pyracal.data.archive.store import open_archive
+from pyracal.station.link import operations
+from pyracal.station.link.protocol import Link, frame
+from pyracal.station.link.pull import pull
 
 
 def assert_true_result(rig, serial="T2"):

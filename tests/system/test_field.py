@@ -6,11 +6,11 @@ import pytest
 from pypdf import PdfReader
 
 from helpers import DAY, HOUR, MIDNIGHT, MORNING, pdf_text, pyracal, refusal, running, shared
-from pyracal.archive import journal
 from pyracal.bench.instruments import Exposure, Thermopile
+from pyracal.data.archive import journal
+from pyracal.data.readings import Readings
 from pyracal.field.export import export
 from pyracal.field.quality import compensated
-from pyracal.readings import Readings
 
 MONITORED = [
     {"serial": "=G", "role": "reference", "channel": 1, "sensitivity": 9, "uncertainty": 1},

@@ -6,12 +6,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from pyracal.archive.journal import parse_segment
 from pyracal.bench.cpython import Processor
 from pyracal.bench.cpython.files import Files
 from pyracal.bench.cpython.importer import Importer
 from pyracal.bench.flash import Flash
 from pyracal.bench.wiring import Bench
+from pyracal.data.archive.journal import parse_segment
 
 PER_SEGMENT = 24  # flushes of one record each
 RECORD = 1349

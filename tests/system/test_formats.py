@@ -9,14 +9,14 @@ import pytest
 
 from helpers import DAY, MORNING, ROOT
 from pyracal import InputError, calibrate, history, verify
-from pyracal.archive.runs import runs_of
-from pyracal.archive.store import open_archive
 from pyracal.bench import scenario
 from pyracal.bench.cpython import Processor
 from pyracal.bench.runtime import BenchPort
-from pyracal.campaign import load
-from pyracal.link.protocol import Link
-from pyracal.link.pull import pull
+from pyracal.data.archive.runs import runs_of
+from pyracal.data.archive.store import open_archive
+from pyracal.loading import load
+from pyracal.station.link.protocol import Link
+from pyracal.station.link.pull import pull
 
 
 @pytest.fixture

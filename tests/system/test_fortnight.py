@@ -8,8 +8,8 @@ import pytest
 import faults
 from helpers import DAY, HOUR, MIDNIGHT, codes
 from pyracal import InputError
-from pyracal.archive import journal
-from pyracal.link.protocol import Link
+from pyracal.data.archive import journal
+from pyracal.station.link.protocol import Link
 
 
 class Tormentor:

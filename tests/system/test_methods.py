@@ -7,8 +7,8 @@ import pytest
 
 from helpers import DAY, HOUR, MIDNIGHT, codes, pyracal, results
 from pyracal import calibrate
-from pyracal.archive.audit import audit
 from pyracal.bench.instruments import Exposure
+from pyracal.calibration.audit import audit
 
 PYRHELIOMETER = {"serial": "PYRH", "role": "pyrheliometer", "sensitivity": 8, "uncertainty": 0.4, "channel": 1}
 INDOOR = ["iso9847-IIa", "iso9847-IIb", "iso9847-IIc-swap", "iso9847-IIc-alternate", "g207"]
@@ -163,7 +163,7 @@ def test_slow_and_fast_instruments_are_not_compared_across_cloud_edges(station, 
     result = rig.results()["T2"]
     assert result["sensitivity"] == pytest.approx(rig.scenario.truth["T2"], rel=0.0005)
     assert all(check.agrees for check in audit(rig.runs()[0]))
-    monkeypatch.setattr("pyracal.methods.sky.steady", lambda *_: True)
+    monkeypatch.setattr("pyracal.calibration.steps.sky.steady", lambda *_: True)
     assert result["standard_deviation_percent"] < rig.results()["T2"]["standard_deviation_percent"] / 2
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from helpers import DAY, HOUR, MIDNIGHT, MORNING, wired
 from pyracal import InputError
-from pyracal.link import operations
+from pyracal.station.link import operations
 
 AMOUNTS = {"too-few-series", "too-few-days", "too-few-rotations", "day-not-covered", "no-zero"}
 SEEDS = int(os.environ.get("PYRACAL_SEEDS", 1))  # sites for each kind; more make a longer search

@@ -5,8 +5,8 @@ import pytest
 
 from helpers import DAY, HOUR, MORNING, codes
 from pyracal import InputError
-from pyracal.archive import journal
 from pyracal.bench.campaigns import demo_campaign
+from pyracal.data.archive import journal
 
 SOLSTICE = 1782000000  # 2026-06-21 00:00 UTC
 EQUINOX = 1773964800  # 2026-03-20

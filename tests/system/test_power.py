@@ -7,15 +7,15 @@ import pytest
 
 from helpers import HOUR, MORNING, wired
 from pyracal import InputError
-from pyracal.archive import journal
-from pyracal.archive.runs import runs_of
-from pyracal.archive.store import open_archive
 from pyracal.bench import demo, scenario
 from pyracal.bench.campaigns import demo_campaign
 from pyracal.bench.rp2040 import Emulator
-from pyracal.campaign import parse
-from pyracal.link import operations
-from pyracal.link.pull import pull
+from pyracal.data.archive import journal
+from pyracal.data.archive.runs import runs_of
+from pyracal.data.archive.store import open_archive
+from pyracal.loading import parse
+from pyracal.station.link import operations
+from pyracal.station.link.pull import pull
 
 
 def run_into_the_cut(runtime, link):

@@ -9,9 +9,9 @@ import faults
 import helpers
 from helpers import HOUR, MORNING, wired
 from pyracal import InputError
-from pyracal.archive import journal
-from pyracal.archive.store import open_archive
-from pyracal.link.pull import pull
+from pyracal.data.archive import journal
+from pyracal.data.archive.store import open_archive
+from pyracal.station.link.pull import pull
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import pytest
 
 from helpers import HOUR, running
 from pyracal import InputError
-from pyracal.link import operations
+from pyracal.station.link import operations
 
 EVERYTHING = {
     "thermometer": "thermistor",

@@ -13,8 +13,8 @@ from pyracal.bench.runtime import BenchPort
 from pyracal.bench.serve import Endpoint, Pace, serve
 from pyracal.bench.simulation import prepare
 from pyracal.bench.wiring import Bench
-from pyracal.flashing.booting import answers, boot_traceback
-from pyracal.link.protocol import Link
+from pyracal.station.flashing.booting import answers, boot_traceback
+from pyracal.station.link.protocol import Link
 
 
 @contextlib.contextmanager

@@ -7,11 +7,11 @@ import pytest
 
 from helpers import DAY, HOUR, MIDNIGHT, MORNING, codes, wired
 from pyracal import InputError
-from pyracal.archive import journal
-from pyracal.archive.audit import audit
-from pyracal.link import operations
-from pyracal.link.protocol import frame
+from pyracal.calibration.audit import audit
+from pyracal.data.archive import journal
 from pyracal.solar import sun_at
+from pyracal.station.link import operations
+from pyracal.station.link.protocol import frame
 
 
 def test_series_are_planned_while_the_sun_is_above_20_degrees(station):

@@ -8,17 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import campaign as campaigns
-from ..analysis import analyse
-from ..archive.store import open_archive
+from .. import loading
+from ..calibration.analysis import analyse
 from ..campaign import Campaign
 from ..campaign.write import to_toml
+from ..data.archive.store import open_archive
+from ..data.sources import gather
 from ..errors import InputError
-from ..link import operations
-from ..link.protocol import Link
-from ..link.pull import pull
 from ..solar import sun_at
-from ..sources import gather
+from ..station.link import operations
+from ..station.link.protocol import Link
+from ..station.link.pull import pull
 from . import scenario as scenarios
 from .campaigns import ARCHIVE, MARK, demo_campaign
 from .instruments import Recording
@@ -46,7 +46,7 @@ def _prepare(out: Path, text: str) -> Campaign:
     path, archive = out / "campaign.toml", out / ARCHIVE
     if path.exists() and not path.read_bytes().startswith(MARK.encode()):
         raise InputError(f"{path} is not a demo's; choose another folder with --out")
-    campaign = campaigns.parse(text, path)
+    campaign = loading.parse(text, path)
     out.mkdir(parents=True, exist_ok=True)
     archive.unlink(missing_ok=True)
     path.write_text(text, encoding="utf-8")
@@ -132,7 +132,7 @@ def replay(
 
     The truth of a replay is what its files give.
     """
-    original = campaigns.load(recorded_campaign)
+    original = loading.load(recorded_campaign)
     if (out / "campaign.toml").resolve() == original.path.resolve():
         raise InputError(f"{original.path} would be overwritten; choose another folder with --out")
     if original.indoor or original.method in ("g167-shade", "forgan"):

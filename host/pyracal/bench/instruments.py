@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..readings import Floats
+from ..data.readings import Floats
 
 
 class Exposure(NamedTuple):

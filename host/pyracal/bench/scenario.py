@@ -7,7 +7,7 @@ from functools import partial
 
 from ..campaign import Campaign, Instrument
 from ..errors import InputError
-from ..link.operations import station_config
+from ..station.link.operations import station_config
 from .ads1263 import Ads1263
 from .gps import Receiver
 from .instruments import Divider, Exposure, Source, Thermopile

@@ -5,7 +5,7 @@ import re
 import time
 from pathlib import Path
 
-from .. import campaign as campaigns
+from .. import loading
 from ..campaign.template import TEMPLATE
 from . import scenario as scenarios
 from .runtime import Runtime, make_runtime
@@ -93,7 +93,7 @@ class Attended:
 
 def prepare(campaign: Path | None, board: str, kind: str) -> tuple[Scenario, Runtime]:
     """A powered station that is new: not configured, and with its clock not set."""
-    loaded = campaigns.load(campaign) if campaign else campaigns.parse(TEMPLATE, Path("campaign.toml"))
+    loaded = loading.load(campaign) if campaign else loading.parse(TEMPLATE, Path("campaign.toml"))
     scenario = scenarios.build(loaded, time.time(), board=board)
     runtime = make_runtime(kind, scenario.bench, random.randrange(1 << 32))  # a journal unlike any pulled before
     runtime.power_on()

@@ -1,6 +1,5 @@
 """The campaign file: its keys, and reading it with errors that name the place."""
 
-from .load import load, parse
 from .model import Campaign, Data, Instrument
 
-__all__ = ["Campaign", "Data", "Instrument", "load", "parse"]
+__all__ = ["Campaign", "Data", "Instrument"]

@@ -22,8 +22,8 @@ def _describe(
     keys = {key: value for key, value in {"date_order": date_order, "sheet": sheet, "time": columns}.items() if value}
     with display.progress() as report:
         from ..campaign import Data
-        from ..campaign.load import validate
-        from ..importers.describe import describe
+        from ..campaign.parsing import validate
+        from ..data.importers.describe import describe
 
         try:
             return describe(file, validate(Data, {"files": [str(file)]} | keys, file), report), keys
@@ -73,7 +73,7 @@ def init(
     if file and file.suffix.lower() == ".toml":  # meant as the name of the campaign
         out = file
     elif file:
-        from ..importers.describe import draft
+        from ..data.importers.describe import draft
 
         text, advice = draft(file, *_describe(file, date_order, sheet, time), out), "Complete each FILL IN."
     try:

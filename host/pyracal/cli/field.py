@@ -27,11 +27,11 @@ def check(
 ) -> None:
     """Write a one-page quality report of one day."""
     with display.progress() as progress:
-        from ..archive.readings import UNREADABLE
-        from ..campaign import load
+        from .. import files
+        from ..data.archive.readings import UNREADABLE
+        from ..data.sources import gather
         from ..field import quality, report
-        from ..output import files
-        from ..sources import gather
+        from ..loading import load
 
         loaded = load(campaign)
         found = quality.examine(loaded, gather(loaded, progress), day.date() if day else None, compensate)
@@ -50,8 +50,8 @@ def check(
 
 def events(archive: ArchivePath = ARCHIVE, station: Station = None) -> None:
     """List the pulled event log: boots, faults, clock settings, cleanings and notes."""
-    from ..archive.runs import complaints, journals_of
-    from ..archive.store import open_archive
+    from ..data.archive.runs import complaints, journals_of
+    from ..data.archive.store import open_archive
 
     with open_archive(archive) as opened:
         journals = journals_of(opened, station)
@@ -71,8 +71,8 @@ def export(
     campaign: Annotated[Path | None, typer.Option(help="Compute the sun of its readings for its [site].")] = None,
 ) -> None:
     """Write the archive's readings as tidy CSV, with pvlib's names and UTC."""
-    from ..campaign import load
     from ..field.export import export as write
+    from ..loading import load
 
     exported = write(archive, out, station, load(campaign) if campaign else None)
     print(f"Wrote {exported.rows} rows to {out}")
@@ -84,7 +84,7 @@ def salvage(
     out: Annotated[Path | None, typer.Option(help="The new archive. Default: NAME-salvaged.sqlite.")] = None,
 ) -> None:
     """Copy what can be read of a damaged archive into a new one."""
-    from ..archive.salvage import salvage as copy
+    from ..data.archive.salvage import salvage as copy
 
     out = out or archive.with_name(f"{archive.stem}-salvaged.sqlite")
     saved = copy(archive, out)

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..link import operations
-from ..link.operations import connect
-from ..link.ports import find_port
 from ..resources import BoardName
+from ..station.link import operations
+from ..station.link.operations import connect
+from ..station.link.ports import find_port
 from . import display
 from .station import Port
 
@@ -26,7 +26,7 @@ def flash(
     index: Annotated[str | None, typer.Option(help="The package index for mip.")] = None,
 ) -> None:
     """Install or update the firmware, keeping journal and settings."""
-    from ..flashing import install
+    from ..station.flashing import install
 
     extra = install.library_files(libraries) if libraries else {}
     name = find_port(port)

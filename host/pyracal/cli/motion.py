@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ..errors import InputError
-from ..link.operations import connect, upload
-from ..link.protocol import Link, Refusal
+from ..station.link.operations import connect, upload
+from ..station.link.protocol import Link, Refusal
 from .station import Port
 
 
@@ -82,8 +82,8 @@ def align(
     forget: Annotated[bool, typer.Option("--forget", help="Drop the earlier sightings first.")] = False,
 ) -> None:
     """Take one sighting of the sun. Three, hours apart, align the tracker."""
-    from ..alignment import fit
     from ..campaign.model import Site
+    from ..station.alignment import fit
 
     with connect(port) as link:
         if forget:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..link.operations import connect, upload
+from ..station.link.operations import connect, upload
 from . import display
 from .station import Port
 

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..link import operations
-from ..link.operations import connect
+from ..station.link import operations
+from ..station.link.operations import connect
 from . import display
 
 Port = Annotated[
@@ -57,7 +57,7 @@ def watch(
 
 def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file.")], port: Port = None) -> None:
     """Send a campaign's site, method and instruments to the station."""
-    from ..campaign import load
+    from ..loading import load
 
     loaded = load(campaign)
     operations.station_config(loaded)  # a wrong file is named before an absent port
@@ -65,7 +65,7 @@ def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file."
         setup = operations.configure(link, loaded)
         reply = link.ask("status")
     if loaded.disc and loaded.with_role("pyrheliometer"):
-        from ..methods.requirements import shade_geometry
+        from ..calibration.steps.requirements import shade_geometry
 
         for requirement in shade_geometry(loaded):
             if not requirement.met:
@@ -129,9 +129,9 @@ def pull(
     confirm: Annotated[bool, typer.Option(help="Let the station free pulled records when it needs the room.")] = True,
 ) -> None:
     """Copy the station's new records into the archive. Exits with 3 where some could not be read."""
-    from ..archive.store import open_archive
-    from ..link.pull import Interrupted
-    from ..link.pull import pull as copy
+    from ..data.archive.store import open_archive
+    from ..station.link.pull import Interrupted
+    from ..station.link.pull import pull as copy
 
     try:
         with connect(port) as link, open_archive(archive, create=True) as opened, display.progress() as report:

@@ -8,19 +8,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..archive import journal
-from ..archive.readings import matching
-from ..archive.runs import Run, complaints, journals_of
-from ..archive.setups import SITE, Setup
-from ..archive.store import open_archive
-from ..archive.table import slipped, table_of
+from .. import files
 from ..campaign import Campaign
 from ..campaign.model import Site
+from ..data.archive import journal
+from ..data.archive.readings import matching
+from ..data.archive.runs import Run, complaints, journals_of
+from ..data.archive.setups import SITE, Setup
+from ..data.archive.store import open_archive
+from ..data.archive.table import slipped, table_of
+from ..data.readings import DARK, LIT, SHADED, Floats, Mask, Signal
 from ..errors import InputError
-from ..methods.zero import NIGHT_DEGREES
-from ..output import files
-from ..readings import DARK, LIT, SHADED, Floats, Mask, Signal
-from ..solar import sun_at
+from ..solar import NIGHT_DEGREES, sun_at
 
 _IRRADIANCES = ("ghi", "poa_global", "dni", "dhi", "poa_diffuse", "lwnet")
 _SUNSHINE = 100  # W/m²

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pvlib.irradiance import get_extra_radiation
 
-from .. import checks, times
-from ..analysis import Analysis, analyse
+from .. import times
+from ..calibration import checks
+from ..calibration.analysis import Analysis, analyse
+from ..calibration.checks import clock
+from ..calibration.steps.session import LOWEST_SUN, Session
 from ..campaign import Campaign, Instrument
-from ..checks import clock
+from ..data.readings import SHADED, Floats, Readings
 from ..errors import InputError
-from ..methods.session import LOWEST_SUN, Session
-from ..methods.zero import NIGHT_DEGREES
-from ..readings import SHADED, Floats, Readings
-from ..solar import clear_sky, sun_at
+from ..solar import NIGHT_DEGREES, clear_sky, sun_at
 
 _EPOCH = dt.date(1970, 1, 1)
 _CLEANING_S = 300

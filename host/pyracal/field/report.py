@@ -3,8 +3,8 @@
 import numpy as np
 
 from .. import __version__
-from ..certificate import plots
-from ..certificate.pdf import typeset
+from ..certificates.documents import plots
+from ..certificates.documents.pdf import typeset
 from .quality import Check, Day, upper_limit
 
 

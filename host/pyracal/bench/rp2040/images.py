@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 from ...errors import InputError
-from ...flashing.compiling import compiled_files
+from ...station.flashing.compiling import compiled_files
 from .. import fetch
 from ..flash import BLOCK, BLOCKS, Flash
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ... import campaign as campaigns
-from ...archive.runs import runs_of
-from ...archive.store import Archive, open_archive
+from ... import loading
 from ...campaign import Campaign
 from ...campaign.write import to_toml
-from ...link import operations
-from ...link.protocol import Link
-from ...link.pull import pull
+from ...data.archive.runs import runs_of
+from ...data.archive.store import Archive, open_archive
+from ...station.link import operations
+from ...station.link.protocol import Link
+from ...station.link.pull import pull
 from .. import demo, scenario
 from ..cpython import Processor
 from ..flash import Flash
@@ -51,7 +51,7 @@ def full_table(method: str, channels: int, **keys: Any) -> Campaign:
             entry | {"serial": f"S26{channel:05d}", "channel": channel} for channel, entry in enumerate(instruments, 1)
         ],
     }
-    return campaigns.parse(to_toml(fields), Path("full.toml"))
+    return loading.parse(to_toml(fields), Path("full.toml"))
 
 
 def _after_an_hour(built: scenario.Scenario, extra: dict[str, bytes]) -> Flash:

@@ -1,0 +1,1 @@
+"""From readings to a result: the checks, the methods and their uncertainty."""

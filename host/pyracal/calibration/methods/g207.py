@@ -1,0 +1,110 @@
+"""ASTM G207: indoor transfer under a lamp, for any broadband or UV radiometer."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from ...campaign import Instrument
+from ...data.readings import Floats
+from ...findings import Requirement
+from ..steps import requirements, series
+from ..steps.outcome import Outcome
+from ..steps.session import Session
+from ..steps.tabulation import Ratio, rows_of, tabulate
+from ..uncertainty.inputs import Inputs
+from . import indoor
+
+_READINGS = 30
+_LIMIT = 0.02
+_LAMP = 0.005
+
+
+def title(session: Session) -> str:
+    return "ASTM G207-11, indoor transfer from a reference radiometer"
+
+
+def _settled(signal: Floats) -> slice:
+    """The longest stretch within ±0.5 %. Single spikes are left to the rejection."""
+    known = np.isfinite(signal)
+    if not known.any():
+        return slice(0, len(signal))
+    padded = np.pad(np.interp(np.arange(len(signal)), np.flatnonzero(known), signal[known]), 1, mode="reflect")
+    smooth = np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0).tolist()
+    highs: deque[int] = deque()  # candidates for the stretch's highest and lowest value
+    lows: deque[int] = deque()
+    best, start = slice(0, 1), 0
+    for index, value in enumerate(smooth):
+        for queue, sign in ((highs, 1), (lows, -1)):
+            while queue and sign * smooth[queue[-1]] <= sign * value:
+                queue.pop()
+            queue.append(index)
+        while start < index and smooth[highs[0]] - smooth[lows[0]] > 2 * _LAMP * smooth[highs[0]]:
+            start += 1
+            for queue in (highs, lows):
+                if queue[0] < start:
+                    queue.popleft()
+        if index + 1 - start >= best.stop - best.start:
+            best = slice(start, index + 1)
+    return best
+
+
+def _lamp_is_stable(time: Floats, signal: Floats) -> tuple[bool, str]:
+    """By 8.5 and 6.2: within 0.5 %, and changing by less than 0.5 % a minute."""
+    if len(signal) < 3:
+        return True, "too few readings to tell"
+    relative = signal / signal.mean()
+    slope = float(np.polyfit((time - time[0]) / 60, relative, 1)[0])
+    return relative.std() <= _LAMP and abs(
+        slope
+    ) < _LAMP, f"lamp {100 * relative.std():.2f} % and {100 * slope:+.2f} %/min"
+
+
+def _survey(values: list[float]) -> Requirement:
+    text = "20 or more placements within 1 % of the first"
+    if not values:
+        return Requirement("uneven-field", "G207 7.3.2", text, "no survey stated", None)
+    worst = 100 * max(abs(value / values[0] - 1) for value in values)
+    return Requirement(
+        "uneven-field", "G207 7.3.2", text, f"{len(values)} within {worst:.2f} %", len(values) >= 20 and worst <= 1
+    )
+
+
+def run(session: Session, test: Instrument) -> Outcome:
+    reference = session.campaign.the("reference")
+    irradiance = session.irradiance(reference)
+    slices, long_enough = [], []
+    for start, stop in series.runs(session.taken(reference) & session.taken(test), session.gap_before):
+        part = _settled(irradiance[start:stop])
+        long_enough.append(part.stop - part.start >= min(_READINGS, stop - start))
+        slices.append(slice(start + part.start, start + part.stop) if long_enough[-1] else slice(start, stop))
+    outcome = tabulate(session, Ratio(test, session.net(test), [(reference, irradiance)]), rows_of(slices), _LIMIT)
+
+    table, found = outcome.series, []
+    for index, piece in enumerate(slices):
+        kept = outcome.points.kept[outcome.points.series == index]
+        steady, text = _lamp_is_stable(session.time[piece][kept], irradiance[piece][kept])
+        variation = table["deviation_percent"][index]
+        table.loc[index, "used"] &= steady and long_enough[index] and not variation >= 1
+        found.append(f"{text if long_enough[index] else 'a lamp that never settled'}, variation {variation:.2f} %")
+    requirements.stable(outcome, "G207 8.5 and 9.4.1", "a lamp within 0.5 %, and a variation below 1 %", found)
+    if (full := table["used"] & (table["taken"] >= _READINGS)).any():
+        table["used"] = full  # a short run, as before a power cut, adds nothing
+
+    used, zeros = outcome.used, [session.zero(instrument) for instrument in (reference, test)]
+    dark = all(zero.brackets(row.start, row.end, 6 * 3600) for zero in zeros for row in used.itertuples())
+    most = int(np.max((used if len(used) else table)["taken"].to_numpy(), initial=0))
+    outcome.requirements += [
+        Requirement("too-few-series", "G207 8.6", "a series of 30 or more readings", str(most), most >= _READINGS),
+        Requirement("no-zero", "G207 8.4", "dark readings before and after", "both" if dark else "not both", dark),
+        _survey(session.campaign.lamp.survey),
+        requirements.same_model(reference, test, "G207 5.8", binding=False),
+    ]
+    return outcome
+
+
+judge = indoor.judge
+
+
+def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
+    return indoor.ratio(inputs, row, test, offset=True, exchanged=False)

@@ -1,0 +1,57 @@
+"""ISO 9847 type IIc with simultaneous readings and exchanged places (5.4.3 a, A.3.1)."""
+
+from typing import Any
+
+import numpy as np
+
+from ...campaign import Instrument
+from ..steps import requirements
+from ..steps.outcome import Outcome
+from ..steps.phases import phases
+from ..steps.session import Session
+from ..uncertainty.inputs import Inputs
+from . import indoor
+
+_LIMIT = 0.005
+_PAUSE_S = 3600  # readings further apart are not one run
+
+
+def title(session: Session) -> str:
+    return "ISO 9847:1992 type IIc, simultaneous readings with exchanged positions (A.3.1)"
+
+
+def run(session: Session, test: Instrument) -> Outcome:
+    reference = session.campaign.the("reference")
+    rows, lit = phases(session, test)
+    position = session.readings.extra("position")[rows]
+    alike = session.taken(reference)[rows] == lit
+    nets = [session.net(instrument)[rows] for instrument in (reference, test)]
+    runs, found, at = [], [], 0
+    while at + 4 <= len(rows):
+        four = slice(at, at + 4)
+        place, light = position[four], lit[four]
+        whole = place[0] == place[1] != place[2] == place[3] and light[0] != light[1] and light[2] != light[3]
+        if not (whole and alike[four].all() and np.diff(session.time[rows[four]]).max() < _PAUSE_S):
+            at += 1
+            continue
+        # Lit minus shaded, in each of the two positions.
+        against, signal = ((net[four] * np.where(light, 1, -1)).reshape(2, 2).sum(axis=1) for net in nets)
+        if (against > 0).all() and (signal > 0).all():
+            change = against[0] * signal[0] / (against[1] * signal[1]) - 1
+            runs.append((rows[at], rows[at + 3], signal.mean(), against.mean(), abs(change) < _LIMIT))
+            found.append(f"{100 * change:+.2f} %")
+        at += 4
+    outcome = indoor.from_runs(session, test, runs)
+    requirements.stable(outcome, "ISO 9847 5.4.3 a", "products of the signals within 0.5 % of each other", found)
+    outcome.requirements += [
+        requirements.enough_series(outcome.series, 1, "ISO 9847 A.3.1", "runs, lit and shaded in both positions"),
+        *indoor.of_type_iic(reference, test),
+    ]
+    return outcome
+
+
+judge = indoor.judge
+
+
+def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
+    return indoor.ratio(inputs, row, test, offset=False, exchanged=True)

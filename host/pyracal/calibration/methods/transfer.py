@@ -1,0 +1,165 @@
+"""ISO 9847 type I: outdoors beside a reference pyranometer; horizontal, tilted or facing the sun."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...campaign import Instrument
+from ...data.readings import Floats, Mask, sample
+from ...findings import Requirement
+from ..steps import agreement, requirements, series, sky
+from ..steps.outcome import Outcome
+from ..steps.session import Session
+from ..steps.tabulation import Ratio, rows_of, tabulate
+from ..uncertainty.inputs import Inputs
+
+LIMIT = 0.02
+_LOWEST_IRRADIANCE = 100.0  # W/m²; below it the zero decides the ratio
+_LOWEST_NORMAL = 600.0
+_SPIKE = 0.5  # of the usual ratio; no cloud edge sets two instruments so far apart
+_SKIES = {"clear": "5.2.2.1", "unstable": "5.2.2.2", "cloudy": "5.2.2.3"}
+
+
+def _clause(session: Session) -> str:
+    return {"iso9847-Ib": "5.2.3", "iso9847-Ic": "5.2.4"}.get(session.campaign.method) or _SKIES[session.campaign.sky]
+
+
+def title(session: Session) -> str:
+    return f"ISO 9847:1992 type {session.campaign.method[8:]}, {session.campaign.sky} sky ({_clause(session)})"
+
+
+def _table(
+    session: Session, test: Instrument, slices: list[slice], light: Floats, limit: float, fit: Mask | None = None
+) -> Outcome:
+    extras = {"dni": session.dni} if session.campaign.with_role("pyrheliometer") else {}
+    ratio = Ratio(test, session.net(test), [(session.campaign.the("reference"), light)])
+    return tabulate(session, ratio, rows_of(slices), limit, extras, fit)
+
+
+def _fair(session: Session) -> Mask:
+    irradiance = session.irradiance(session.campaign.the("reference"))
+    return sky.steady(session, irradiance) & sky.sunlit(session, irradiance)
+
+
+def _instantaneous(session: Session, test: Instrument, usable: Mask, irradiance: Floats) -> Outcome:
+    lowest = _LOWEST_NORMAL if session.campaign.follows_sun else _LOWEST_IRRADIANCE
+    # A flagged reading is NaN, and stays in its series to be rejected; so does a clouded one.
+    slices = series.cut(session.time, series.runs(usable & ~(irradiance <= lowest), session.gap_before))
+    outcome = _table(session, test, slices, irradiance, LIMIT, session.shared(_fair))
+    found, met = f"{len(outcome.used)} of {len(outcome.series)} series", True
+    if outcome.used.empty and not (regardless := _table(session, test, slices, irradiance, LIMIT)).used.empty:
+        outcome, met = regardless, False
+    advice = "The value comes from unsteady or clouded readings. Check the reference's unit, or wait for better days."
+    outcome.requirements.append(Requirement("unsteady-sky", "ISO 9847 B.2", "steady sunshine", found, met, advice))
+    return outcome
+
+
+def _without_spikes(signal: Floats, irradiance: Floats) -> Mask:
+    """An integral has no rejection of its own, so a row that only one instrument leaps in must be found first."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = signal / irradiance
+    bright = sample(ratio[irradiance > _LOWEST_IRRADIANCE])
+    if not len(bright) or np.median(bright) <= 0:
+        return np.isfinite(ratio)
+    return np.abs(signal / np.median(bright) - irradiance) < _SPIKE * np.maximum(irradiance, _LOWEST_IRRADIANCE)
+
+
+def _bridged(known: Mask) -> Mask:
+    """A single faulty row does not end an integral; it is rejected within it."""
+    return known | np.concatenate([[False], known[:-2] & known[2:], [False]])[: len(known)]
+
+
+def _integrated(session: Session, test: Instrument, usable: Mask, irradiance: Floats) -> Outcome:
+    """Each integral is one series (eq. 2). Rejection is among the integrals."""
+    cloudy, signal = session.campaign.sky == "cloudy", session.net(test)
+    known = np.isfinite(irradiance + signal)
+    usable = usable & (_bridged(known) if cloudy else known & session.shared(_fair))
+    seconds = session.campaign.integrate or 3600
+    slices = series.integrals(session.time, session.readings.interval, series.runs(usable, session.gap_before), seconds)
+    bright = [piece for piece in slices if np.nan_to_num(irradiance[piece]).mean() > _LOWEST_IRRADIANCE]
+    outcome = _table(session, test, bright, irradiance, np.inf, _without_spikes(signal, irradiance))
+    table = outcome.series
+    table["used"] &= series.reject(table["factor"].where(table["used"]).to_numpy(), np.ones(len(table)), LIMIT)
+    outcome.points.kept &= table["used"].to_numpy()[outcome.points.series]
+    return outcome
+
+
+def _most_agree(outcome: Outcome) -> Requirement:
+    """Like a series that loses more than half of its readings, such a set of integrals stands for nothing."""
+    used, formed = len(outcome.used), int(outcome.series["factor"].notna().sum())
+    advice = "Look for dirt, dew or shadows, and leave bad periods out with exclude."
+    text = "half of the integrals or more within 2 % of their mean"
+    return Requirement("series-disagree", "ISO 9847 5.4.1", text, f"{used} of {formed}", 2 * used >= formed, advice)
+
+
+def _hourly_integrals(session: Session, outcome: Outcome, clause: str) -> list[Requirement]:
+    used = outcome.used
+    heights = float(np.ptp(used["elevation"])) if len(used) else 0
+    return [
+        requirements.enough_series(used, 51, clause, "hourly integrals above 100 W/m²"),
+        *requirements.integrated(session, used, clause, longest=3600, apart=300),
+        _most_agree(outcome),
+        requirements.enough_days(used, 10, clause),
+        Requirement(
+            "day-not-covered", clause, "different solar elevations", f"a range of {heights:.0f}°", heights >= 5
+        ),
+    ]
+
+
+def _short_integrals(session: Session, outcome: Outcome, clause: str) -> list[Requirement]:
+    return [
+        requirements.enough_series(outcome.used, 15, clause, "integrals of 1 to 5 minutes"),
+        *requirements.integrated(session, outcome.used, clause, longest=300, apart=60),
+        _most_agree(outcome),
+    ]
+
+
+def _series_of_readings(session: Session, used: pd.DataFrame, clause: str) -> list[Requirement]:
+    longest = float(np.max((used["end"] - used["start"]).to_numpy(), initial=0)) / 60
+    clear = session.campaign.sky == "clear"
+    text, most = ("series of 10 to 20 minutes", 20) if clear else ("readings at most 5 minutes apart", 100)
+    found, advice = f"series of up to {longest:.0f} minutes", "Log at a shorter interval."
+    return [
+        requirements.enough_series(used, 15, clause, "series of 21 or more readings"),
+        Requirement("series-too-long", clause, text, found, longest <= most + 0.5, advice),
+        *requirements.repeatable(used),
+    ]
+
+
+def _days_and_hours(session: Session, used: pd.DataFrame, clause: str) -> list[Requirement]:
+    if session.campaign.follows_sun:
+        hours, text = used["hour_angle"] / 15, "series centred around solar noon"
+        found = f"{hours.min():+.1f} h to {hours.max():+.1f} h" if len(used) else "none"
+        return [Requirement("day-not-covered", clause, text, found, hours.min() < 0 < hours.max())]
+    days = 2 if session.campaign.sky == "clear" else 5
+    return [requirements.enough_days(used, days, clause), requirements.day_covered(session, used, clause)]
+
+
+def _amounts(session: Session, outcome: Outcome) -> list[Requirement]:
+    campaign, clause = session.campaign, f"ISO 9847 {_clause(session)}"
+    if campaign.sky == "cloudy":
+        return _hourly_integrals(session, outcome, clause)
+    if campaign.integrate:
+        return _short_integrals(session, outcome, clause) + _days_and_hours(session, outcome.used, clause)
+    return _series_of_readings(session, outcome.used, clause) + _days_and_hours(session, outcome.used, clause)
+
+
+def run(session: Session, test: Instrument) -> Outcome:
+    campaign, reference = session.campaign, session.campaign.the("reference")
+    usable = session.sun_is_high & session.taken(reference) & session.taken(test)
+    treatment = _integrated if campaign.integrate or campaign.sky == "cloudy" else _instantaneous
+    return treatment(session, test, usable, session.irradiance(reference))
+
+
+def judge(session: Session, test: Instrument, outcome: Outcome) -> None:
+    zero = requirements.zero_checked(session, outcome.used, [session.campaign.the("reference"), test], "ISO 9847 5.1")
+    outcome.requirements += [*_amounts(session, outcome), zero]
+    agreement.judge(outcome)
+
+
+def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
+    reference = inputs.campaign.the("reference")
+    irradiance = inputs.irradiance(reference, row.irradiance, row) / inputs.levelling(reference, row)
+    irradiance /= inputs.directional(reference, row) * inputs.spectral(reference, test, row)
+    return inputs.signal(test, row.signal, row) / (irradiance * inputs.levelling(test, row))

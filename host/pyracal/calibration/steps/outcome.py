@@ -1,0 +1,65 @@
+"""What a method makes of one test instrument."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ...data.readings import Floats, Integers, Mask
+from ...findings import Finding, Period, Requirement
+
+PAIRED = "_paired"  # ends the name of a column that describes the readings which a series was paired with
+
+
+@dataclass
+class Points:
+    """The single readings of all series."""
+
+    time: Floats
+    series: Integers
+    factor: Floats  # F(ij), W/m² per µV
+    kept: Mask
+
+
+@dataclass
+class Outcome:
+    """`series` has a row for each series; docs/results.md lists its columns."""
+
+    series: pd.DataFrame
+    points: Points
+    averages_factors: bool = True  # ISO 9847 and G207 average F; G167 and Forgan average R
+    requirements: list[Requirement] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    balance: str | None = None  # a column whose values weigh equally, however many series each has
+    partner: str | None = None  # another test instrument whose readings it rests on
+    set_aside: list[Period] = field(default_factory=list)
+
+    @property
+    def used(self) -> pd.DataFrame:
+        return self.series.take(np.flatnonzero(self.series["used"].to_numpy()))
+
+    @property
+    def measured(self) -> pd.DataFrame:
+        """For dates and conditions: the series that were used, and any other readings that they rest on."""
+        used = self.used
+        paired = [name for name in used.columns if name.endswith(PAIRED)]
+        if not paired:
+            return used
+        return pd.concat([used.assign(**{name.removesuffix(PAIRED): used[name] for name in paired}), used])
+
+    def sensitivity(self, column: str = "factor") -> float | None:
+        used = self.used
+        if used.empty:
+            return None
+        factors = used[column].to_numpy()
+        weights = 1 / used.groupby(self.balance)[column].transform("size").to_numpy() if self.balance else None
+        if self.averages_factors:
+            return float(1 / np.average(factors, weights=weights))
+        return float(np.average(1 / factors, weights=weights))
+
+    def departures_percent(self) -> Floats:
+        """Of each used series' sensitivity from the usual one, less what `balance` cancels."""
+        used = self.used
+        percent = -100 * np.log(used["factor"])
+        usual = percent.groupby(used[self.balance]).transform("median") if self.balance else percent.median()
+        return np.asarray(percent - usual, float)

@@ -1,0 +1,89 @@
+"""Cutting a log into series, and worst-first rejection within one."""
+
+import numpy as np
+
+from ...data.readings import Floats, Integers, Mask
+
+READINGS = 21
+SPAN_S = 600
+
+
+def runs(usable: Mask, gap_before: Mask) -> list[tuple[int, int]]:
+    """Start and stop of each run of consecutive usable rows."""
+    joined = usable[1:] & usable[:-1] & ~gap_before[1:]
+    starts = np.flatnonzero(usable & ~np.concatenate([[False], joined]))
+    stops = np.flatnonzero(usable & ~np.concatenate([joined, [False]])) + 1
+    return list(zip(starts.tolist(), stops.tolist(), strict=True))
+
+
+def cut(time: Floats, spans: list[tuple[int, int]], readings: int = READINGS, span: float = SPAN_S) -> list[slice]:
+    """A series closes once it has enough readings and spans enough time. Remainders are unused."""
+    found = []
+    for start, stop in spans:
+        while True:
+            end = max(start + readings, int(np.searchsorted(time, time[start] + span - 1e-3)) + 1)
+            if end > stop:
+                break
+            found.append(slice(start, end))
+            if (start := end) == stop:
+                break
+    return found
+
+
+def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
+    """Which readings stay, when the ratio furthest from sum(top) / sum(bottom) goes first.
+
+    `limit` is relative. A reading that is missing or not positive is rejected outright.
+    """
+    keep = (top > 0) & (bottom > 0)
+    rows = np.flatnonzero(keep)
+    if not len(rows):
+        return keep
+    tops, bottoms = top[rows], bottom[rows]
+    ratios = tops / bottoms
+    sum_top, sum_bottom = float(tops.sum()), float(bottoms.sum())
+    # The margin keeps a reading that lies exactly on the limit, whatever the rounding.
+    limit += 1e-13
+    if np.abs(ratios * (sum_bottom / sum_top) - 1).max() <= limit:
+        return keep
+    order = np.argsort(ratios, kind="stable")
+    low, high = 0, len(order) - 1
+    while low < high:
+        mean = sum_top / sum_bottom
+        below, above = 1 - ratios[order[low]] / mean, ratios[order[high]] / mean - 1
+        if max(below, above) <= limit:
+            break
+        if below > above + 1e-13:
+            worst, low = order[low], low + 1
+        else:
+            worst, high = order[high], high - 1
+        keep[rows[worst]] = False
+        sum_top -= tops[worst]
+        sum_bottom -= bottoms[worst]
+    return keep
+
+
+def reject_each(top: Floats, bottom: Floats, starts: Integers, limit: float) -> Mask:
+    """`reject` for series laid end to end. Those that are clean throughout are seen to in one pass."""
+    keep = (top > 0) & (bottom > 0)
+    if len(starts):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios, means = top / bottom, np.add.reduceat(top, starts) / np.add.reduceat(bottom, starts)
+            worst = np.maximum(
+                np.maximum.reduceat(ratios, starts) / means - 1, 1 - np.minimum.reduceat(ratios, starts) / means
+            )
+        stops = np.append(starts[1:], len(top))
+        for index in np.flatnonzero(~((worst < limit) & np.logical_and.reduceat(keep, starts))):
+            piece = slice(starts[index], stops[index])
+            keep[piece] = reject(top[piece], bottom[piece], limit)
+    return keep
+
+
+def survives(keep: Mask) -> bool:
+    """A series that loses more than half of its readings is dropped."""
+    return 2 * int(np.count_nonzero(keep)) >= len(keep) > 0
+
+
+def integrals(time: Floats, interval: Floats, spans: list[tuple[int, int]], seconds: float) -> list[slice]:
+    """Consecutive rows that together cover that many seconds."""
+    return [piece for span in spans for piece in cut(time, [span], max(1, round(seconds / interval[span[0]])), 0)]

@@ -1,0 +1,157 @@
+"""From readings to a table of series: the steps of ISO 9847 5.4.1 and G167 10.3."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...campaign import Campaign, Instrument
+from ...data.readings import Floats, Integers, Mask
+from ...findings import Finding
+from . import response, series, sky
+from .outcome import Outcome, Points
+from .session import Session
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """What is compared, for every row of the session."""
+
+    test: Instrument
+    signal: Floats  # µV
+    parts: list[tuple[Instrument, Floats]]  # the irradiance, as the share that each reference measured
+    averages_factors: bool = True
+    corrected: bool = False  # the method has applied the known responses itself
+
+
+class Groups:
+    """Series laid end to end. `rows` are the session's rows that they hold."""
+
+    def __init__(self, groups: list[Integers]) -> None:
+        self.rows = np.concatenate(groups) if groups else np.zeros(0, int)
+        self.sizes = np.array([len(group) for group in groups], int)
+        self.label = np.repeat(np.arange(len(groups)), self.sizes)
+        self.starts = np.cumsum(self.sizes) - self.sizes
+
+    def total(self, values: np.ndarray) -> Floats:
+        return np.add.reduceat(values, self.starts, dtype=float) if len(self.starts) else np.zeros(0)
+
+    def mean(self, values: Floats, among: Mask) -> Floats:
+        return self.total(np.where(among, values, 0)) / self.total(among)
+
+    def overall(self, column: Floats) -> Floats:
+        """Each series' mean of one of the session's columns, rejected readings included."""
+        return self.total(column[self.rows]) / self.sizes
+
+
+def body_column(campaign: Campaign, instrument: Instrument) -> str:
+    """The column of the series table that holds an instrument's temperature."""
+    return f"body{[entry.serial for entry in campaign.instrument].index(instrument.serial) + 1}"
+
+
+def tabulate(
+    session: Session,
+    ratio: Ratio,
+    groups: list[Integers],
+    limit: float,
+    extras: dict[str, Floats] | None = None,
+    fit: Mask | None = None,
+) -> Outcome:
+    """`groups` holds the rows of each series, and `limit` is that of the rejection.
+
+    Means of `extras` become further columns. Rows that are not `fit` are rejected outright.
+    """
+    laid = Groups(groups)
+    volts, shares = ratio.signal[laid.rows], [share[laid.rows] for _, share in ratio.parts]
+    light = np.sum(shares, axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        single = light / volts
+        top, bottom = (light, volts) if ratio.averages_factors else (1 / single, np.where(light > 0, 1.0, np.nan))
+        allowed = top if fit is None else np.where(fit[laid.rows], top, np.nan)
+        kept = series.reject_each(allowed, bottom, laid.starts, limit)
+        columns = _circumstances(session, laid) | _temperatures(session, laid, ratio)
+        columns |= _series_factors(laid, top, bottom, kept, ratio.averages_factors)
+        parts = {f"part{number}": laid.mean(share, kept) for number, share in enumerate(shares, 1)}
+        columns |= parts | {"signal": laid.mean(volts, kept), "irradiance": np.sum(list(parts.values()), axis=0)}
+        columns |= {name: laid.mean(column[laid.rows], kept) for name, column in (extras or {}).items()}
+        columns["beam_share"] = _beam_share(session.campaign, columns)
+        correction = 1 if ratio.corrected else _correction(session, ratio, columns)
+    columns["factor"] = columns["factor_uncorrected"] * correction
+    survived = 2 * columns["kept"] >= laid.sizes
+    table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
+    if session.campaign.indoor:
+        table[["elevation", "azimuth", "incidence", "hour_angle"]] = np.nan
+    outcome = Outcome(table, Points(session.time[laid.rows], laid.label, single, kept), ratio.averages_factors)
+    outcome.findings += _response_findings(session, ratio, int((survived & ~table["used"]).sum()))
+    return outcome
+
+
+def _circumstances(session: Session, laid: Groups) -> dict[str, np.ndarray]:
+    sun, first, last = session.sun, laid.rows[laid.starts], laid.rows[laid.starts + laid.sizes - 1]
+    return {
+        "start": session.time[first],
+        "end": session.time[last],
+        "day": sun.day[first],
+        "interval": session.readings.interval[last],
+        "taken": laid.sizes,
+        "elevation": laid.overall(sun.elevation),
+        "azimuth": np.degrees(np.arctan2(laid.overall(sun.east), laid.overall(sun.north))) % 360,
+        "incidence": laid.overall(session.incidence),
+        "hour_angle": laid.overall(sun.hour_angle),
+    }
+
+
+def _temperatures(session: Session, laid: Groups, ratio: Ratio) -> dict[str, np.ndarray]:
+    columns = {}
+    for instrument in (ratio.test, *(entry for entry, _ in ratio.parts)):
+        known = session.knows_temperature(instrument)
+        celsius = session.temperature_of(instrument)[laid.rows] if known else None
+        mean = np.full(len(laid.sizes), np.nan) if celsius is None else laid.mean(celsius, np.isfinite(celsius))
+        columns[body_column(session.campaign, instrument)] = mean
+    return columns | {"temperature": columns[body_column(session.campaign, ratio.test)]}
+
+
+def _series_factors(laid: Groups, top: Floats, bottom: Floats, kept: Mask, is_factor: bool) -> dict[str, np.ndarray]:
+    """F(j) of ISO 9847 eq. 2 from the readings that were kept, and their standard deviation."""
+    count, each = laid.total(kept), top / bottom
+    quotient = laid.mean(top, kept) / laid.mean(bottom, kept)
+    variance = laid.mean((each - laid.mean(each, kept)[laid.label]) ** 2, kept) * count / (count - 1)
+    return {
+        "kept": count.astype(int),
+        "factor_uncorrected": quotient if is_factor else 1 / quotient,
+        "deviation_percent": 100 * np.sqrt(variance) / quotient,
+    }
+
+
+def _beam_share(campaign: Campaign, columns: dict[str, np.ndarray]) -> Floats:
+    if "dni" in columns:
+        return np.clip(columns["dni"] * np.cos(np.radians(columns["incidence"])) / columns["irradiance"], 0, 1)
+    return sky.beam_share(campaign, columns["irradiance"], columns["elevation"], columns["incidence"])
+
+
+def _correction(session: Session, ratio: Ratio, columns: dict[str, np.ndarray]) -> Floats:
+    """ISO 9847 5.4.1.1 corrects the references, eq. 3 the test instrument, and G207 6.1.2 for the lamp's spectrum."""
+    measured = true = 0.0
+    for number, (reference, _) in enumerate(ratio.parts, 1):
+        thermal = session.thermal(reference, columns[body_column(session.campaign, reference)])
+        directional = response.directional(reference, columns["incidence"], columns["beam_share"])
+        measured = measured + columns[f"part{number}"]
+        true = true + columns[f"part{number}"] / (thermal * directional)
+    return true / measured * session.thermal(ratio.test, columns["temperature"]) * (ratio.test.spectral_mismatch or 1)
+
+
+def _response_findings(session: Session, ratio: Ratio, lost: int) -> list[Finding]:
+    findings = []
+    involved = [ratio.test, *(entry for entry, _ in ratio.parts)]
+    idle = [entry for entry in involved if response.has_temperature_response(entry)]
+    if serials := ", ".join(entry.serial for entry in idle if not session.knows_temperature(entry)):
+        text = f"A temperature response is given for {serials}, but the data hold no temperature to apply it with."
+        findings.append(Finding("no-temperature", text, advice="Name the temperature column in [[data]]."))
+    if lost:
+        text = f"{lost} series were left out: their temperature is missing, or they lie beyond a response's table."
+        findings.append(Finding("beyond-response", text))
+    return findings
+
+
+def rows_of(slices: list[slice]) -> list[Integers]:
+    return [np.arange(piece.start, piece.stop) for piece in slices]

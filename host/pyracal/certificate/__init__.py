@@ -1,1 +1,0 @@
-"""Certificates: their content, their plots and their PDF."""

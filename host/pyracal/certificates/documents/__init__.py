@@ -1,0 +1,1 @@
+"""What certificates say, and their plots, PDF and DCC."""

@@ -1,0 +1,203 @@
+"""The Digital Calibration Certificate (PTB DCC 3.3.0), with D-SI units."""
+
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from ... import __version__, rounding, times
+from ...calibration.analysis import Analysis, Result
+from ...campaign import Instrument
+from .content import NOT_STATED, Issue
+
+SENSITIVITY = r"\micro\volt\metre\tothe{2}\watt\tothe{-1}"
+FACTOR = r"\watt\metre\tothe{-2}\milli\volt\tothe{-1}"
+IRRADIANCE = r"\watt\metre\tothe{-2}"
+CELSIUS, DEGREE, PERCENT = r"\degreecelsius", r"\degree", r"\percent"
+
+
+def _node(tag: str, *children: Element | None, text: object = None, **attributes: str) -> Element:
+    node = Element(tag if ":" in tag else f"dcc:{tag}", attributes)
+    node.extend(child for child in children if child is not None)
+    node.text = None if text is None else " ".join(str(text).split())
+    return node
+
+
+def _words(tag: str, *texts: str) -> Element:
+    return _node(tag, *(_node("content", text=text or NOT_STATED, lang="en") for text in texts))
+
+
+def _contact(tag: str, name: str, address: str) -> Element:
+    return _node(tag, _words("name", name), _node("location", _words("further", address)))
+
+
+def _quantity(name: str, value: object, unit: str, uncertainty: str | None = None, factor: float = 2) -> Element:
+    expanded = _node(
+        "si:expandedMU",
+        _node("si:valueExpandedMU", text=uncertainty),
+        _node("si:coverageFactor", text=f"{factor:g}"),
+        _node("si:coverageProbability", text=0.95),
+    )
+    real = [_node("si:value", text=value), _node("si:unit", text=unit)]
+    real += [_node("si:measurementUncertaintyUnivariate", expanded)] if uncertainty else []
+    return _node("quantity", _words("name", name), _node("si:real", *real))
+
+
+def _identity(instrument: Instrument) -> list[Element | None]:
+    serial = _node(
+        "identification",
+        _node("issuer", text="manufacturer"),
+        _node("value", text=instrument.serial),
+        _words("name", "Serial number"),
+    )
+    return [
+        _node("manufacturer", _words("name", instrument.manufacturer)),
+        _node("model", text=instrument.model) if instrument.model else None,
+        _node("identifications", serial),
+    ]
+
+
+def _core(analysis: Analysis, result: Result, issue: Issue) -> Element:
+    first, last = result.period or (analysis.session.time[0], analysis.session.time[-1])
+    received = result.instrument.received
+    change = [_node("typeOfChange", text="substituted"), _node("replacedUniqueIdentifier", text=issue.replaces)]
+    previous = [
+        _words("referral", "The certificate that this one replaces"),
+        _node("referralID", text=issue.replaces),
+        _node("procedure", text="SHA256" if issue.replaced_hash else "analogue"),
+        _node("value", text=issue.replaced_hash or "analogue"),
+    ]
+    return _node(
+        "coreData",
+        _node("countryCodeISO3166_1", text=analysis.campaign.laboratory.country),
+        _node("usedLangCodeISO639_1", text="en"),
+        _node("mandatoryLangCodeISO639_1", text="en"),
+        _node("uniqueIdentifier", text=issue.number or "DRAFT"),
+        _node("receiptDate", text=received) if received else None,
+        _node("beginPerformanceDate", text=times.utc(first).date()),
+        _node("endPerformanceDate", text=times.utc(last).date()),
+        _node("performanceLocation", text="laboratory" if analysis.campaign.indoor else "other"),
+        _node("issueDate", text=issue.date) if issue.number else None,
+        _node("reportAmendedSubstituted", *change) if issue.replaces else None,
+        _node("previousReport", *previous) if issue.replaces else None,
+    )
+
+
+def _statements(fields: dict[str, Any], issue: Issue) -> Element:
+    groups = {
+        "Kind of document": [fields["title"] + (" (draft)" if fields["draft"] else "")],
+        "Departures from the method": fields["departures"] or ["None."],
+        "Use of the result": [fields["result"]["explanation"], *map(": ".join, fields["result"]["rows"])]
+        if fields["result"]
+        else [],
+        "Periods left out": ["{} to {}, {}, by the {}: {}".format(*row) for row in fields["left_out"]],
+        "Notes": fields["notes"],
+        "Correction": [fields["correction"]] if fields["correction"] else [],
+        "Statements": fields["statements"],
+    }
+    made = [
+        _node("statement", _words("name", name), _words("declaration", *texts))
+        for name, texts in groups.items()
+        if texts
+    ]
+    if issue.due:
+        made.append(_node("statement", _words("name", "Recalibration due"), _node("date", text=issue.due)))
+    return _node("statements", *made)
+
+
+def _conditions(result: Result, fields: dict[str, Any]) -> Element:
+    celsius = result.stated_temperature
+    stated = None if celsius is None else _quantity("Reference temperature", f"{celsius:zg}", CELSIUS)
+    described = _words("text", *(f"{label}: {text}" for label, text in fields["conditions"]))
+    made = [_node("influenceCondition", _words("name", "Conditions"), _node("data", stated, described))]
+    ranges = (
+        ("Solar elevation", "elevation", DEGREE),
+        ("Angle of incidence", "incidence", DEGREE),
+        ("Irradiance", "irradiance", IRRADIANCE),
+        ("Temperature", "temperature", CELSIUS),
+    )
+    for name, column, unit in ranges:
+        if len(known := result.outcome.measured[column].dropna()):
+            ends = [
+                _quantity(end, f"{value:.1f}", unit)
+                for end, value in (("minimum", known.min()), ("maximum", known.max()))
+            ]
+            made.append(_node("influenceCondition", _words("name", name), _node("data", *ends)))
+    return _node("influenceConditions", *made)
+
+
+def _results(analysis: Analysis, result: Result) -> Element:
+    def one(name: str, *data: Element) -> Element:
+        return _node("result", _words("name", name), _node("data", *data))
+
+    if not (result.sensitivity and result.budget):
+        return _node("results", one("Sensitivity", _words("text", "No value can be stated.")))
+    percent, factor = result.budget.expanded_percent, result.budget.coverage_factor
+    made = []
+    for name, number, unit in (
+        ("Sensitivity", result.sensitivity, SENSITIVITY),
+        ("Calibration factor", 1000 / result.sensitivity, FACTOR),
+    ):
+        value, uncertainty = rounding.together(number, percent)
+        made.append(one(name, _quantity(name, value, unit, uncertainty, factor)))
+    if result.deviation_percent is not None:
+        made.append(one("Standard deviation", _quantity("Relative", f"{result.deviation_percent:.2f}", PERCENT)))
+    if result.plain_sensitivity:
+        response = analysis.session.infrared[result.instrument.serial]
+        plain = rounding.together(result.plain_sensitivity, percent)[0]
+        made.append(one("Net-infrared response", _quantity("Response", f"{response:.3g}", SENSITIVITY)))
+        made.append(one("Sensitivity without the net-infrared correction", _quantity("Plain", plain, SENSITIVITY)))
+    for at in result.at_angles.values():
+        if at.sensitivity and at.expanded_uncertainty_percent and result.curve:
+            value, uncertainty = rounding.together(at.sensitivity, at.expanded_uncertainty_percent)
+            sensitivity = _quantity("Sensitivity", value, SENSITIVITY, uncertainty, at.coverage_factor or 2)
+            made.append(
+                one("Sensitivity at an angle", _quantity(result.curve.name, f"{at.angle:.1f}", DEGREE), sensitivity)
+            )
+    return _node("results", *made)
+
+
+def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, Any]) -> bytes:
+    """`fields` is the PDF's content, so that the two say the same."""
+    campaign, test = analysis.campaign, result.instrument
+    laboratory = campaign.laboratory
+    signatory = _node(
+        "respPerson", _node("person", _words("name", laboratory.signatory)), _node("mainSigner", text="true")
+    )
+    item = _node(
+        "item",
+        _words("name", test.kind or "Pyranometer"),
+        _words("description", test.remarks or "no remarks"),
+        *_identity(test),
+    )
+    administrative = _node(
+        "administrativeData",
+        _node("dccSoftware", _node("software", _words("name", "pyracal"), _node("release", text=__version__))),
+        _core(analysis, result, issue),
+        _node("items", item),
+        _node("calibrationLaboratory", _contact("contact", laboratory.name, laboratory.address)),
+        _node("respPersons", signatory),
+        _contact("customer", campaign.customer.name, campaign.customer.address),
+        _statements(fields, issue),
+    )
+    equipment = [
+        _node(
+            "measuringEquipment",
+            _words("name", said["title"]),
+            _words("description", *(": ".join(row) for row in said["rows"])),
+            *_identity(entry),
+        )
+        for entry, said in zip(campaign.references, fields["references"], strict=True)
+    ]
+    measurement = _node(
+        "measurementResult",
+        _words("name", fields["title"]),
+        _node("usedMethods", _node("usedMethod", _words("name", analysis.title))),
+        _node("measuringEquipments", *equipment),
+        _conditions(result, fields),
+        _results(analysis, result),
+    )
+    namespaces = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
+    root = _node("digitalCalibrationCertificate", administrative, _node("measurementResults", measurement))
+    root.attrib.update(namespaces)
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"

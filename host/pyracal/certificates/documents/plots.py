@@ -1,0 +1,161 @@
+"""The plots of certificates and reports."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from matplotlib import dates, rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...calibration.analysis import Result
+from ...calibration.steps import angles
+from ...calibration.steps.session import Session
+from ...data.readings import Floats
+from ..history import drift
+from ..register import Entry
+
+BLUE, ORANGE, RED, GREY = "#1f5fa8", "#d9822b", "#c22f2f", "#b4b4b4"
+_STYLE = {"font.size": 8, "svg.hashsalt": "pyracal", "text.parse_math": False, "axes.formatter.useoffset": False}
+# For ticks a year, a month, a day, an hour, a minute or a second apart; and for the first of each.
+_DATES = ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_FIRST_DATES = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
+_MOST_POINTS = 4000
+_MOST_LABELS = 10
+
+
+@contextmanager
+def canvas(height: float = 2.5) -> Iterator[Axes]:
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        axes = Figure(figsize=(6.9, height), layout="constrained").add_subplot()
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#ececec")
+        axes.set_axisbelow(True)
+        yield axes
+
+
+def label(serial: str) -> str:
+    """matplotlib's font has Latin, Greek and Cyrillic; and it hides a label that starts with _."""
+    return "\u200a" + "".join(letter if ord(letter) < 0x530 else "?" for letter in serial)
+
+
+def moments(seconds: np.ndarray) -> np.ndarray:
+    return (np.asarray(seconds) * 1000).astype("datetime64[ms]")
+
+
+def _time_axis(axes: Axes, name: str = "Time (UTC)") -> None:
+    locator = dates.AutoDateLocator(minticks=3)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, formats=_DATES, zero_formats=_FIRST_DATES, show_offset=False)
+    )
+    axes.set_xlabel(name)
+
+
+def _saved(axes: Axes, kind: str = "svg") -> bytes:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=6,
+            frameon=False,
+            borderaxespad=0.2,
+            markerscale=1.6,
+            columnspacing=1,
+        )
+    buffer = io.BytesIO()
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    figure.savefig(buffer, format=kind, dpi=200, metadata={"Date": None} if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+def _readings(axes: Axes, result: Result, across: np.ndarray, values: Floats) -> None:
+    """The frame is set by what was kept; the rest is drawn on its edge."""
+    kept, known = result.outcome.points.kept, np.isfinite(values)
+    centre = np.median(values[kept & known] if (kept & known).any() else values[known])
+    usual = np.quantile(np.abs(values[kept & known] - centre), 0.99) if (kept & known).any() else 0
+    reach = max((0.005 if kept.all() else 0.03) * abs(centre), 1.3 * usual)
+    shown = np.clip(np.where(known, values, np.inf), centre - reach, centre + reach)
+    axes.set_ylim(centre - 1.08 * reach, centre + 1.08 * reach)
+    for rows, name, marker, colour in ((kept, "reading", ".", GREY), (~kept, "rejected", "x", RED)):
+        picked = np.flatnonzero(rows)
+        if len(picked := picked[:: 1 + len(picked) // _MOST_POINTS]):
+            axes.plot(across[picked], shown[picked], marker, color=colour, ms=3, mew=0.6, label=name, rasterized=True)
+    axes.set_ylabel("Factor, (W/m²)/mV")
+
+
+def against_time(result: Result) -> bytes | None:
+    used, points = result.outcome.used, result.outcome.points
+    if not np.isfinite(points.factor).any() or len(points.time) < 2:
+        return None
+    with canvas() as axes:
+        _readings(axes, result, moments(points.time), 1000 * points.factor)
+        middle = moments((used["start"] + used["end"]).to_numpy() / 2)
+        axes.plot(middle, 1000 * used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
+        if not np.allclose(used["factor"], used["factor_uncorrected"], 1e-9):
+            axes.plot(middle, 1000 * used["factor"], "s", color=ORANGE, ms=2, label="series, corrected")
+            low, high = axes.get_ylim()
+            axes.set_ylim(min(low, 998 * used["factor"].min()), max(high, 1002 * used["factor"].max()))
+        if result.sensitivity:
+            axes.axhline(1000 / result.sensitivity, color="black", lw=0.8, label="result")
+        _time_axis(axes)
+        return _saved(axes)
+
+
+def against_angle(session: Session, result: Result) -> bytes | None:
+    if not (curve := result.curve):
+        return None
+    outcome, points = result.outcome, result.outcome.points
+    rows = np.searchsorted(session.time, points.time)
+    angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence[rows]
+    correction = (outcome.series["factor"] / outcome.series["factor_uncorrected"]).fillna(1).to_numpy()[points.series]
+    with canvas() as axes:
+        _readings(axes, result, angle, 1000 * points.factor * correction)
+        for (half, table), colour in zip(
+            angles.bins(curve, outcome.used).groupby("half"), (ORANGE, BLUE), strict=False
+        ):
+            axes.plot(
+                table["angle"],
+                1000 * table["factor"],
+                "o" if half == "morning" else "s",
+                color=colour,
+                ms=3,
+                label=f"{half}, 2° bins",
+            )
+        grid = np.linspace(curve.angle.min(), curve.angle.max(), 60)
+        axes.plot(grid, 1000 * curve.fit(grid), color="black", lw=0.9, label="regression")
+        axes.set_xlabel(f"{curve.name.capitalize()}, °")
+        return _saved(axes)
+
+
+def history(good: list[Entry], kind: str = "svg", title: str = "") -> bytes:
+    days = np.array([entry.date for entry in good], "datetime64[D]")
+    values = np.array([entry.sensitivity for entry in good], float)
+    with canvas(2.2 if kind == "svg" else 3.4) as axes:
+        bars = values * np.array([entry.uncertainty for entry in good], float) / 100
+        axes.errorbar(days, values, bars, fmt="o", color=BLUE, ms=3, capsize=3, label=f"{label(title)} sensitivity ± U")
+        if (line := drift(good)) is not None:
+            axes.plot(days[[0, -1]], line(days[[0, -1]].astype(float)), color=ORANGE, lw=0.9, label="weighted trend")
+        axes.set_ylabel("Sensitivity, µV/(W/m²)")
+        _time_axis(axes, "Date")
+        return _saved(axes, kind)
+
+
+def traces(
+    time: Floats, columns: dict[str, Floats], name: str, limit: Floats | None = None, marks: list[float] | None = None
+) -> bytes:
+    """Instruments against time, with an upper limit and vertical marks if given."""
+    with canvas() as axes:
+        step = 1 + len(time) // _MOST_POINTS
+        for index, (serial, values) in enumerate(columns.items()):
+            shown = label(serial) if index < _MOST_LABELS else None
+            axes.plot(moments(time[::step]), values[::step], ".", ms=2, label=shown, rasterized=True)
+        if limit is not None:
+            axes.plot(moments(time[::step]), limit[::step], "--", color="grey", lw=0.7, label="BSRN limit")
+        if marks:
+            axes.vlines(moments(np.array(marks)), *axes.get_ylim(), color="black", lw=0.6, label="cleaning")
+        axes.set_ylabel(name)
+        _time_axis(axes)
+        return _saved(axes)

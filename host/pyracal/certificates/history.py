@@ -1,0 +1,70 @@
+"""An instrument's history as a table and a drift plot, and entering earlier certificates."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..data.archive.store import open_archive
+from ..errors import InputError, suggestion
+from .comparison import compare
+from .register import Entry, Register, calibrations, standing
+
+
+def entries(archive: Path, serial: str) -> list[Entry]:
+    with open_archive(archive) as opened:
+        register = Register(opened)
+        if not (found := register.of(serial)):
+            hint = suggestion(serial, register.serials()) or "; `pyracal enter` adds an earlier one"
+            raise InputError(f"{archive}: no certificate of {serial!r}{hint}")
+        return found
+
+
+def enter(archive: Path, entry: Entry) -> None:
+    with open_archive(archive, create=True) as opened, opened.database:
+        register = Register(opened)
+        if entry.replaces and entry.replaces not in [known.number for known in standing(register.of(entry.serial))]:
+            raise InputError(f"{archive}: {entry.serial} has no standing certificate {entry.replaces} to replace")
+        if not register.add(entry):
+            raise InputError(
+                f"{archive}: {entry.serial} has a certificate {entry.number} already; to correct it, give a new"
+                " --number and --replaces"
+            )
+
+
+def frame(found: list[Entry]) -> pd.DataFrame:
+    """Each standing calibration is compared with the one before it."""
+    good, kept, rows = calibrations(found), standing(found), []
+    for entry in found:
+        index = good.index(entry) if entry in good else 0
+        comparison = compare(good[index - 1], entry) if index else None
+        rows.append(
+            {
+                "date": pd.Timestamp(entry.date),
+                "number": entry.number,
+                "laboratory": entry.laboratory,
+                "method": entry.method,
+                "sensitivity": entry.sensitivity,
+                "expanded_uncertainty_percent": entry.uncertainty,
+                "status": "replaced" if entry not in kept else "calibration" if entry.conforms else "verification",
+                "change_percent": comparison.change_percent if comparison else np.nan,
+                "normalised_error": comparison.normalised_error if comparison else np.nan,
+                "advice": comparison.advice if comparison else "",
+                "stated_temperature": np.nan if entry.stated_temperature is None else entry.stated_temperature,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def drift(good: list[Entry]) -> np.polynomial.Polynomial | None:
+    """Sensitivity against days since 1970, weighted by the uncertainties. It needs half a year."""
+    days = np.array([entry.date for entry in good], "datetime64[D]").astype(float)
+    if len(good) < 2 or np.ptp(days) < 180:
+        return None
+    weights = [1 / max(entry.without_scale, 1e-9) for entry in good]
+    return np.polynomial.Polynomial.fit(days, [entry.sensitivity or 0 for entry in good], 1, w=weights)
+
+
+def drift_percent_a_year(good: list[Entry]) -> float | None:
+    line = drift(good)
+    return None if line is None else float(100 * 365.25 * line.deriv()(0) / line(line.domain.mean()))

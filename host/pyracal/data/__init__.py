@@ -1,0 +1,1 @@
+"""Where readings come from: loggers' files and the archive, joined into one readings table."""

@@ -1,0 +1,221 @@
+"""A station's pulled records, as a readings table."""
+
+import datetime as dt
+import math
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ... import times
+from ...calibration.audit import Check, audit
+from ...campaign import Campaign, Data
+from ...campaign.values import parse_zone
+from ...errors import InputError
+from ...findings import Finding
+from ..readings import Readings, concatenate
+from . import journal, mistimed
+from .runs import Journal, Run, complaints, journals_of
+from .store import Archive, open_archive
+from .table import slipped, table_of
+
+UNREADABLE = "records-unreadable"
+_PAUSE_S = 45 * 86400  # readings further apart than this are two campaigns
+
+
+def archive_path(campaign: Campaign, data: Data) -> Path:
+    return campaign.path.parent / Path(data.archive or "").expanduser()
+
+
+def _window(data: Data) -> tuple[float, float]:
+    zone = parse_zone(data.timezone or "UTC")
+
+    def seconds(moment: dt.datetime | None, otherwise: float) -> float:
+        return moment.replace(tzinfo=moment.tzinfo or zone).timestamp() if moment else otherwise
+
+    start, end = times.limits(data.start, data.end)
+    return seconds(start, -np.inf), seconds(end, np.inf)
+
+
+def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None = None) -> Readings:
+    data = campaign.data[number - 1]
+    path, (start, end) = archive_path(campaign, data), _window(data)
+    serials = [instrument.serial for instrument in campaign.logged_by(number)]
+    with open_archive(path) as archive:
+        journals = journals_of(archive, data.station, until)
+        runs = matching(campaign, number, [run for found in journals for run in found.runs])
+        _require_readings(campaign, number, runs, journals)
+        timing = mistimed.judge(runs, data)
+        table = concatenate([_well_timed(run, serials, timing) for run in runs]).in_order(path.name)
+        _require_one_campaign(path, table)
+        table.findings += (
+            _losses(archive, runs)
+            + _unreadable(journals, runs)
+            + _flagged(runs, serials)
+            + _site(campaign, runs)
+            + _slips(runs)
+            + timing.findings
+        )
+        table.extent = [until or archive.last_numbers()]
+        table.events = _events(runs, table.time[0], table.time[-1])
+    checks = [check for run in runs for check in audit(_kept(run, timing)) if start <= check.time <= end]
+    table.findings += _audited(checks, serials)
+    table.time = table.time + data.clock_offset
+    return table
+
+
+def _require_readings(campaign: Campaign, number: int, runs: list[Run], journals: list[Journal]) -> None:
+    data = campaign.data[number - 1]
+    serials = {instrument.serial for instrument in campaign.logged_by(number)}
+    if absent := serials - {entry["serial"] for run in runs for entry in run.setup.instruments}:
+        held = sorted({entry["serial"] for found in journals for run in found.runs for entry in run.setup.instruments})
+        text = (
+            f"{archive_path(campaign, data)}: no {campaign.method} readings of {', '.join(sorted(absent))}"
+            f"{' between start and end' if data.start or data.end else ''};"
+            f" the archive has {'readings of ' + ', '.join(held) if held else 'no readings yet'}"
+        )
+        raise InputError(". ".join(filter(None, [text, complaints(journals)])))
+
+
+def _require_one_campaign(path: Path, table: Readings) -> None:
+    if len(pauses := np.flatnonzero(np.diff(table.time) > _PAUSE_S)):
+        raise InputError(
+            f"{path}: these instruments were read until {times.minute(table.time[pauses[-1]])} and again from"
+            f" {times.minute(table.time[pauses[-1] + 1])}; choose one campaign with start, end and timezone"
+        )
+
+
+def _well_timed(run: Run, serials: list[str], timing: mistimed.Verdict) -> Readings:
+    """Its source still covers the readings that are left out, as for any that go unused."""
+    return table_of(run, serials).take(np.array([timing.keeps(run.journal, entry.number) for entry in run.readings]))
+
+
+def _kept(run: Run, timing: mistimed.Verdict) -> Run:
+    readings = [reading for reading in run.readings if timing.keeps(run.journal, reading.number)]
+    series = [entry for entry in run.series if timing.keeps(run.journal, entry.number)]
+    return replace(run, readings=readings, series=series)
+
+
+def matching(campaign: Campaign, number: int, runs: list[Run]) -> list[Run]:
+    """Runs of this method that hold all its references and a test instrument, cut to the window."""
+    own, (start, end) = campaign.logged_by(number), _window(campaign.data[number - 1])
+    references = {instrument.serial for instrument in own if instrument.role != "test"}
+    tests = {instrument.serial for instrument in own if instrument.role == "test"}
+    found = []
+    for run in runs:
+        present = {entry["serial"] for entry in run.setup.instruments}
+        readings = [reading for reading in run.readings if start <= reading.time <= end]
+        if run.setup.config["method"] == campaign.method and references <= present and readings:
+            if tests & present or not tests:
+                found.append(replace(run, readings=readings))
+    return found
+
+
+def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
+    lost = sum(
+        last - first + 1
+        for run in runs
+        for first, last in archive.gaps(run.journal, run.readings[-1].number)
+        if first > run.readings[0].number
+    )
+    text = f"Up to {lost} records were damaged on the station's flash, or freed before this archive had them."
+    findings = [Finding("records-lost", text)] if lost else []
+    dropped = sum(
+        int(text.split(",")[0])
+        for _, code, text in _events(runs, runs[0].readings[0].time, np.inf)
+        if code == "records-dropped"
+    )
+    text = f"{dropped} or more records were not kept while the station's flash was full. Pull more often."
+    return findings + [Finding("flash-was-full", text)] * bool(dropped)
+
+
+def _flagged(runs: list[Run], serials: list[str]) -> list[Finding]:
+    causes: dict[str, Counter[str]] = {}
+    for run in runs:
+        for reading in run.readings:
+            # Homing at sunrise is off the sun by design.
+            if (doubt := reading.state & journal.UNUSABLE) and reading.state & ~journal.SECOND != journal.OFF_SUN:
+                causes.setdefault("all instruments", Counter())[journal.DOUBTS.get(doubt & -doubt, "other")] += 1
+            for entry, fault in zip(run.setup.instruments, reading.faults, strict=True) if any(reading.faults) else ():
+                if fault and entry["serial"] in serials:
+                    name = journal.FAULTS[min((fault & -fault).bit_length(), len(journal.FAULTS)) - 1]
+                    causes.setdefault(entry["serial"], Counter())[name] += 1
+    tests = {entry["serial"] for run in runs for entry in run.setup.instruments if entry["role"] == "test"}
+    return [
+        Finding(
+            "flagged-readings",
+            f"{counts.total()} readings of {serial} were flagged and not used: "
+            + ", ".join(f"{name} ({count})" for name, count in counts.most_common())
+            + ".",
+            serial=serial if serial in tests else None,
+        )
+        for serial, counts in causes.items()
+    ]
+
+
+def _site(campaign: Campaign, runs: list[Run]) -> list[Finding]:
+    fixes = [
+        text.split()
+        for _, code, text in _events(runs, runs[0].readings[0].time, runs[-1].readings[-1].time)
+        if code == "gps-place"
+    ]
+    places = [("The GPS puts the station at", float(north), float(east)) for north, east in fixes]
+    places += [
+        ("The station was set up for", run.setup.config["latitude"], run.setup.config["longitude"])
+        for run in runs
+        if run.setup.has("latitude", "longitude")
+    ]
+    for words, latitude, longitude in places:
+        east = (longitude - campaign.site.longitude + 180) % 360 - 180
+        if max(abs(latitude - campaign.site.latitude), abs(east)) > 0.05:
+            text = f"{words} {latitude}°, {longitude}°; the campaign's [site] was used."
+            return [Finding("site-differs", text, departure="GPS" in words)]
+    return []
+
+
+def _slips(runs: list[Run]) -> list[Finding]:
+    return [
+        Finding(
+            "tracker-slipped",
+            f"The tracker lost its position between {times.minute(start)} and {times.minute(end)}, so those readings"
+            " were not used. Look for what blocks the mount, or lower its speed.",
+        )
+        for run in runs
+        for start, end in slipped(run)
+        if start < run.readings[-1].time and end > run.readings[0].time
+    ]
+
+
+def _unreadable(journals: list[Journal], runs: list[Run]) -> list[Finding]:
+    """For the record only, unless the campaign's own records are touched."""
+    spans = [(run.journal, run.readings[0].number, run.readings[-1].number) for run in runs]
+    touched = any(run.setup.flaws for run in runs) or any(
+        found.identity == identity and first <= number <= last
+        for found in journals
+        for number in found.malformed + found.orphans
+        for identity, first, last in spans
+    )
+    text = complaints(journals)
+    return [Finding(UNREADABLE, text, note=not touched)] if text else []
+
+
+def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:
+    return sorted({event for run in runs for event in run.events if first - 3600 <= event[0] <= last + 3600})
+
+
+def _audited(checks: list[Check], serials: list[str]) -> list[Finding]:
+    findings = []
+    for serial in serials:
+        own = [check for check in checks if check.serial == serial]
+        if wrong := [check for check in own if not check.agrees]:
+            text = (
+                f"The station's F(j) or its rejections differ from the host's in {len(wrong)} of {len(own)} series,"
+                f" first at {times.minute(wrong[0].time)}. The host's figures were used."
+            )
+            findings.append(Finding("station-disagrees", text, serial=serial))
+        elif own:
+            worst = math.floor(1e6 * max(check.difference for check in own)) + 1
+            text = f"The host recomputed the station's {len(own)} series; F(j) agrees within {worst} ppm."
+            findings.append(Finding("station-audited", text, serial=serial, note=True))
+    return findings

@@ -1,0 +1,109 @@
+"""Splits a file's body into cells, a few megabytes at a time, and sets aside what is not data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from ...errors import InputError
+from ..readings import Integers
+from .delimited import split
+from .layout import Layout
+
+_CHUNK = 8_000_000
+
+
+class Rows:
+    """Iterating gives line numbers, the wanted columns as text, and the share of the file read."""
+
+    def __init__(self, layout: Layout, columns: list[int]) -> None:
+        self._layout = layout
+        self._columns = sorted(set(columns))
+        self._start = 0
+        for _ in range(layout.first):
+            self._start = layout.text.index(b"\n", self._start) + 1
+        self._headers = {line for line in layout.text[: self._start].split(b"\n") if line.strip()}
+        self.damaged: list[int] = []  # lines that were cut short, and so left out
+
+    def __iter__(self) -> Iterator[tuple[Integers, dict[int, pl.Series], float]]:
+        text, start, line = self._layout.text, self._start, self._layout.first + 1
+        while start < len(text):
+            end = text.find(b"\n", start + _CHUNK) + 1 or len(text)
+            chunk = text[start:end]
+            if not chunk.endswith(b"\n"):
+                chunk = self._complete(chunk, line)
+            count, chunk, kept = self._data_lines(chunk, line)
+            if len(kept):
+                yield line + kept, self._cells(chunk, len(kept), line), end / len(text)
+            start, line = end, line + count
+
+    def _complete(self, chunk: bytes, line: int) -> bytes:
+        """End an unterminated last line, or drop it where its last value looks cut."""
+        lines = chunk[-20000:].split(b"\n")[-21:]
+        separator = self._layout.delimiter.encode()
+        last = [entry.rsplit(separator, 1)[-1].strip() for entry in lines if entry.strip()]
+        numeric = len(last) > 2 and last[-2].lstrip(b"-")[:1].isdigit()
+        cut = numeric and len(last[-1].lstrip(b"-")) < min(len(cell.lstrip(b"-")) for cell in last[1:-1])
+        if cut and self._layout.width - 1 in self._columns or lines[-1].count(b'"') % 2:
+            self.damaged.append(line + chunk.count(b"\n"))
+            return chunk[: chunk.rfind(b"\n") + 1] + b"\n"
+        return chunk + b"\n"
+
+    def _data_lines(self, chunk: bytes, line: int) -> tuple[int, bytes, Integers]:
+        """The count of lines, the text of those that hold data, and their offsets from `line`."""
+        layout = self._layout
+        raw = np.frombuffer(chunk, np.uint8)
+        ends = np.flatnonzero(raw == 10)
+        starts = np.concatenate([[0], ends[:-1] + 1])
+        fields = np.diff(np.searchsorted(np.flatnonzero(raw == ord(layout.delimiter)), ends), prepend=0) + 1
+        lengths = ends - starts
+        odd = (fields != layout.width) | (lengths < layout.width + 3) | (raw[starts] == ord("#"))
+        for header in self._headers:
+            alike = (lengths == len(header)) & (raw[np.minimum(starts + 1, ends)] == header[:2][-1])
+            odd |= alike
+        if b'"' in chunk:
+            odd |= np.diff(np.searchsorted(np.flatnonzero(raw == 34), ends), prepend=0) % 2 == 1
+        keep = np.ones(len(ends), bool)
+        for index in np.flatnonzero(odd):
+            keep[index] = self._is_data(chunk[starts[index] : ends[index]], line + int(index))
+        if not keep.all():
+            chunk = raw[np.repeat(keep, lengths + 1)].tobytes()
+        return len(ends), chunk, np.flatnonzero(keep)
+
+    def _is_data(self, text: bytes, line: int) -> bool:
+        layout = self._layout
+        if text in self._headers or text.startswith((b"#", b'"TOA5"', b"TOA5")):
+            return False
+        cells = split(text.decode(errors="replace").strip("\x00\x1a"), layout.delimiter)
+        if not any(cells):
+            return False
+        if any(cells[layout.width :]):
+            raise InputError(
+                f"{layout.where}, line {line}: {len(cells)} fields where other rows have {layout.width};"
+                " mend or delete that line"
+            )
+        if len(cells) < min(layout.width, len(layout.names)) or text.count(b'"') % 2:
+            self.damaged.append(line)
+            return False
+        return True
+
+    def _cells(self, chunk: bytes, rows: int, line: int) -> dict[int, pl.Series]:
+        layout = self._layout
+        separator = layout.delimiter.encode()
+        if b'"' in chunk:
+            chunk = chunk.replace(separator + b' "', separator + b'"')
+        header = separator.join(b"c%d" % index for index in range(layout.width)) + b"\n"
+        try:
+            frame = pl.read_csv(
+                header + chunk,
+                separator=layout.delimiter,
+                columns=[f"c{index}" for index in self._columns],
+                infer_schema=False,
+                truncate_ragged_lines=True,
+                encoding="utf8-lossy",
+            )
+        except pl.exceptions.PolarsError:
+            frame = pl.DataFrame()
+        if len(frame) != rows:
+            raise InputError(f"{layout.where}: quotation marks do not enclose whole fields, after line {line}")
+        return {index: frame[f"c{index}"] for index in self._columns}

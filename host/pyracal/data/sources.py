@@ -1,0 +1,52 @@
+"""From a campaign's [[data]] to one readings table."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import times
+from ..campaign import Campaign
+from ..errors import InputError
+from . import joining
+from .archive.readings import read_archive
+from .importers.logger import Report, read_files
+from .readings import LIT, Floats, Readings
+
+
+def gather(campaign: Campaign, report: Report, extent: list[Any] | None = None) -> Readings:
+    """With the `extent` of an earlier table, files and records that came since are left out."""
+    if not campaign.data:
+        raise InputError(f"{campaign.path}: there is no [[data]]; name the files or the archive to calibrate from")
+    tables = [
+        read_files(campaign, number, report, only) if data.files else read_archive(campaign, number, only)
+        for number, (data, only) in enumerate(zip(campaign.data, extent or [None] * len(campaign.data), strict=True), 1)
+    ]
+    if len(tables) == 1:
+        return tables[0]
+    first = _base(campaign, tables)
+    base, own = tables[first], _brightest(tables[first])
+    for index, table in enumerate(tables):
+        if table.time[0] > base.time[-1] or table.time[-1] < base.time[0]:
+            spans = [f"{times.minute(entry.time[0])} to {times.minute(entry.time[-1])}" for entry in (table, base)]
+            raise InputError(
+                f"{campaign.path}: [[data]] {index + 1} ({spans[0]}) and [[data]] {first + 1} ({spans[1]}) do not"
+                " overlap; check each timezone"
+            )
+        if table is not base and table.signals:
+            found = joining.lag(base, own, table, _brightest(table))
+            table.findings.append(joining.clock_finding(index + 1, first + 1, found, campaign.data[index].clock_offset))
+    return joining.join(tables, base)
+
+
+def _base(campaign: Campaign, tables: list[Readings]) -> int:
+    """The logger whose times the others are brought to: the one with a shade's phases, or else the slowest."""
+    own = (campaign.tests[0].data or 1) - 1
+    if campaign.method in ("g167-shade", "iso9847-IIc-swap", "iso9847-IIc-alternate"):
+        return own
+    with_signals = [index for index, table in enumerate(tables) if table.signals]
+    return max(with_signals, key=lambda index: (round(np.median(tables[index].interval), 1), index == own))
+
+
+def _brightest(table: Readings) -> Floats:
+    lit = [np.where(signal.state == LIT, signal.microvolts, np.nan) for signal in table.signals.values()]
+    return max(lit, key=np.nansum)

@@ -1,0 +1,118 @@
+"""What a host does to a station that takes more than one command."""
+
+import json
+from base64 import b64encode
+from binascii import crc32
+from typing import TYPE_CHECKING, Any
+
+from ...errors import InputError
+from .ports import SerialPort, find_port
+from .protocol import Link, Refusal
+
+if TYPE_CHECKING:
+    from ...campaign import Campaign, Instrument
+
+_UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
+
+
+def connect(port: str | None) -> Link:
+    opened = SerialPort(find_port(port))
+    try:
+        return Link(opened)
+    except BaseException:
+        opened.close()
+        raise
+
+
+def _partners_together(instruments: "list[Instrument]") -> "list[Instrument]":
+    """The station pairs Forgan's instruments off in order."""
+    partner = {entry.partner: entry.serial for entry in instruments if entry.partner}
+    partner |= {serial: other for other, serial in partner.items()}
+    named = [entry for entry in instruments if entry.serial in partner]
+    order = {entry.serial: index for index, entry in enumerate(named)}
+    named.sort(key=lambda entry: min(order[entry.serial], order.get(partner[entry.serial], 0)))
+    return [entry for entry in instruments if entry.serial not in partner] + named
+
+
+def station_config(campaign: "Campaign") -> dict[str, Any]:
+    """The part of a campaign that the station needs."""
+    wired = [instrument for instrument in campaign.instrument if instrument.channel]
+    for instrument in campaign.instrument:
+        in_files = campaign.data and campaign.data[(instrument.data or 1) - 1].files
+        if not instrument.channel and not (in_files and wired):
+            raise InputError(f"{campaign.path}: instrument {instrument.serial} needs a channel on the station")
+    return {
+        "format": 1,
+        "method": campaign.method,
+        "sky": campaign.sky,
+        "latitude": campaign.site.latitude,
+        "longitude": campaign.site.longitude,
+        "altitude": campaign.site.altitude,
+        "tilt": campaign.tilt,
+        "azimuth": campaign.facing,
+        "tracking": campaign.follows_sun,
+        "integrate": campaign.integrate,
+        "cloud_threshold": campaign.cloud_threshold,
+        "instruments": [
+            instrument.model_dump(include={"serial", "role", "channel", "sensitivity"}, exclude_none=True)
+            | ({"detector": instrument.detector} if instrument.detector != "black" else {})
+            for instrument in _partners_together(wired)
+        ],
+        **({"zero": campaign.zero} if campaign.zero else {}),
+    } | campaign.station.model_dump(exclude_none=True)
+
+
+def upload(link: Link, value: object) -> str:
+    """Send JSON in pieces. Return the check that the command which uses it must quote."""
+    text = json.dumps(value, separators=(",", ":"), sort_keys=True, ensure_ascii=False).encode()
+    for offset in range(0, len(text), _UPLOAD_BYTES):
+        link.ask(f"put {offset} {b64encode(text[offset : offset + _UPLOAD_BYTES]).decode()}")
+    return f"{crc32(text):08x}"
+
+
+def configure(link: Link, campaign: "Campaign") -> int:
+    """Return the number of the set-up now in force."""
+    config = station_config(campaign)
+    try:
+        return int(link.ask(f"configure {upload(link, config)}")["setup"])
+    except Refusal:
+        if config.pop("zero", None) is None:
+            raise
+        # pyracal 0.1 left that key out. A station that runs the campaign as it was sent then accepts it again.
+        return int(link.ask(f"configure {upload(link, config)}")["setup"])
+
+
+def _sample_clock(link: Link) -> tuple[float, dict[str, Any]]:
+    """The station's answer with the quickest round trip, and the host's time at its middle."""
+    samples = []
+    for _ in range(4):
+        before = link.port.now()
+        reply = link.ask("clock")
+        after = link.port.now()
+        samples.append((after - before, (before + after) / 2, reply))
+    return min(samples, key=lambda sample: sample[0])[1:]
+
+
+def clock_error(link: Link) -> float | None:
+    """Seconds by which the station is ahead of the host; None where its clock is not set."""
+    now, reply = _sample_clock(link)
+    return None if reply["time"] is None else float(reply["time"] + reply["ms"] / 1000 - now)
+
+
+def set_clock(link: Link) -> None:
+    """Tied to the station's ticks, so a delayed or repeated command still sets the right time."""
+    now, reply = _sample_clock(link)
+    link.ask(f"clock {round(now * 1000)} {reply['ticks']}", timeout=6)
+
+
+def gain_correction(zero: dict[str, int], span: dict[str, int], applied: float) -> int:
+    """In ppm, from two replies to `measure` and the µV applied for the second."""
+    measured = (span["nV"] - zero["nV"]) / 1000
+    if abs(measured / applied - 1) > 0.004:
+        raise InputError(
+            f"the chip reads {measured / 1000:.4f} mV for {applied / 1000:g} mV, beyond what its reference can be off;"
+            " check the value, the polarity and the channel. Nothing was stored"
+        )
+    if (wander := max(span["range"], zero["range"]) / 1000) > 1e-4 * abs(applied):
+        raise InputError(f"the voltage wanders by {wander:.1f} µV; let the source settle. Nothing was stored")
+    return round((applied / measured - 1) * 1e6)
