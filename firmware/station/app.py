@@ -82,7 +82,7 @@ class App:
         heap.unload(manual)
         return manual.Manual(campaign, report)
 
-    def _equip(self, number: int, text: str) -> "Base":
+    def _equip(self, number: int, fresh: bool, text: str) -> "Base":
         from . import assembly
 
         heap.unload(assembly)
@@ -97,7 +97,7 @@ class App:
             self._panel.cleaning,
             self._campaign.set_clock,
             self._report,
-        ).equip(number, text)
+        ).equip(number, fresh, text)
 
     # Running.
 

@@ -48,19 +48,19 @@ class Assembly:
         self._clock, self._gate, self._deadlines = clock, gate, deadlines
         self._cleaning, self._set_clock, self._report = cleaning, set_clock, report
 
-    def _parse(self, number: int, text: str) -> "Setup":
+    def _parse(self, number: int, fresh: bool, text: str) -> "Setup":
         from .storage import configuration, fields
 
         heap.unload(configuration)
         heap.unload(fields)
-        return configuration.read(number, text, len(self._chips))
+        return configuration.read(number, fresh, text, len(self._chips))
 
-    def equip(self, number: int, text: str) -> "Base":
+    def equip(self, number: int, fresh: bool, text: str) -> "Base":
         """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it.
 
         The heap is settled between the steps, so that what lasts fills the holes of what does not.
         """
-        setup = self._parse(number, text)
+        setup = self._parse(number, fresh, text)
         heap.settle(True)
         method = sequences.load(setup.method)
         method.check(setup)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from types import ModuleType
 
 _MOST_GARBAGE = 48000  # bytes
-_SPARE_KILOBYTES = 6
+_SPARE = 6144
 
 _garbage = 16000
 
@@ -44,4 +44,4 @@ def unload(module: "ModuleType") -> None:
 
 def need_spare() -> None:
     """Raise MemoryError where too little is left for commands and for storing the settings."""
-    [bytearray(1024) for _ in range(_SPARE_KILOBYTES)]
+    [bytearray(256) for _ in range(_SPARE // 256)]

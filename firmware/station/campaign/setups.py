@@ -21,9 +21,9 @@ def _refusal(error: BaseException) -> Refused:
 
 
 class Setups:
-    """`equip` builds a sequence and its rig, from a set-up's number and configuration."""
+    """`equip` builds a sequence and its rig, from a set-up's number, whether that is new, and its configuration."""
 
-    def __init__(self, settings: "Settings", equip: "Callable[[int, str], Base]") -> None:
+    def __init__(self, settings: "Settings", equip: "Callable[[int, bool, str], Base]") -> None:
         self.settings = settings
         self._equip = equip
         self.sequence: Base | None = None
@@ -36,7 +36,7 @@ class Setups:
     def _build(self, number: int, text: str) -> "Base":
         self.sequence = None  # the heap has no room for two
         heap.settle(True)
-        self.sequence = self._equip(number, text)
+        self.sequence = self._equip(number, number != self.settings.number, text)
         heap.settle(False)
         return self.sequence
 

@@ -4,7 +4,7 @@ from ..storage import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..storage.setup import Instrument
+    from ..storage.setup import Setup
 
 LIT = 53687  # counts: 500 µV, beyond any thermal offset
 _SPELL_S = 86400  # readings further from the first belong to another night
@@ -14,12 +14,10 @@ _ENOUGH = 3  # readings, before the host is sure to make a zero of them
 class Zero:
     """Collects readings with `add`; `adopt` makes their mean the zero in force. Light never enters it."""
 
-    def __init__(self, setup: int, instruments: "list[Instrument]") -> None:
-        self._setup = setup
-        self._instruments = instruments
-        saved = store.load("zero")
-        if not saved or saved["setup"] != setup:
-            saved = {"codes": [0] * len(instruments), "kind": "none"}
+    def __init__(self, setup: "Setup") -> None:
+        self._setup = setup.number
+        self._instruments = instruments = setup.instruments
+        saved = store.load_for(setup, "zero") or {"codes": [0] * len(instruments), "kind": "none"}
         self.kind: str = saved["kind"]
         self._lit = self.in_light(saved["codes"], [0] * len(instruments))  # an older firmware would store them
         self.codes: list[int] = [0 if index in self._lit else code for index, code in enumerate(saved["codes"])]

@@ -6,11 +6,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..storage.setup import Setup
+
 
 class Memory:
-    def __init__(self, setup: int) -> None:
-        saved = store.load("memory")
-        self._values: dict[str, Any] = saved if saved and saved["setup"] == setup else {"setup": setup}
+    def __init__(self, setup: "Setup") -> None:
+        self._values: dict[str, Any] = store.load_for(setup, "memory") or {"setup": setup.number}
 
     def get(self, key: str, default: "Any" = None) -> "Any":
         return self._values.get(key, default)

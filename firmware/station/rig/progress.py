@@ -57,13 +57,13 @@ class Progress:
     def __init__(self, setup: "Setup", needs: "Needs", journal: "Journal", sun: "Sun") -> None:
         self._setup, self._needs, self._sun = setup, needs, sun
         self._tests = setup.with_role("test")
-        saved = store.load("progress")
-        if saved and saved["setup"] == setup.number and saved["journal"] == journal.identity:
+        saved = store.load_for(setup, "progress")
+        if saved and saved["journal"] == journal.identity:
             self.tallies = [Tally(entry) for entry in saved["tallies"]]
             self._number = saved["number"]
         else:
             self.tallies = [Tally() for _ in self._tests]
-            self._number = 0
+            self._number = journal.stored if setup.fresh else 0
         self._journal = journal.identity
         for number, time, payload in journal.since(self._number, records.SERIES):
             if records.series_is_of(payload, setup.number, len(self._tests)):

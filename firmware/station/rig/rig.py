@@ -53,8 +53,8 @@ class Rig:
         self.interval, self.instruments, self.tests = setup.interval, setup.instruments, setup.with_role("test")
         # Microvolts per count, with each chip's gain correction.
         self.scales = [MICROVOLTS * gains.factor(instrument.input.chip) for instrument in self.instruments]
-        self.zero = Zero(setup.number, self.instruments)
-        self.memory = Memory(setup.number)
+        self.zero = Zero(setup)
+        self.memory = Memory(setup)
         self.daylight = Daylight(self.instruments, self.scales, self.memory, report)
         self.until = 0  # the end of the wait in hand, for a countdown
         self._shade_failed = False

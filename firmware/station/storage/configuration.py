@@ -9,12 +9,12 @@ FORMAT = 1
 _ROLES = ("test", "reference", "pyrheliometer", "diffuse", "pyrgeometer")
 
 
-def read(number: int, text: str, chips: int) -> Setup:
+def read(number: int, fresh: bool, text: str, chips: int) -> Setup:
     """For a board with that many chip selects. Keys that it does not know are passed over."""
     fields, setup = parse(text, "the configuration"), Setup()
     if fields.whole("format", 1, 1000) != FORMAT:
         raise Refused("this firmware reads configuration format %d; update it" % FORMAT)
-    setup.number, setup.text = number, text
+    setup.number, setup.fresh, setup.text = number, fresh, text
     _read_method(fields, setup)
     _read_site(fields, setup)
     _read_inputs(fields, setup, chips)

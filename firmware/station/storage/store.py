@@ -13,6 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .setup import Setup
+
 FORMAT = 1
 
 damaged: list[str] = []  # names of the files that failed their check since boot
@@ -36,6 +38,12 @@ def load(name: str) -> "Any":
         return None
     damaged.append(name)
     return None
+
+
+def load_for(setup: "Setup", name: str) -> "Any":
+    """As `load`, for a file that holds the number of the one set-up that it belongs to."""
+    saved = None if setup.fresh else load(name)
+    return saved if saved and saved["setup"] == setup.number else None
 
 
 def save(name: str, value: object) -> None:
