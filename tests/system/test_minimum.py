@@ -9,7 +9,7 @@ from helpers import DAY, HOUR, MIDNIGHT, MORNING, wired
 from pyracal import InputError
 from pyracal.station.link import operations
 
-AMOUNTS = {"too-few-series", "too-few-days", "too-few-rotations", "day-not-covered", "no-zero"}
+AMOUNTS = {"too-few-series", "too-few-days", "too-few-rotations", "day-not-covered", "no-zero", "not-integrals"}
 SEEDS = int(os.environ.get("PYRACAL_SEEDS", 1))  # sites for each kind; more make a longer search
 KINDS = {
     "clear": ("iso9847-Ia", {}),
@@ -85,6 +85,13 @@ def test_two_middays_do_not_cover_the_day(station):
             rig.runtime.run(hours * HOUR)
     assert rig.status()["instruments"][1]["lacks"] == ["morning", "afternoon"]
     assert lacking(rig, "T1") == {"day-not-covered"}
+
+
+def test_integrals_of_too_few_readings_never_reach_it(station):
+    rig = station(sky="unstable", integrate=120, station={"interval": 100})
+    rig.runtime.run(HOUR)
+    assert rig.status()["instruments"][1]["lacks"][0] == "a shorter interval"
+    assert "not-integrals" in lacking(rig, "T1")
 
 
 def test_nights_do_not_serve_a_campaign_that_wants_capped_zeros(station):

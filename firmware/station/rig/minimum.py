@@ -35,6 +35,7 @@ class Needs:
         self.zero = zero
         self.half_way = True  # morning and afternoon begin half-way from noon to the lowest usable sun
         self.integrals = False  # the host rejects among them
+        self.shorter_interval = False  # no number of series will do at this one
         self.rotations = False  # of black-and-white detectors
 
 
@@ -112,7 +113,7 @@ class Coverage:
         return "a zero"
 
     def lacks(self, needs: Needs, rotating: bool, zero: str, now: int) -> list[str]:
-        counts, lacking = self._counts, []
+        counts, lacking = self._counts, ["a shorter interval"] if needs.shorter_interval else []
         if counts[_SERIES] < needs.series:
             lacking.append("%d more series" % (needs.series - counts[_SERIES]))
         if (days := needs.days - counts[_DAYS]) > 0:

@@ -28,7 +28,7 @@ class Beam(Outdoor):
 
     @staticmethod
     def needs(setup: "Setup") -> Needs:
-        return Needs(6, days=2, zero=True)
+        return Needs(6, days=2)
 
     def new_series(self, shared: "array", own: "array") -> RatioSeries:
         return RatioSeries(own, shared, self.limit_percent)  # each responsivity is over the same unit

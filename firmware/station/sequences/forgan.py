@@ -38,7 +38,7 @@ class Sequence(Beam):
 
     @staticmethod
     def needs(setup: "Setup") -> Needs:
-        needs = Needs(6, days=1, parts=MORNING | AFTERNOON, zero=True)
+        needs = Needs(6, days=1, parts=MORNING | AFTERNOON)
         needs.half_way = False
         return needs
 

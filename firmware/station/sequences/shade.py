@@ -25,7 +25,7 @@ class Sequence(Beam):
 
     @staticmethod
     def needs(setup: "Setup") -> Needs:
-        needs = Needs(6, days=2)  # the zero cancels between lit and shaded readings
+        needs = Needs(6, days=2)
         needs.rotations = True
         return needs
 

@@ -35,6 +35,9 @@ class Sequence(Outdoor):
         else:  # 5.2.2.1 and 5.2.2.2
             needs = Needs(15, days=2 if setup.sky == "clear" else 5, parts=MORNING | NOON | AFTERNOON, zero=True)
         needs.integrals = setup.sky == "cloudy" or bool(setup.integrate)
+        needs.shorter_interval = bool(setup.integrate) and (
+            setup.interval > 63 or 3 * setup.interval > 2 * setup.integrate
+        )
         return needs
 
     def __init__(self, rig: "Rig") -> None:
