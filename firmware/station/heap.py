@@ -11,7 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import ModuleType
 
-_MOST_GARBAGE = 48000  # bytes
+_MOST_GARBAGE = 100000  # bytes
+_UNTOUCHED = 32000
 _SPARE = 6144
 
 _garbage = 16000
@@ -30,7 +31,8 @@ def settle(building: bool) -> None:
     """Collect now. From here on collect often, while a set-up is being built, or else as its room allows."""
     global _garbage
     gc.collect()
-    _garbage = min(gc.mem_free() // (6 if building else 3), _MOST_GARBAGE)
+    free = gc.mem_free()
+    _garbage = free // 6 if building else min(max(free // 3, free - _UNTOUCHED), _MOST_GARBAGE)
     release()
 
 

@@ -188,8 +188,8 @@ class Campaign:
 
     def beat(self) -> None:
         """Call it every few seconds. It also keeps the clock's ticks from wrapping."""
-        when, why = self._zero_refused
-        if self._clock.now() - when > _ZERO_SHOWN_S and self.problem is why:
+        now = self._clock.now()
+        if self.problem and self.problem is self._zero_refused[1] and now - self._zero_refused[0] > _ZERO_SHOWN_S:
             self.problem = ""
 
     async def _measure(self, sequence: "Base") -> None:

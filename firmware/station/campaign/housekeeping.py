@@ -38,7 +38,7 @@ def flashes(campaign: "Campaign", clock: "Clock", journal: "Journal", resets: "R
     rig = campaign.rig()
     if campaign.problem or clock.problem or journal.full or resets.safe_mode:
         return 3
-    if rig and (any(rig.faults) or rig.problems(clock.now())):
+    if rig and rig.troubled():
         return 3
     return 1 if campaign.settings.running and not (rig and rig.operator.prompt) else 2
 

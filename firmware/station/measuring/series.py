@@ -41,11 +41,12 @@ class RatioSeries:
         references, tests, order = self._reference, self._test, self._order
         references[index] = reference
         tests[index] = test
-        low, high = 0, valid
+        low, high, ratio = 0, valid, reference / test
         while low < high:
             middle = (low + high) >> 1
             other = order[middle]
-            if reference * tests[other] < references[other] * test:
+            its = references[other] / tests[other]  # far quicker than products, which only a tie needs
+            if ratio < its or ratio == its and reference * tests[other] < references[other] * test:
                 high = middle
             else:
                 low = middle + 1
@@ -62,8 +63,8 @@ class RatioSeries:
         low, high = 0, self._valid
         first, last = order[0], order[high - 1]
         sum_r, sum_t = self._all_reference, self._all_test
-        # Where the two ends are within the limit of each other, all are within it of their mean.
-        close = references[last] * 100 * tests[first] <= references[first] * (100 + self._limit) * tests[last]
+        # Where the two ends are well within the limit of each other, all are within it of their mean.
+        close = references[last] / tests[last] < references[first] / tests[first] * (1 + self._limit / 101)
         while not close and high - low > 1:
             first, last = order[low], order[high - 1]
             # Each deviation is its numerator over (test * sum_r). A tie drops the high one.

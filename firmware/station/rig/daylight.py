@@ -46,7 +46,8 @@ class Daylight:
         return bool(self.problem(time))
 
     def problem(self, now: int) -> str:
-        return _PROBLEM if abs(now - self._memory.get("lit", 0)) < _SHOWN_S else ""
+        seen = self._memory.get("lit")
+        return _PROBLEM if seen and abs(now - seen) < _SHOWN_S else ""
 
     def forget(self) -> None:
         """The clock or the site has been put right."""

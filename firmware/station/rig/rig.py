@@ -74,6 +74,13 @@ class Rig:
         )
         return self.pacer.scanner.problems() + [text for text in found if text]
 
+    def troubled(self) -> bool:
+        """Whether a channel is flagged, or there are `problems`. The LED asks often, so it makes no garbage."""
+        tracker = self.fixtures.tracker
+        if any(self.faults) or self.air.problem or self._shade_failed or tracker and tracker.problem:
+            return True
+        return bool(self.daylight.problem(self.time) or self.zero.problem())
+
     def move(self, latitude: float, longitude: float) -> None:
         """A GPS has found the station's place."""
         self.sun.move(latitude, longitude)
