@@ -105,7 +105,7 @@ def record(days: float) -> tuple[scenario.Scenario, Flash]:
 
 
 def full_journal(folder: Path) -> list[bool]:
-    built, files = record(18.5)
+    built, files = record(21)
     with closing(Emulator(built.bench, flash=images.flashed(files))) as board:
         start = built.bench.time
         board.power_on()
@@ -122,7 +122,7 @@ def full_journal(folder: Path) -> list[bool]:
     days = readings / 1440
     return [
         show("Power-on to ready, with a full journal", f"{ready:.2f} s", "3 s", ready <= 3),
-        show("Journal: days of 12 h, 30 s, 10 channels", f"{days:.1f}, with nights and series", "14", days >= 14),
+        show("Journal: days of 12 h, 30 s, 10 channels", f"{days:.1f}, with nights and series", "17", days >= 17),
     ]
 
 

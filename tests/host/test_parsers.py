@@ -105,12 +105,11 @@ def test_a_short_reading_is_the_same_reading_or_none(rig, state, air, codes, dat
     fits = state in (0, 4, 0x84, 12) and abs(air or 0) < 8192 and -(2**22) <= min(codes) <= max(codes) < 2**22
     assert (short is not None) == fits
     if fits:
-        stored = bytearray()
-        frames.put(stored, 700, 2500, records.SHORT_READING, 2**32 - 1, short)
-        (record,), damage = journal.parse_segment(700, 21, bytes(stored))
+        stored = short.join(frames.around(700, 2500, records.SHORT_READING, 2**32 - 1, (short,)))
+        (record,), damage = journal.parse_segment(700, 21, stored)
         assert record == (2500, journal.READING, 2**32 - 1, records.reading(300, state, air, codes, [])) and not damage
         assert journal.decode_reading(record, len(codes)).codes == codes
-        assert journal.least_size(record, 2) == len(stored) == frames.size(records.SHORT_READING, short)
+        assert journal.least_size(record, 2) == len(stored)
         assert journal.parse_segment(700, 21, flipped(stored, data.draw))[0] == []
 
 

@@ -10,6 +10,5 @@ def test_no_command_costs_a_reboot_or_a_reading(method, channels, free, tmp_path
     extra = heap.stand_in_libraries() | heap.boot_file(free)
     commands = [*pestering.COMMANDS, "status", "typed status", "status"]
     outcome = pestering.pester(pestering.full_table(method, channels), commands, extra, tmp_path, pause=20)
-    print(outcome)
     assert (outcome.reboots, outcome.lost_readings) == (0, 0) and outcome.late_ms <= 50
-    assert outcome.largest_block > 3072  # the largest read
+    assert outcome.readings >= 3

@@ -8,7 +8,7 @@ from .records import SHORT_READING
 FORMAT = 2
 FOLDER = "journal"
 HEADER = 21
-LEAST = 12  # bytes that a record takes
+FRAME = 12  # bytes around a payload, at most; and the least that a record takes
 
 
 def path(base: int) -> str:
@@ -24,16 +24,13 @@ def seed(base: int) -> int:
     return crc32(struct.pack("<I", base))
 
 
-def size(kind: int, payload: bytes | bytearray) -> int:
-    return len(payload) + (10 if kind == SHORT_READING else 12)
-
-
-def put(buffer: bytearray, base: int, number: int, kind: int, time: int, payload: bytes | bytearray) -> None:
-    """Add a record of the file that begins with number `base`."""
+def around(base: int, number: int, kind: int, time: int, parts: "tuple[bytes | bytearray, ...]") -> tuple[bytes, bytes]:
+    """What comes before and after a payload in those parts, in the file that begins with number `base`."""
     if kind == SHORT_READING:
         head = struct.pack("<HI", kind << 12 | number - base, time)
     else:
-        head = struct.pack("<HHI", kind << 12 | len(payload), number - base, time)
-    buffer.extend(head)
-    buffer.extend(payload)
-    buffer.extend(struct.pack("<I", crc32(payload, crc32(head, seed(base)))))
+        head = struct.pack("<HHI", kind << 12 | sum([len(part) for part in parts]), number - base, time)
+    check = crc32(head, seed(base))
+    for part in parts:
+        check = crc32(part, check)
+    return head, struct.pack("<I", check)

@@ -55,7 +55,8 @@ class Journal:
         self.stored = self.next - 1
         self.full = False
         self.dropped = 0  # records lost to a full flash since boot
-        self._pending = bytearray()
+        self._pending: list[bytes | bytearray] = []
+        self._waiting = 0  # bytes in that
         self._file: BinaryIO | None = None
         self._since = 0
         self._free = _free_bytes()
@@ -67,10 +68,15 @@ class Journal:
         heap.unload(recovery)
         return recovery.since(self._bases if number < self.stored else [], number, kind)
 
-    def append(self, kind: int, time: int, payload: bytes | bytearray) -> int:
-        """Buffer a record and return its number, or 0 where the flash is full."""
-        size = frames.size(kind, payload)
-        if not self._base or self._size + len(self._pending) + size > _SEGMENT:
+    def append(self, kind: int, time: int, *parts: bytes | bytearray) -> int:
+        """Buffer a record and return its number, or 0 where the flash is full.
+
+        The parts of its payload are kept as they are, as the heap may have no room for them in one piece.
+        """
+        size = frames.FRAME
+        for part in parts:
+            size += len(part)
+        if not self._base or self._size + self._waiting + size > _SEGMENT:
             self.flush()
             self._close()
         if not self._room(size):
@@ -80,8 +86,10 @@ class Journal:
             self._since = ticks_ms()
         if not self._base:
             self._base, self._size = self.next, 0
-            self._pending.extend(frames.header(self._id, self.next))
-        frames.put(self._pending, self._base, self.next, kind, time, payload)
+            self._pending, self._waiting = [frames.header(self._id, self.next)], frames.HEADER
+        head, check = frames.around(self._base, self.next, kind, time, parts)
+        self._pending.extend((head,) + parts + (check,))
+        self._waiting += size - frames.FRAME + len(head) + len(check)
         self.next += 1
         return self.next - 1
 
@@ -93,7 +101,7 @@ class Journal:
     def _room(self, size: int) -> bool:
         """Make room if need be, by deleting old segments that a host has confirmed as stored."""
         crowded = len(self._bases) + (not self._base) > _SEGMENTS
-        while crowded or self._free - len(self._pending) - size < _RESERVE:
+        while crowded or self._free - self._waiting - size < _RESERVE:
             if len(self._bases) < 2 or self._bases[1] - 1 > self.confirmed:
                 self.full = True
                 return False
@@ -114,17 +122,18 @@ class Journal:
         began = ticks_ms()
         if not self._file:  # it stays open, as finding it again costs more than the write
             self._file = open(frames.path(self._base), "ab")
-        self._file.write(self._pending)
+        for piece in self._pending:
+            self._file.write(piece)
         self._file.flush()
         if not self._size:
             self._bases.append(self._base)
-        size = self._size + len(self._pending)
+        size = self._size + self._waiting
         blocks = (size >> 12) - (self._size >> 12) + (not self._size)
         if blocks:  # counting free blocks is slow, so a skipped count waits for the next block
             brisk = ticks_diff(ticks_ms(), began) < _BRISK_MS
             self._free = _free_bytes() if brisk else self._free - (blocks << 12)
         self._size = size
-        self._pending = bytearray()
+        self._pending, self._waiting = [], 0
         self.stored = self.next - 1
 
     def space(self) -> int:

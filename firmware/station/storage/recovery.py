@@ -89,7 +89,7 @@ class Found:
             os.remove(frames.path(self.bases.pop()))
         else:  # leave the damage for the host, and never reuse a number that it may hide
             self.damaged = True
-            self.next += max(0, size - end) // frames.LEAST + 1
+            self.next += max(0, size - end) // frames.FRAME + 1
 
 
 def since(bases: list[int], number: int, kind: int) -> "Iterator[tuple[int, int, bytes]]":

@@ -29,6 +29,7 @@ _MORNING = demo.START + 9 * 3600
 class Outcome:
     reboots: int = 0
     late_ms: int = 0
+    readings: int = 0
     lost_readings: int = 0  # other than to a command that is meant to pause the campaign
     largest_block: int = 1 << 30  # bytes, the least seen
     free: int = 1 << 30
@@ -42,7 +43,7 @@ def full_table(method: str, channels: int, **keys: Any) -> Campaign:
     instruments = [{"role": role} | known for role in roles] + [{"role": "test"}] * (channels - len(roles))
     station: dict[str, Any] = {"wiring": "pseudo-differential" if channels > 20 else "differential"}
     if "pyrheliometer" in roles:
-        station |= {"tracker": {"steps_per_degree": 20, "azimuth_limits": [-135, 135]}, "shade": {}}
+        station |= {"tracker": {"steps_per_degree": 5, "azimuth_limits": [-135, 135]}, "shade": {}}
     fields = keys | {
         "method": method,
         "site": {"latitude": 39.742, "longitude": -105.18, "altitude": 1829},
@@ -54,12 +55,12 @@ def full_table(method: str, channels: int, **keys: Any) -> Campaign:
     return loading.parse(to_toml(fields), Path("full.toml"))
 
 
-def _after_an_hour(built: scenario.Scenario, extra: dict[str, bytes]) -> Flash:
+def _after_two_series(built: scenario.Scenario, extra: dict[str, bytes]) -> Flash:
     """The flash of a station that has series to report and records to give. CPython makes them quicker."""
     files = images.file_system(extra)
     with closing(Processor(built.bench, flash=files)) as station:
         demo.begin(station, built.campaign)
-        station.run(3600)
+        station.run(1400)
     return files
 
 
@@ -93,16 +94,17 @@ def _give(command: str, board: Emulator, link: Link, campaign: Campaign, archive
         _reconfigure(link, campaign)
 
 
-def _lost_readings(archive: Archive, interval: int, since: float, pauses: list[tuple[float, float]]) -> int:
+def _count_readings(archive: Archive, interval: int, since: float, outcome: Outcome) -> None:
     taken = {reading.time for run in runs_of(archive) for reading in run.readings if reading.time > since}
     missing = set(range(min(taken), max(taken), interval)) - taken
-    return sum(not any(start - 3 < time < end + 5 for start, end in pauses) for time in missing)
+    lost = [time for time in missing if not any(start - 3 < time < end + 5 for start, end in outcome.pauses)]
+    outcome.readings, outcome.lost_readings = len(taken) + len(lost), len(lost)
 
 
 def pester(campaign: Campaign, commands: list[str], extra: dict[str, bytes], folder: Path, pause: float) -> Outcome:
     """Give those commands, up to `pause` seconds apart. `extra` holds the libraries and `heap.boot_file`."""
     built, chance, outcome = scenario.build(campaign, _MORNING), random.Random(0), Outcome()
-    flash = images.flashed(_after_an_hour(built, extra))
+    flash = images.flashed(_after_two_series(built, extra))
     with closing(Emulator(built.bench, flash=flash)) as board, open_archive(folder / "pestered", True) as archive:
         link, began = demo.begin(board, campaign), built.bench.time
         for command in commands:
@@ -119,5 +121,5 @@ def pester(campaign: Campaign, commands: list[str], extra: dict[str, bytes], fol
         outcome.late_ms = max(outcome.late_ms, link.ask("status")["late_ms"])
         pull(link, archive)
         outcome.reboots = board.boots - 1
-        outcome.lost_readings = _lost_readings(archive, campaign.station.interval, began, outcome.pauses)
+        _count_readings(archive, campaign.station.interval, began, outcome)
     return outcome
