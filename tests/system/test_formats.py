@@ -1,6 +1,7 @@
 """What was stored in each format version still opens whole. The samples are never edited."""
 
 import contextlib
+import hashlib
 import json
 import shutil
 import sqlite3
@@ -24,9 +25,10 @@ def sample(tmp_path):
     return shutil.copytree(ROOT / "tests/samples/v1", tmp_path / "v1")
 
 
-def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
-    built = scenario.build(load(sample / "campaign.toml"), MORNING + DAY, ideal=True)
-    built.bench.rtc.set(built.bench.time, built.bench.time)
+@contextlib.contextmanager
+def booted(sample, time):
+    built = scenario.build(load(sample / "campaign.toml"), time, ideal=True)
+    built.bench.rtc.set(time, time)
     with contextlib.closing(Processor(built.bench)) as board:
         files = board.flash.mount()
         files.mkdir("journal")
@@ -35,7 +37,23 @@ def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
                 with files.open(path.relative_to(sample / "flash").as_posix(), "wb") as file:
                     file.write(path.read_bytes())
         board.power_on()
-        link = Link(BenchPort(board))
+        yield board, Link(BenchPort(board))
+
+
+def test_a_station_boots_from_a_flash_with_short_readings_and_goes_on(tmp_path):
+    sample = shutil.copytree(ROOT / "tests/samples/v2", tmp_path / "v2")
+    with booted(sample, MORNING) as (board, link), open_archive(sample / "demo.sqlite", create=True) as archive:
+        assert link.ask("status")["instruments"][1]["lacks"] == ["13 more series", "1 more day", "noon", "afternoon"]
+        board.run(1300)
+        assert not pull(link, archive).lost and len(link.ask("segments")["segments"]) == 1
+        stored = b"".join(record.payload for record in archive.records(link.hello["journal"], 120))
+    assert hashlib.sha256(stored).hexdigest().startswith("40843fd6ac42f9df")
+    result = calibrate(sample / "campaign.toml").to_dict()["instruments"]["T1"]
+    assert result["series_used"] == 5 and result["sensitivity"] == pytest.approx(14.172, rel=1e-4)
+
+
+def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
+    with booted(sample, MORNING + DAY) as (board, link):
         status = link.ask("status")
         assert (status["running"], status["zero"], status["problems"]) == (True, "night", [])
         assert status["journal"]["confirmed"] > 0 and 1 / status["instruments"][1]["mean_factor"] == pytest.approx(
@@ -46,6 +64,7 @@ def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
         with open_archive(sample / "fresh.sqlite", create=True) as fresh, open_archive(sample / "demo.sqlite") as old:
             assert not pull(link, fresh).lost and pull(link, old).new
             assert fresh.records(link.hello["journal"]) == old.records(link.hello["journal"])
+            assert [link.ask(f"read {base} 4 1") for base, _ in link.ask("segments")["segments"]] == ["AQ==", "Ag=="]
             assert runs_of(fresh)[-1].setup.gains["1"]["ppm"] == 120
 
 
