@@ -53,7 +53,7 @@ def _privates_numbered(tree: ast.Module, text: str) -> Iterator[_Edit]:
     for token in tokenize.generate_tokens(io.StringIO(text).readline):
         if token.type == tokenize.NAME and token.string in numbers:
             start = len(token.line[: token.start[1]].encode())
-            yield _Edit(token.start[0], start, start + len(token.string), f"_{numbers[token.string]}")
+            yield _Edit(token.start[0], start, start + len(token.string.encode()), f"_{numbers[token.string]}")
 
 
 def _short_name(path: str) -> str:
