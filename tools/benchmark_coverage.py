@@ -18,9 +18,10 @@ import numpy as np
 import pandas as pd
 from pvlib import solarposition
 
+from pyracal.arrays import Floats
 from pyracal.calibration.analysis import analyse
 from pyracal.campaign import Campaign
-from pyracal.data.readings import DARK, LIT, SHADED, Floats, Readings, Signal
+from pyracal.data.readings import DARK, LIT, SHADED, Readings, Signal
 
 FAMILIES = {
     "outdoor transfer": ("iso9847-Ia", "iso9847-Ib", "iso9847-Ic"),

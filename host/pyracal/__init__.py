@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
+from .version import __version__
 
 if TYPE_CHECKING:
     from .api import Calibration, calibrate, compare, history, verify
 
-__version__ = "0.2.0"
 __all__ = ["Calibration", "InputError", "__version__", "calibrate", "compare", "history", "verify"]
 
 

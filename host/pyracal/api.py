@@ -11,8 +11,8 @@ from . import loading
 from .calibration import tables
 from .calibration.analysis import Analysis, Result, analyse
 from .certificates import history as histories
-from .certificates.comparison import add_history
-from .certificates.folder import write_results
+from .certificates.comparison import History, histories_of
+from .certificates.folder import summary, write_results
 from .data.sources import gather
 from .errors import InputError, suggestion
 from .field.side_by_side import compare_group
@@ -24,8 +24,11 @@ if TYPE_CHECKING:
 class Calibration:
     """What `calibrate` returns. Frames are fresh copies, with the columns of docs/results.md."""
 
-    def __init__(self, analysis: Analysis, files: list[Path], numbers: dict[str, str | None]) -> None:
+    def __init__(
+        self, analysis: Analysis, earlier: dict[str, History], files: list[Path], numbers: dict[str, str | None]
+    ) -> None:
         self._numbers = numbers
+        self._earlier = earlier
         self._analysis = analysis
         self.files = files
 
@@ -61,7 +64,7 @@ class Calibration:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        return tables.result_json(self._analysis, self._numbers)
+        return summary(self._analysis, self._earlier, self._numbers)
 
 
 def calibrate(
@@ -82,10 +85,10 @@ def calibrate(
     readings = gather(loaded, report)
     report("Computing", 0)
     analysis = analyse(loaded, readings)
-    add_history(analysis)
+    earlier = histories_of(analysis)
     if out is None:
-        return Calibration(analysis, [], {})
-    return Calibration(analysis, *write_results(analysis, Path(out), certificate, draft, report))
+        return Calibration(analysis, earlier, [], {})
+    return Calibration(analysis, earlier, *write_results(analysis, earlier, Path(out), certificate, draft, report))
 
 
 def history(serial: str, archive: str | os.PathLike[str] = "pyracal.sqlite") -> pd.DataFrame:

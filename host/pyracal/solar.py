@@ -2,17 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from pvlib import atmosphere, spa
 
-from .campaign.model import Site
-from .data.readings import Floats, Integers
+from .arrays import Floats, Integers
 
 _GRID_S = 120.0  # interpolating over this step moves the sun by less than 0.001°
 NIGHT_DEGREES = -10
 _DELTA_T = 69.0
 _AIR_C = 12.0
+
+
+class Place(Protocol):
+    """Degrees north and east, and metres above the sea."""
+
+    latitude: float
+    longitude: float
+    altitude: float
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ class Sun:
         return self.up * np.cos(slope) + level * np.sin(slope)
 
 
-def _unrefracted(time: Floats, site: Site) -> Floats:
+def _unrefracted(time: Floats, site: Place) -> Floats:
     result = spa.solar_position_numpy(
         time, site.latitude, site.longitude, site.altitude, 1013.25, _AIR_C, _DELTA_T, 0.5667, 1
     )
@@ -51,7 +59,7 @@ def _unrefracted(time: Floats, site: Site) -> Floats:
     return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)])
 
 
-def sun_at(time: Floats, site: Site) -> Sun:
+def sun_at(time: Floats, site: Place) -> Sun:
     """`time` is in Unix seconds."""
     steps = np.floor(time / _GRID_S)
     steps = np.unique(steps[np.concatenate([[True], np.diff(steps) != 0])]) if len(steps) else steps

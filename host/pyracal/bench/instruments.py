@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.readings import Floats
+from ..arrays import Floats
 
 
 class Exposure(NamedTuple):

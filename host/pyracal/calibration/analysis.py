@@ -1,7 +1,7 @@
 """From readings to a result for each test instrument."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +16,6 @@ from .steps.outcome import Outcome
 from .steps.session import Session
 from .uncertainty import budget
 from .uncertainty.inputs import Inputs
-
-if TYPE_CHECKING:
-    from ..certificates.comparison import Comparison
-    from ..certificates.register import Entry
 
 
 @dataclass(frozen=True)
@@ -42,8 +38,6 @@ class Result:
     stated_temperature: float | None = None  # °C at which the sensitivity holds
     curve: angles.Curve | None = None
     at_angles: dict[str, AtAngle] = field(default_factory=dict)
-    earlier: "list[Entry]" = field(default_factory=list)  # calibrations in the archive
-    comparison: "Comparison | None" = None  # with the last of them
 
     @property
     def period(self) -> tuple[float, float] | None:

@@ -6,11 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from .. import __version__, times
+from .. import times
 from ..findings import Period
+from ..version import __version__
 from .analysis import Analysis, Result
 from .steps import angles
 from .uncertainty.budget import Term
+
+Fields = dict[str, Any]
 
 FORMAT = 1
 _SERIES_COLUMNS = [
@@ -61,7 +64,7 @@ def budget_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, terms), columns=[entry.name for entry in fields(Term)])
 
 
-def headline(result: Result) -> dict[str, Any]:
+def headline(result: Result) -> Fields:
     used, sensitivity = result.outcome.used, result.sensitivity
     return {
         "sensitivity": sensitivity,
@@ -81,7 +84,7 @@ def angles_frame(result: Result) -> pd.DataFrame:
     return angles.bins(result.curve, result.outcome.used)
 
 
-def _curve(result: Result) -> dict[str, Any] | None:
+def _curve(result: Result) -> Fields | None:
     if not (curve := result.curve):
         return None
     return {
@@ -92,16 +95,16 @@ def _curve(result: Result) -> dict[str, Any] | None:
     }
 
 
-def _period(period: Period) -> dict[str, Any]:
+def _period(period: Period) -> Fields:
     return asdict(period) | {"start": times.iso(period.start), "end": times.iso(period.end)}
 
 
-def _infrared(analysis: Analysis, result: Result) -> dict[str, Any] | None:
+def _infrared(analysis: Analysis, result: Result) -> Fields | None:
     response = analysis.session.infrared.get(result.instrument.serial)
     return None if response is None else {"response": response, "plain_sensitivity": result.plain_sensitivity}
 
 
-def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
+def _instrument(analysis: Analysis, result: Result, comparison: Fields | None) -> Fields:
     outcome, budget, used = result.outcome, result.budget, result.outcome.measured
     return headline(result) | {
         "findings": [
@@ -129,7 +132,7 @@ def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
             for entry in outcome.requirements
         ],
         "control": result.instrument.control,
-        "comparison": result.comparison and asdict(result.comparison) | {"advice": result.comparison.advice},
+        "comparison": comparison,
         "angles": {name: asdict(value) for name, value in result.at_angles.items()},
         "curve": _curve(result),
         "coverage_factor": budget and budget.coverage_factor,
@@ -138,8 +141,8 @@ def _instrument(analysis: Analysis, result: Result) -> dict[str, Any]:
     }
 
 
-def result_json(analysis: Analysis, numbers: dict[str, str | None]) -> dict[str, Any]:
-    """`numbers` holds those of the certificates that were issued, by serial."""
+def result_json(analysis: Analysis, numbers: dict[str, str | None], comparisons: dict[str, Fields]) -> Fields:
+    """`numbers` are of the certificates that were issued, and `comparisons` with earlier ones; both by serial."""
     return {
         "format": FORMAT,
         "method": analysis.campaign.method,
@@ -148,7 +151,7 @@ def result_json(analysis: Analysis, numbers: dict[str, str | None]) -> dict[str,
         "software": f"pyracal {__version__}",
         "inputs": [asdict(source) for source in analysis.session.readings.sources],
         "instruments": {
-            serial: _instrument(analysis, result) | {"certificate": numbers.get(serial)}
+            serial: _instrument(analysis, result, comparisons.get(serial)) | {"certificate": numbers.get(serial)}
             for serial, result in analysis.results.items()
         },
     }

@@ -46,6 +46,14 @@ class Comparison:
         return f"{change}; En = {self.normalised_error:+.2f}: {verdict}."
 
 
+@dataclass(frozen=True)
+class History:
+    """What the register held of an instrument before a campaign."""
+
+    earlier: list[Entry]  # its calibrations, oldest first
+    comparison: Comparison | None  # of the new result with the last of them
+
+
 def _to_new_temperature(old: Entry, new: Entry) -> tuple[float, float]:
     """The factor that brings the old value to the new one's temperature, and the expanded uncertainty of that in %."""
     usual = new.details.get("reference_temperature", 20)
@@ -115,11 +123,13 @@ def as_entry(analysis: Analysis, result: Result) -> Entry:
     )
 
 
-def add_history(analysis: Analysis) -> None:
-    """Give each result its earlier certificates, and its comparison with the last."""
-    for serial, result in analysis.results.items():
-        entry = as_entry(analysis, result)
-        result.earlier = calibrations(
-            entries_of(analysis.campaign, serial), times.utc(entry.details["period"][0]).date()
-        )
-        result.comparison = compare(result.earlier[-1], entry) if result.earlier else None
+def _history(analysis: Analysis, result: Result) -> History:
+    entry = as_entry(analysis, result)
+    began = times.utc(entry.details["period"][0]).date()
+    earlier = calibrations(entries_of(analysis.campaign, entry.serial), began)
+    return History(earlier, compare(earlier[-1], entry) if earlier else None)
+
+
+def histories_of(analysis: Analysis) -> dict[str, History]:
+    """By serial."""
+    return {serial: _history(analysis, result) for serial, result in analysis.results.items()}

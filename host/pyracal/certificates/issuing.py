@@ -12,11 +12,11 @@ from typing import Any
 
 import pandas as pd
 
-from .. import __version__
 from ..calibration.analysis import Analysis, Result
 from ..data.archive.store import open_archive
 from ..errors import InputError
-from .comparison import as_entry
+from ..version import __version__
+from .comparison import History, as_entry
 from .documents import content, dcc, pdf
 from .documents.content import Issue
 from .register import Entry, Register, register_path, standing
@@ -49,9 +49,9 @@ def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]
     }
 
 
-def _fingerprint(analysis: Analysis, result: Result) -> str:
+def _fingerprint(analysis: Analysis, result: Result, history: History) -> str:
     """Alike for two runs that would print the same certificate, whatever the day."""
-    said = content.build(analysis, result, Issue(None, dt.date.min))
+    said = content.build(analysis, result, history, Issue(None, dt.date.min))
     return hashlib.sha256(json.dumps(said | {"software": ""}, sort_keys=True).encode()).hexdigest()
 
 
@@ -72,9 +72,9 @@ def _replaced(analysis: Analysis, result: Result, entry: Entry, known: list[Entr
     return None
 
 
-def _issue(analysis: Analysis, result: Result, register: Register, folder: Path) -> Documents:
+def _issue(analysis: Analysis, result: Result, history: History, register: Register, folder: Path) -> Documents:
     laboratory, today = analysis.campaign.laboratory, dt.date.today()
-    entry, fingerprint = as_entry(analysis, result), _fingerprint(analysis, result)
+    entry, fingerprint = as_entry(analysis, result), _fingerprint(analysis, result, history)
     known = register.of(entry.serial)
     for other in standing(known):
         if other.details.get("fingerprint") == fingerprint:
@@ -90,7 +90,7 @@ def _issue(analysis: Analysis, result: Result, register: Register, folder: Path)
     issue = Issue(
         number, today, old.number if old else None, hashlib.sha256(old_dcc).hexdigest() if old_dcc else None, due
     )
-    documents = _make(analysis, result, issue)
+    documents = _make(analysis, result, history, issue)
     details = entry.details | _details(analysis, result, folder)
     details |= {"issued": str(today), "fingerprint": fingerprint, "due": due and str(due)}
     if not register.add(
@@ -102,13 +102,15 @@ def _issue(analysis: Analysis, result: Result, register: Register, folder: Path)
     return documents
 
 
-def _make(analysis: Analysis, result: Result, issue: Issue) -> Documents:
-    fields = content.build(analysis, result, issue)
+def _make(analysis: Analysis, result: Result, history: History, issue: Issue) -> Documents:
+    fields = content.build(analysis, result, history, issue)
     xml = dcc.build(analysis, result, issue, fields)
-    return Documents(issue.number, pdf.render(analysis, result, fields, xml), xml)
+    return Documents(issue.number, pdf.render(analysis, result, history.earlier, fields, xml), xml)
 
 
-def certificates(analysis: Analysis, draft: bool, report: Callable[[str, float], None]) -> dict[str, Documents]:
+def certificates(
+    analysis: Analysis, histories: dict[str, History], draft: bool, report: Callable[[str, float], None]
+) -> dict[str, Documents]:
     """By serial. Either all are issued, or none. Control instruments get none."""
     campaign = analysis.campaign
     results = [result for result in analysis.results.values() if not result.instrument.control]
@@ -120,9 +122,10 @@ def certificates(analysis: Analysis, draft: bool, report: Callable[[str, float],
             stack.enter_context(register.database).execute("BEGIN IMMEDIATE")  # nobody else takes a number meanwhile
         for index, result in enumerate(results):
             report("Writing certificates", index / len(results))
+            history = histories[result.instrument.serial]
             made[result.instrument.serial] = (
-                _issue(analysis, result, register, path.parent)
+                _issue(analysis, result, history, register, path.parent)
                 if register
-                else _make(analysis, result, Issue(None, dt.date.today()))
+                else _make(analysis, result, history, Issue(None, dt.date.today()))
             )
     return made

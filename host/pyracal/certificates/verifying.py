@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import __version__, rounding
+from .. import rounding
 from ..calibration.analysis import Result, analyse
 from ..campaign import Campaign
 from ..data.archive.store import open_archive
 from ..data.sources import gather
 from ..errors import InputError
+from ..version import __version__
 from .issuing import FORMAT
 from .register import Entry, Register
 

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..errors import InputError
+from ..version import __version__
 from . import bench, calibration, field, hardware, motion, operator, register, station
 
 app = typer.Typer(

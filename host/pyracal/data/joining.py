@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats, Integers, Mask
 from ..findings import Finding
-from .readings import UNKNOWN, Floats, Integers, Mask, Readings, Signal
+from .readings import UNKNOWN, Readings, Signal
 
 _SAME_S = 1e-3
 _MOST_LAG_S = 900

@@ -5,13 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats, Integers, Mask
 from ..findings import Finding, Period
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.integer[Any]]
 
 UNKNOWN, LIT, SHADED, DARK = -1, 0, 1, 2
 _SAMPLE = 20000

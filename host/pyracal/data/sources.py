@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from .. import times
+from ..arrays import Floats
 from ..campaign import Campaign
 from ..errors import InputError
 from . import joining
 from .archive.readings import read_archive
 from .importers.logger import Report, read_files
-from .readings import LIT, Floats, Readings
+from .readings import LIT, Readings
 
 
 def gather(campaign: Campaign, report: Report, extent: list[Any] | None = None) -> Readings:

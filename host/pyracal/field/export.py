@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import files
+from ..arrays import Floats, Mask
 from ..campaign import Campaign
 from ..campaign.model import Site
 from ..data.archive import journal
@@ -17,7 +18,7 @@ from ..data.archive.runs import Run, complaints, journals_of
 from ..data.archive.setups import SITE, Setup
 from ..data.archive.store import open_archive
 from ..data.archive.table import slipped, table_of
-from ..data.readings import DARK, LIT, SHADED, Floats, Mask, Signal
+from ..data.readings import DARK, LIT, SHADED, Signal
 from ..errors import InputError
 from ..solar import NIGHT_DEGREES, sun_at
 

@@ -7,12 +7,13 @@ import numpy as np
 from pvlib.irradiance import get_extra_radiation
 
 from .. import times
+from ..arrays import Floats
 from ..calibration import checks
 from ..calibration.analysis import Analysis, analyse
 from ..calibration.checks import clock
 from ..calibration.steps.session import LOWEST_SUN, Session
 from ..campaign import Campaign, Instrument
-from ..data.readings import SHADED, Floats, Readings
+from ..data.readings import SHADED, Readings
 from ..errors import InputError
 from ..solar import NIGHT_DEGREES, clear_sky, sun_at
 

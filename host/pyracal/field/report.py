@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import __version__
 from ..certificates.documents import plots
 from ..certificates.documents.pdf import typeset
+from ..version import __version__
 from .quality import Check, Day, upper_limit
 
 

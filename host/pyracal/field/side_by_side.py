@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from ..arrays import Floats
 from ..calibration import checks
 from ..calibration.steps import sky
 from ..campaign import Campaign
 from ..campaign.rules import refusal
 from ..certificates.references import fill
-from ..data.readings import Floats, Readings
+from ..data.readings import Readings
 from ..errors import InputError
 
 _LOWEST_IRRADIANCE = 200

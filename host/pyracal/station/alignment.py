@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
+from ..arrays import Floats
 from ..campaign.model import Site
-from ..data.readings import Floats
 from ..errors import InputError
 from ..solar import sun_at
 

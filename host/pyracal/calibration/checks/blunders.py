@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Floats
 from ...campaign import Instrument
-from ...data.readings import Floats, Readings, Signal
+from ...data.readings import Readings, Signal
 from ...findings import Finding
 from ...solar import clear_sky
 from ..steps.session import Session

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import Floats
 from ...campaign import Campaign
-from ...data.readings import LIT, Floats
+from ...data.readings import LIT
 from ...findings import Finding
 from ...solar import clear_sky, sun_at
 from ..steps.session import Session, beam_cosine

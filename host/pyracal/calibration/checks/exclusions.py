@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ... import times
+from ...arrays import Mask
 from ...campaign import Campaign, Instrument
 from ...campaign.model import Exclusion
 from ...campaign.values import parse_zone
-from ...data.readings import Mask, Readings
+from ...data.readings import Readings
 from ...errors import InputError
 from ...findings import Finding, Period
 

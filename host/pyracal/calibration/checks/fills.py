@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Floats, Mask
 from ...campaign import Instrument
 from ...data.importers.logger import scale_of
-from ...data.readings import LIT, Floats, Mask, Readings, sample
+from ...data.readings import LIT, Readings, sample
 from ...findings import Finding
 from ..steps.session import Session
 from .blunders import whose

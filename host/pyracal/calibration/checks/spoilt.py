@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ... import times
+from ...arrays import Floats, Mask
 from ...campaign import Instrument
 from ...campaign.write import value
-from ...data.readings import Floats, Mask
 from ...findings import Finding, Period, Requirement
 from ..steps import regression
 from ..steps.outcome import PAIRED, Outcome

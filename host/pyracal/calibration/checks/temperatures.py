@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Floats, Mask
 from ...data.climate import Usual, usual_temperatures
-from ...data.readings import Floats, Mask, Readings, own_temperature, sample
+from ...data.readings import Readings, own_temperature, sample
 from ...findings import Finding
 from ..steps import response
 from ..steps.session import Session

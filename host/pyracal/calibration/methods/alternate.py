@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...arrays import Floats, Integers
 from ...campaign import Instrument
-from ...data.readings import SHADED, Floats, Integers
+from ...data.readings import SHADED
 from ..steps import requirements
 from ..steps.outcome import Outcome
 from ..steps.phases import between, flanked, phases

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import Floats, Integers, Mask
 from ...campaign import Instrument
-from ...data.readings import LIT, SHADED, Floats, Integers, Mask
+from ...data.readings import LIT, SHADED
 from ...errors import InputError
 from ..steps import agreement, requirements, series
 from ..steps.outcome import PAIRED, Outcome

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import Floats
 from ...campaign import Instrument
-from ...data.readings import Floats
 from ...findings import Requirement
 from ..steps import requirements, series
 from ..steps.outcome import Outcome

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats, Integers, Mask
 from ...campaign import Instrument
-from ...data.readings import Floats, Integers, Mask
 from ...findings import Requirement
 from ..steps import agreement, requirements, sky
 from ..steps.outcome import Outcome

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats, Mask
 from ...campaign import Instrument
-from ...data.readings import Floats, Mask, sample
+from ...data.readings import sample
 from ...findings import Requirement
 from ..steps import agreement, requirements, series, sky
 from ..steps.outcome import Outcome

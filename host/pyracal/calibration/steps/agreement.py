@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...data.readings import Floats
+from ...arrays import Floats
 from ...findings import Finding, Requirement
 from . import regression
 from .outcome import Outcome

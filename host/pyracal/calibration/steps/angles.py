@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 
-from ...data.readings import Floats
+from ...arrays import Floats
 from ...solar import clear_sky, sun_at
 from .session import Session, beam_cosine
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ...data.readings import LIT, Floats, Readings, sample
+from ...arrays import Floats
+from ...data.readings import LIT, Readings, sample
 from ...solar import Sun
 
 _HORIZON_DEGREES = 1.0

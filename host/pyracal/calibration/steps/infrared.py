@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from ...campaign import Instrument
-from ...data.readings import Floats
 from ...errors import InputError
 from ...findings import Finding
 from .session import Session

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...data.readings import Floats, Integers, Mask
+from ...arrays import Floats, Integers, Mask
 from ...findings import Finding, Period, Requirement
 
 PAIRED = "_paired"  # ends the name of a column that describes the readings which a series was paired with

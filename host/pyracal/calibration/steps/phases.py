@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Floats, Integers, Mask
 from ...campaign import Instrument
-from ...data.readings import LIT, UNKNOWN, Floats, Integers, Mask
+from ...data.readings import LIT, UNKNOWN
 from .session import Session
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.readings import Floats, Mask
+from ...arrays import Floats, Mask
 
 _MAD = 1.4826
 _NOISE = 0.25  # %, of a sound series about the fit

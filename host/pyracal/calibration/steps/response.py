@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...arrays import Floats
 from ...campaign import Instrument
-from ...data.readings import Floats
 
 
 def has_temperature_response(instrument: Instrument) -> bool:

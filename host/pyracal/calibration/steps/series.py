@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...data.readings import Floats, Integers, Mask
+from ...arrays import Floats, Integers, Mask
 
 READINGS = 21
 SPAN_S = 600

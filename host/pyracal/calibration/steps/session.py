@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ...arrays import Floats, Mask
 from ...campaign import Campaign, Instrument
-from ...data.readings import LIT, Floats, Mask, Readings, own_temperature, step_of
+from ...data.readings import LIT, Readings, own_temperature, step_of
 from ...errors import InputError
 from ...solar import Sun, sun_at
 from . import clipping, response

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...arrays import Floats, Mask
 from ...campaign import Campaign
-from ...data.readings import Floats, Mask
 from ...solar import clear_sky
 from .session import Session
 

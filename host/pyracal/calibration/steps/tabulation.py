@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats, Integers, Mask
 from ...campaign import Campaign, Instrument
-from ...data.readings import Floats, Integers, Mask
 from ...findings import Finding
 from . import response, series, sky
 from .outcome import Outcome, Points

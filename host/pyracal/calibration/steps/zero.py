@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...data.readings import DARK, Floats, Integers, Mask, Readings, sample
+from ...arrays import Floats, Integers, Mask
+from ...data.readings import DARK, Readings, sample
 from ...solar import Sun
 
 _NEAR_S = 36 * 3600  # a zero further from a series than this says little about it

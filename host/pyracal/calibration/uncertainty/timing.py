@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from ...campaign import Campaign
-from ...data.readings import Floats
 from ..steps import regression
 from ..steps.outcome import Outcome
 from ..steps.session import Session

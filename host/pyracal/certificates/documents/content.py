@@ -5,10 +5,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ... import __version__, rounding, times
+from ... import rounding, times
 from ...calibration.analysis import Analysis, Result
 from ...calibration.steps.session import Session
 from ...campaign import Campaign
+from ...version import __version__
+from ..comparison import Comparison, History
 from . import conditions
 from .conditions import NOT_STATED, UNIT, Rows, span
 
@@ -96,7 +98,7 @@ def _at_angles(result: Result) -> Rows:
     return rows
 
 
-def _result(session: Session, result: Result) -> dict[str, Any] | None:
+def _result(session: Session, result: Result, comparison: Comparison | None) -> dict[str, Any] | None:
     if result.sensitivity is None or result.budget is None:
         return None
     percent, factor = result.budget.expanded_percent, result.budget.coverage_factor
@@ -111,6 +113,8 @@ def _result(session: Session, result: Result) -> dict[str, Any] | None:
         ("Range of validity", _validity(session, result)),
         *_at_angles(result),
     ]
+    if comparison:
+        rows.append(("Change", comparison.describe()))
     return {
         "headline": f"{value} ± {uncertainty} {UNIT}",
         "explanation": (
@@ -118,7 +122,7 @@ def _result(session: Session, result: Result) -> dict[str, Any] | None:
             f" {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about 95 % coverage), evaluated by"
             f" JCGM 100 (GUM){_FLOORED * result.budget.floored}."
         ),
-        "rows": rows + ([("Change", result.comparison.describe())] if result.comparison else []),
+        "rows": rows,
     }
 
 
@@ -170,7 +174,7 @@ def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
     return [row for row in rows if row[1]]
 
 
-def build(analysis: Analysis, result: Result, issue: Issue) -> dict[str, Any]:
+def build(analysis: Analysis, result: Result, history: History, issue: Issue) -> dict[str, Any]:
     session, campaign = analysis.session, analysis.campaign
     laboratory, reason = campaign.laboratory, result.instrument.reason
     correction = f"This replaces certificate {issue.replaces}, which is no longer valid." if issue.replaces else ""
@@ -184,7 +188,7 @@ def build(analysis: Analysis, result: Result, issue: Issue) -> dict[str, Any]:
         "correction": f"{correction} {'Reason: ' * bool(reason)}{reason}".strip(),
         "laboratory": laboratory.model_dump(include={"name", "address", "signatory", "accreditation"}),
         "summary": _summary(analysis, result, issue),
-        "result": _result(session, result),
+        "result": _result(session, result, history.comparison),
         "departures": [finding.text for finding in result.findings if finding.departure],
         "notes": [finding.text for finding in result.findings if not finding.departure],
         "statements": [text for text in (_STATEMENT, laboratory.statement) if text],
@@ -203,7 +207,7 @@ def build(analysis: Analysis, result: Result, issue: Issue) -> dict[str, Any]:
                 entry.laboratory,
                 " ± ".join(rounding.together(entry.sensitivity or 1, entry.uncertainty or 1)),
             ]
-            for entry in result.earlier
+            for entry in history.earlier
         ],
         "inputs": [[source.name, source.sha256] for source in session.readings.sources],
         "software": f"pyracal {__version__}",

@@ -4,9 +4,10 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from ... import __version__, rounding, times
+from ... import rounding, times
 from ...calibration.analysis import Analysis, Result
 from ...campaign import Instrument
+from ...version import __version__
 from .content import NOT_STATED, Issue
 
 SENSITIVITY = r"\micro\volt\metre\tothe{2}\watt\tothe{-1}"

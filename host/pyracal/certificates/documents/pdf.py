@@ -12,6 +12,7 @@ import typst
 from ...calibration.analysis import Analysis, Result
 from ...errors import InputError
 from ..comparison import as_entry
+from ..register import Entry
 from . import plots
 
 _TEMPLATES = Path(__file__).parent
@@ -66,12 +67,13 @@ def _logo(analysis: Analysis) -> dict[str, bytes]:
     return {f"logo{path.suffix.lower()}": path.read_bytes()}
 
 
-def render(analysis: Analysis, result: Result, fields: dict[str, Any], dcc: bytes) -> bytes:
+def render(analysis: Analysis, result: Result, earlier: list[Entry], fields: dict[str, Any], dcc: bytes) -> bytes:
     campaign, logo = analysis.campaign, _logo(analysis)
     drawn = {"angle.svg": plots.against_angle(analysis.session, result), "time.svg": plots.against_time(result)}
     files = {name: data for name, data in drawn.items() if data}
     layout = {"plots": [[name, _CAPTIONS[name]] for name in files], "logo": next(iter(logo), "")}
-    if result.earlier:
-        files["history.svg"] = plots.history(result.earlier + [as_entry(analysis, result)] * bool(result.sensitivity))
+    if earlier:
+        latest = [as_entry(analysis, result)] if result.sensitivity else []
+        files["history.svg"] = plots.history(earlier + latest)
     fonts = campaign.path.parent / campaign.laboratory.fonts if campaign.laboratory.fonts else None
     return typeset("certificate.typ", fields | layout, files | logo | {"dcc.xml": dcc}, fonts)

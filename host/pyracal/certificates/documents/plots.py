@@ -9,10 +9,10 @@ from matplotlib import dates, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...arrays import Floats
 from ...calibration.analysis import Result
 from ...calibration.steps import angles
 from ...calibration.steps.session import Session
-from ...data.readings import Floats
 from ..history import drift
 from ..register import Entry
 

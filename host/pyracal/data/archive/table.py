@@ -6,7 +6,8 @@ import struct
 
 import numpy as np
 
-from ..readings import DARK, LIT, SHADED, UNKNOWN, Floats, Integers, Readings, Signal, Source
+from ...arrays import Floats, Integers
+from ..readings import DARK, LIT, SHADED, UNKNOWN, Readings, Signal, Source
 from . import journal
 from .runs import Run
 from .setups import Setup

@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from ...arrays import Floats, Integers
 from ...campaign import Campaign, Data, Instrument
 from ...errors import InputError
 from ...findings import Finding
 from ..climate import Usual, usual_temperatures
-from ..readings import Floats, Integers, Readings, Signal, Source, concatenate, own_temperature, step_of
+from ..readings import Readings, Signal, Source, concatenate, own_temperature, step_of
 from . import numbers
 from .ahead import ahead
 from .delimited import kind_of

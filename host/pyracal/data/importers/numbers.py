@@ -3,8 +3,9 @@
 import numpy as np
 import polars as pl
 
+from ...arrays import Floats, Integers
 from ...errors import InputError
-from ..readings import DARK, LIT, SHADED, UNKNOWN, Floats, Integers
+from ..readings import DARK, LIT, SHADED, UNKNOWN
 
 MARKS = {
     "",

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from ...arrays import Integers
 from ...errors import InputError
-from ..readings import Integers
 from .delimited import split
 from .layout import Layout
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ...arrays import Floats, Integers
 from ...errors import InputError
-from ..readings import Floats, Integers
 from .delimited import head, kind_of, split
 from .layout import Layout, folded
 from .numbers import cleaned

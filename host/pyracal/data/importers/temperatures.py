@@ -5,8 +5,8 @@ import unicodedata
 
 import numpy as np
 
+from ...arrays import Floats
 from ..climate import Usual
-from ..readings import Floats
 
 # Words for "degrees", and what a wrong encoding or a keyboard makes of the sign.
 _DEGREES = r"(?:[°˚\u030a*?\ufffd]|(?<![a-z])(?:deg(?:ree)?s?|grad(?:os?)?))[ ._-]*"

@@ -5,12 +5,12 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats, Integers
 from ...campaign import Data
 from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...findings import Finding
 from ...times import limits, utc
-from ..readings import Floats, Integers
 from .layout import Layout
 from .stamps import Stamps
 

@@ -1,0 +1,3 @@
+"""The release. The firmware of the same release has the same number."""
+
+__version__ = "0.2.0"
