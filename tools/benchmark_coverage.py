@@ -20,7 +20,7 @@ from pvlib import solarposition
 
 from pyracal.arrays import Floats
 from pyracal.calibration.analysis import analyse
-from pyracal.campaign import Campaign
+from pyracal.calibration.methods import campaign_from
 from pyracal.data.readings import DARK, LIT, SHADED, Readings, Signal
 
 FAMILIES = {
@@ -86,7 +86,7 @@ class World:
 
     def calibrate(self, time: Floats, extras: dict[str, Floats], **keys: Any) -> Any:
         site = {"latitude": self.latitude, "longitude": 0}
-        campaign = Campaign.model_validate({"method": self.method, "site": site, "instrument": self.instruments} | keys)
+        campaign = campaign_from({"method": self.method, "site": site, "instrument": self.instruments} | keys)
         interval = np.full(len(time), np.median(np.diff(time)))
         return analyse(campaign, Readings(time, interval, self.signals, extras)).results["T1"]
 

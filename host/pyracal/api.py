@@ -10,10 +10,10 @@ import pandas as pd
 from . import loading
 from .calibration import tables
 from .calibration.analysis import Analysis, Result, analyse
+from .calibration.gathering import gather
 from .certificates import history as histories
 from .certificates.comparison import History, histories_of
 from .certificates.folder import summary, write_results
-from .data.sources import gather
 from .errors import InputError, suggestion
 from .field.side_by_side import compare_group
 

@@ -1,7 +1,8 @@
-"""A campaign ready for use: its file read and checked, and its references filled in from the register."""
+"""A campaign ready for use: its file checked against its method, and its references filled in from the register."""
 
 from pathlib import Path
 
+from .calibration.methods import METHODS
 from .campaign import Campaign, parsing
 from .certificates.references import resolve
 
@@ -12,6 +13,6 @@ def load(path: Path) -> Campaign:
 
 def parse(text: str, path: Path) -> Campaign:
     """The campaign in `text`. `path` anchors its relative paths, and names it in messages."""
-    campaign = parsing.parse(text, path)
+    campaign = parsing.parse(text, path, METHODS)
     resolve(campaign)
     return campaign

@@ -10,7 +10,7 @@ from helpers import REFERENCE, write_campaign
 from logs import AIR, BEAM, DIFFUSE, SUM, TEST, departures, field_log, g207, result_of, terms, under_a_lamp
 from pyracal import InputError, calibrate, loading, rounding
 from pyracal.calibration.analysis import analyse
-from pyracal.data.sources import gather
+from pyracal.calibration.gathering import gather
 
 ROOT_3 = math.sqrt(3)
 

@@ -8,7 +8,7 @@ from helpers import REFERENCE, codes
 from logs import BEAM, DIFFUSE, STATE, SUM, TEST, departures, field_log, g207, result_of, said, terms, under_a_lamp
 from pyracal import loading
 from pyracal.calibration.analysis import analyse
-from pyracal.data.sources import gather
+from pyracal.calibration.gathering import gather
 
 MEANS = {"stamp": "middle"}
 

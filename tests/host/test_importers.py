@@ -11,7 +11,7 @@ import pytest
 
 from helpers import calibrated, clear_log, pyracal, refusal, shared, write_campaign
 from pyracal import InputError
-from pyracal.data.sources import gather
+from pyracal.calibration.gathering import gather
 from pyracal.loading import load
 
 NOON = dt.datetime(2026, 6, 13, 12, tzinfo=dt.UTC).timestamp()

@@ -14,9 +14,9 @@ from typer.testing import CliRunner
 import helpers
 from helpers import DAY, HOUR, MIDNIGHT, ROOT, codes
 from pyracal import InputError, calibrate, loading, verify
+from pyracal.calibration.gathering import read_audited
 from pyracal.cli import app
 from pyracal.data.archive import journal
-from pyracal.data.archive.readings import read_archive
 from pyracal.data.archive.store import open_archive
 from pyracal.data.archive.troubles import advice
 from pyracal.field.export import export
@@ -98,7 +98,7 @@ def test_an_altitude_of_true_is_said_once_and_costs_only_the_suns_columns(crafte
 def test_no_value_of_any_key_of_a_setup_costs_the_other_setups_readings(crafted):
 
     loaded, (number, payload) = loading.load(crafted.campaign), crafted.of_kind(journal.SETUP)[0]
-    whole, fields, chance = read_archive(loaded, 1), json.loads(payload), random.Random(0)
+    whole, fields, chance = read_audited(loaded, 1), json.loads(payload), random.Random(0)
     paths = [[key] for key in fields] + [["config", key] for key in fields["config"]]
     paths += [["config", "instruments", 0, key] for key in fields["config"]["instruments"][0]]
     later = sum(reading > crafted.of_kind(journal.SETUP)[1][0] for reading, _ in crafted.of_kind(journal.READING))
@@ -106,7 +106,7 @@ def test_no_value_of_any_key_of_a_setup_costs_the_other_setups_readings(crafted)
     payloads = [changed(payload, path, value) for path in paths for value in [..., *chance.sample(wrong, 2)]]
     for bad in [b"", b"{", b"[]", b"\xff", b"[" * 4000, *payloads]:
         crafted.put(number, bad)
-        table, exported = read_archive(loaded, 1), export(crafted.path, crafted.folder / "all.csv")
+        table, exported = read_audited(loaded, 1), export(crafted.path, crafted.folder / "all.csv")
         np.testing.assert_array_equal(table.signals["T1"].microvolts[-later:], whole.signals["T1"].microvolts[-later:])
         assert len(exported.warnings) <= 1 and exported.rows >= later * len(loaded.instrument)
         assert exported.warnings or exported.rows == len(whole.time) * len(loaded.instrument)

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from helpers import HOUR, MORNING, codes
 from pyracal import loading, times
+from pyracal.calibration.gathering import read_audited
 from pyracal.campaign.write import to_toml
 from pyracal.data.archive.clock import spans_of
 from pyracal.data.archive.journal import Event
-from pyracal.data.archive.readings import read_archive
 from pyracal.field.export import export
 
 SPELL = 700
@@ -35,7 +35,7 @@ def read(rig, **keys):
     fields = tomllib.loads(path.read_text(encoding="utf-8"))
     fields["data"][0] |= keys
     path.with_name("changed.toml").write_text(to_toml(fields), encoding="utf-8")
-    return read_archive(loading.load(path.with_name("changed.toml")), 1)
+    return read_audited(loading.load(path.with_name("changed.toml")), 1)
 
 
 def about_the_clock(table):

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from ..calibration.methods import CALIBRATING
+from ..calibration.methods.description import Description
+from ..campaign.method import Rig
 from ..campaign.write import to_toml
 from ..errors import InputError, suggestion
 
@@ -28,8 +31,7 @@ _TESTS: list[Fields] = [
 ]
 _TRACKER = {"steps_per_degree": 50, "backlash": 0.1, "azimuth_limits": [-135, 135]}
 _SHADING = {"station": {"tracker": _TRACKER, "shade": {}}, "disc": {"radius": 30, "distance": 687, "dome_radius": 22}}
-_RIG = {"lamp_relay": True, "shade": {}, "turntable": {"steps_per_degree": 10, "speed": 30}}
-_SPHERE = _RIG | {"wall_thermistor": {"channel": 5}, "interval": 10}
+_TURNTABLE = {"lamp_relay": True, "shade": {}, "turntable": {"steps_per_degree": 10, "speed": 30}}
 _LAMP = {
     "type": "modelled halogen",
     "geometry": "direct, at normal incidence",
@@ -37,19 +39,17 @@ _LAMP = {
     "spectrum_source": "the model",
 }
 
-# Method: its instruments, its further keys, and the days it runs for, unless it finishes by itself.
-_DEMOS: dict[str, tuple[list[Fields], Fields, float]] = {
-    "iso9847-Ia": ([_REFERENCE, *_TESTS], {}, 3),
-    "iso9847-Ib": ([_REFERENCE, *_TESTS], {"tilt": 35}, 2),
-    "iso9847-Ic": ([_REFERENCE, *_TESTS], {"station": {"tracker": _TRACKER}}, 1),
-    "iso9847-IIa": ([_REFERENCE, *_TESTS[:3]], {"station": _SPHERE}, 1),
-    "iso9847-IIb": ([_REFERENCE, *_TESTS[:3]], {"station": _SPHERE, "tilt": 30, "integrate": 480}, 1),
-    "iso9847-IIc-swap": ([_REFERENCE, _TESTS[0]], {"station": _RIG}, 1),
-    "iso9847-IIc-alternate": ([_REFERENCE, _TESTS[0]], {"station": {"lamp_relay": True, "shade": {}}}, 1),
-    "g207": ([_REFERENCE, *_TESTS], {"station": {"lamp_relay": True, "interval": 10}, "lamp": _LAMP}, 1),
-    "g167-shade": ([_BEAM, _TESTS[0]], _SHADING, 2),
-    "g167-sum": ([_BEAM, _DIFFUSE, *_TESTS[:3]], _SHADING, 2),
-    "forgan": ([_BEAM, *_TESTS], _SHADING, 2),
+_IN_ROLE = {"reference": _REFERENCE, "pyrheliometer": _BEAM, "diffuse": _DIFFUSE}
+_EQUIPMENT: dict[Rig, Fields] = {
+    "table": {},
+    "tracker": {"station": {"tracker": _TRACKER}},
+    "shaded diffuse": _SHADING,
+    "moving disc": _SHADING,
+    "shaded pairs": _SHADING,
+    "sphere": {"station": _TURNTABLE | {"wall_thermistor": {"channel": 5}, "interval": 10}},
+    "two places": {"station": _TURNTABLE},
+    "one beam": {"station": {"lamp_relay": True, "shade": {}}},
+    "lamp": {"station": {"lamp_relay": True, "interval": 10}, "lamp": _LAMP},
 }
 _DAYS = {"unstable": 6, "cloudy": 11}
 _PER_KELVIN = {"REF": -0.02, "T2": -0.06, "T4": 0.03}  # of those that have none above
@@ -61,14 +61,22 @@ def _with_response(instrument: Fields) -> Fields:
     return instrument | {"temperature_coefficient": _PER_KELVIN[instrument["serial"]]}
 
 
+def described(method: str) -> Description:
+    if method not in CALIBRATING:
+        hint = suggestion(method, CALIBRATING) or f"; known are {', '.join(CALIBRATING)}"
+        raise InputError(f"unknown method {method!r}{hint}")
+    return CALIBRATING[method]
+
+
 def demo_campaign(method: str, sky: str = "clear", showcase: bool = False) -> tuple[str, float]:
     """The campaign file's text, and the seconds for which the station runs it.
 
     In the `showcase`, every instrument has a temperature response.
     """
-    if method not in _DEMOS:
-        raise InputError(f"unknown method {method!r}{suggestion(method, _DEMOS) or '; known are ' + ', '.join(_DEMOS)}")
-    instruments, keys, days = _DEMOS[method]
+    description = described(method)
+    demo = description.demo
+    instruments = [_IN_ROLE[role] for role in description.needs] + _TESTS[: demo.tests]
+    keys = _EQUIPMENT[description.rig] | dict(demo.keys)
     if showcase:
         instruments = [_with_response(one) for one in instruments]
         keys = keys | {"station": {"interval": 40}}  # fewer readings make up for the time that clouds take
@@ -82,4 +90,4 @@ def demo_campaign(method: str, sky: str = "clear", showcase: bool = False) -> tu
             for channel, instrument in enumerate(instruments, 1)
         ],
     }
-    return MARK + to_toml(fields | keys), _DAYS.get(sky, days) * 86400
+    return MARK + to_toml(fields | keys), _DAYS.get(sky, demo.days) * 86400

@@ -9,18 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from .. import loading
+from ..calibration import methods
 from ..calibration.analysis import analyse
+from ..calibration.gathering import gather
 from ..campaign import Campaign
 from ..campaign.write import to_toml
 from ..data.archive.store import open_archive
-from ..data.sources import gather
 from ..errors import InputError
 from ..solar import sun_at
 from ..station.link import operations
 from ..station.link.protocol import Link
 from ..station.link.pull import pull
 from . import scenario as scenarios
-from .campaigns import ARCHIVE, MARK, demo_campaign
+from .campaigns import ARCHIVE, MARK, demo_campaign, described
 from .instruments import Recording
 from .runtime import BenchPort, Runtime, make_runtime
 from .scenario import Scenario
@@ -53,16 +54,21 @@ def _prepare(out: Path, text: str) -> Campaign:
     return campaign
 
 
+def _spell_seconds(campaign: Campaign) -> int:
+    """Long enough for one series or hourly integral, and for a tracker to find the sun first."""
+    interval = campaign.station.interval
+    series = 3700 if campaign.sky == "cloudy" else max(600, 20 * interval) + 2 * interval + 10
+    homing = 120 if campaign.station.tracker else 0
+    return (methods.of(campaign).demo.spell_s or series) + homing
+
+
 def _windows(scenario: Scenario, seconds: float) -> list[tuple[float, float]]:
     """Spells of one series each, spread evenly over the days that the method needs, and a short one each night."""
     campaign = scenario.campaign
-    length = max(600, 20 * campaign.station.interval) + 2 * campaign.station.interval + 10
+    demo, length = methods.of(campaign).demo, _spell_seconds(campaign)
     days, per_day = {"clear": (2, 9), "unstable": (6, 6), "cloudy": (11, 6)}[campaign.sky]
-    if campaign.method == "g167-shade" or campaign.sky == "cloudy":
-        length = 3700
-    length += 120 * bool(campaign.station.tracker)
+    per_day = demo.spells_a_day or per_day
     minutes = scenario.bench.time + 60 * np.arange(min(seconds, days * 86400) // 60, dtype=np.float64)
-    per_day = {"iso9847-Ic": 17, "g167-shade": 4}.get(campaign.method, per_day)
     sun = sun_at(minutes, campaign.site)
     windows = []
     for day in np.unique(sun.day):
@@ -116,7 +122,8 @@ def run(
     out: Path, method: str, sky: str, runtime: str, report: Report, ideal: bool = False
 ) -> tuple[Campaign, dict[str, float]]:
     """The campaign, ready to calibrate, and the modelled truth."""
-    showcase = (method, sky, runtime) == ("iso9847-Ia", "clear", "cpython")  # the emulator has no series to spare
+    # The emulator has no series to spare for clouds.
+    showcase = described(method).demo.showcase and (sky, runtime) == ("clear", "cpython")
     text, seconds = demo_campaign(method, sky, showcase)
     campaign = _prepare(out, text)
     scenario = scenarios.build(campaign, START, ideal=ideal, cloud=_PASSING_CLOUD if showcase else 0)
@@ -135,7 +142,7 @@ def replay(
     original = loading.load(recorded_campaign)
     if (out / "campaign.toml").resolve() == original.path.resolve():
         raise InputError(f"{original.path} would be overwritten; choose another folder with --out")
-    if original.indoor or original.method in ("g167-shade", "forgan"):
+    if original.indoor or original.procedure.needs_states:
         raise InputError(
             f"{original.path}: {original.method} moves a shade or the instruments, which a replay cannot follow"
         )

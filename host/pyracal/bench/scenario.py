@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from ..campaign import Campaign, Instrument
+from ..campaign.method import Rig
 from ..errors import InputError
 from ..station.link.operations import station_config
 from .ads1263 import Ads1263
@@ -17,7 +18,7 @@ from .sky import Sky, direction, dot
 from .wiring import Bench
 
 _CLOUD = {"clear": 0.0, "unstable": 0.3, "cloudy": 0.9}
-_UNEVEN = {"iso9847-IIc-swap": 0.03, "iso9847-IIa": 0.003, "iso9847-IIb": 0.003, "g207": 0.001}
+_UNEVEN: dict[Rig, float] = {"two places": 0.03, "sphere": 0.003, "lamp": 0.001}
 _ROOM_C = 22.0
 _NET_INFRARED = -90.0
 
@@ -30,6 +31,7 @@ class Scenario:
 
     def __init__(self, campaign: Campaign, start: float, seed: int, ideal: bool, board: str, cloud: float = 0) -> None:
         self.campaign, self.seed, self.ideal = campaign, seed, ideal
+        self._rig = campaign.procedure.rig
         site, station = campaign.site, campaign.station
         self.sky = Sky(site.latitude, site.longitude, site.altitude, cloud=max(cloud, _CLOUD[campaign.sky]), seed=seed)
         self.air = (lambda _: _ROOM_C) if campaign.indoor else self.sky.air
@@ -39,7 +41,7 @@ class Scenario:
         self.rotation = 0
         self.shade = Shade(bench, station.shade, self.stepping)
         self.lamp = Lamp(bench, station.lamp_relay, self.stepping, seed)
-        self.lamp.unevenness = 0 if ideal and campaign.method == "g207" else _UNEVEN.get(campaign.method, 0)
+        self.lamp.unevenness = 0 if ideal and self._rig == "lamp" else _UNEVEN.get(self._rig, 0)
         self.mount = self._mount()
         if station.turntable:
             table = Axis(bench, "az_step", station.turntable.steps_per_degree, (-10, 200), 20)
@@ -122,11 +124,10 @@ class Scenario:
         return mount
 
     def _under_disc(self, instrument: Instrument) -> bool:
-        method = self.campaign.method
-        if method == "g167-shade":
+        if self._rig == "moving disc":
             return instrument.role == "test" and self.shade.closed
         placed = instrument.role == "diffuse"
-        if method == "forgan" and instrument.role == "test":
+        if self._rig == "shaded pairs" and instrument.role == "test":
             placed = self._tests.index(instrument.serial) % 2 == self.second
         return placed and (self.shade.closed or not self.campaign.station.shade)
 
@@ -146,7 +147,7 @@ class Scenario:
 
     def _indoors(self, instrument: Instrument, time: float) -> Exposure:
         first_place = (instrument.role == "reference") != self.second
-        dark = self.shade.closed or self.campaign.method == "iso9847-IIc-alternate" and not first_place
+        dark = self.shade.closed or (self._rig == "one beam" and not first_place)
         return Exposure(0 if dark else self.lamp.at(time, first_place), 1, 0)
 
     def _thermopile(self, instrument: Instrument) -> Thermopile:

@@ -1,16 +1,15 @@
 """From readings to a result for each test instrument."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ..campaign import Campaign, Instrument
 from ..data.readings import Readings
-from ..errors import InputError
 from ..findings import Finding, Period
 from . import checks, methods
 from .checks import blunders, controls, large_terms, spoilt
+from .methods.description import Description
 from .steps import angles, infrared
 from .steps.outcome import Outcome
 from .steps.session import Session
@@ -83,20 +82,18 @@ class Analysis:
 
 
 def analyse(campaign: Campaign, readings: Readings) -> Analysis:
-    if campaign.method == "monitor":
-        raise InputError(f"{campaign.path}: method monitor calibrates nothing; use `pyracal check` or `pyracal export`")
+    method = methods.of(campaign)
     session = checks.screened(campaign, readings)
     if campaign.with_role("pyrgeometer"):
         infrared.correct(session)
-    method = methods.module(campaign.method)
     shared = session.readings.findings + checks.findings(session)
     results = {test.serial: _result(session, method, test, shared) for test in campaign.tests}
     _add_verdict_of_controls(session, list(results.values()))
     return Analysis(session, method.title(session), results)
 
 
-def _result(session: Session, method: Any, test: Instrument, shared: list[Finding]) -> Result:
-    outcome: Outcome = method.run(session, test)
+def _result(session: Session, method: Description, test: Instrument, shared: list[Finding]) -> Result:
+    outcome = method.run(session, test)
     spoilt.set_aside(session, test, outcome)
     method.judge(session, test, outcome)
     findings = [finding for finding in shared if finding.serial in (None, test.serial)]
@@ -134,7 +131,7 @@ def _add_verdict_of_controls(session: Session, results: list[Result]) -> None:
             result.findings.insert(0 if finding.departure else len(result.findings), finding)
 
 
-def _read_curve(session: Session, method: Any, result: Result) -> None:
+def _read_curve(session: Session, method: Description, result: Result) -> None:
     curve, used = result.curve, result.outcome.used
     if not curve:
         return

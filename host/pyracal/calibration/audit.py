@@ -1,25 +1,26 @@
 """Recomputes the station's F(j) from its raw readings, with the host's own code."""
 
+import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
+from .. import times
+from ..arrays import Floats
 from ..campaign import Campaign
 from ..data.archive import journal
 from ..data.archive.journal import Reading, Series
 from ..data.archive.runs import Run
-from ..data.archive.setups import Setup
+from ..data.archive.setups import SITE, Setup
 from ..data.archive.table import table_of
+from ..data.readings import Readings
 from ..errors import InputError
+from ..findings import Finding
 from . import methods
+from .methods.description import TOLERANCE, ByRun, Description, InCounts
 from .steps import series as host_series
 from .steps.session import Session
-
-TOLERANCE = 10e-6
-_IN_COUNTS = ("iso9847-Ia", "iso9847-Ib", "iso9847-Ic", "iso9847-IIa", "iso9847-IIb")
-# Elsewhere the station has its own sun, good to 0.02°, and a coarser match of Forgan's periods.
-_LOOSER = {"g167-sum": 1e-3, "g167-shade": 1e-3, "forgan": 5e-3, "g207": 5e-4}
 
 
 @dataclass(frozen=True)
@@ -47,84 +48,122 @@ def audit(run: Run) -> list[Check]:
 
     The station is judged by its own set-up, site included, even where the campaign has since corrected that.
     """
-    if run.setup.flaws or not run.readings:
+    method = methods.CALIBRATING.get(run.setup.method)
+    if not method or run.setup.flaws or not run.readings:
         return []
-    if run.setup.config["method"] not in _IN_COUNTS:
-        return _by_method(run)
+    if isinstance(method.audit, InCounts):
+        return _in_counts(run, method.audit)
+    return _by_run(run, method, method.audit)
+
+
+def _in_counts(run: Run, how: InCounts) -> list[Check]:
     if not run.setup.with_role("reference"):
         return []
     numbers = [reading.number for reading in run.readings]
-    checks = []
+    config, checks = run.setup.config, []
+    integral = how.whole_integrals and bool(config["sky"] == "cloudy" or config.get("integrate"))
     for series in run.series:
         span = run.readings[bisect_left(numbers, series.first) : bisect_left(numbers, series.number)]
         readings = [reading for reading in span if reading.state & journal.IN_SERIES]
         zeros = [codes for number, codes in run.zeros if number < series.first]
         if zeros and len(readings) == series.taken:
-            checks += _check(run, series, readings, zeros[-1])
+            checks += _check(run.setup, series, _counts(readings, zeros[-1]), integral)
     return checks
 
 
-def _check(run: Run, series: Series, readings: list[Reading], zero: list[int]) -> list[Check]:
-    setup = run.setup
+def _counts(readings: list[Reading], zero: list[int]) -> Floats:
+    """Above the zero, with a row for each reading and a column for each instrument. NaN where flagged."""
     counts = np.array([reading.codes for reading in readings], float) - zero
     counts[np.array([list(reading.faults) for reading in readings]) > 0] = np.nan
     counts[[bool(reading.state & (journal.UNUSABLE | journal.CLOUDED)) for reading in readings]] = np.nan
+    return counts
+
+
+def _check(setup: Setup, series: Series, counts: Floats, integral: bool) -> list[Check]:
     reference = setup.with_role("reference")[0]
     per_count = setup.scale(reference) / setup.instruments[reference]["sensitivity"]
-    integral = setup.config["method"] == "iso9847-Ia" and (
-        setup.config["sky"] == "cloudy" or setup.config.get("integrate")
-    )
+    bright = counts[:, reference].mean() * per_count > 100
     checks = []
     for test, index in enumerate(setup.with_role("test")):
         keep = host_series.reject(counts[:, reference], counts[:, index], np.inf if integral else 0.02)
+        stands = (keep.all() and bright) if integral else host_series.survives(keep)
         factor = 0.0
-        if keep.all() and counts[:, reference].mean() * per_count > 100 if integral else host_series.survives(keep):
+        if stands:
             factor = counts[keep, reference].sum() / counts[keep, index].sum() * per_count / setup.scale(index)
         same = (~keep).tolist() == series.rejected[test]
         checks.append(Check(setup.instruments[index]["serial"], series.time, series.factors[test], factor, same))
     return checks
 
 
-def _as_campaign(setup: Setup) -> Campaign:
+def _as_campaign(setup: Setup, how: ByRun) -> Campaign:
     config = setup.config
     fields = {key: config[key] for key in ("method", "tilt", "azimuth", "tracking")}
-    site = {key: config[key] for key in ("latitude", "longitude", "altitude")}
-    zero = None if config["method"] == "g207" else "none"
-    return Campaign.model_validate(fields | {"site": site, "zero": zero, "instrument": setup.instruments})
+    site = {key: config[key] for key in SITE}
+    zero = None if how.own_zero else "none"
+    return methods.campaign_from(fields | {"site": site, "zero": zero, "instrument": setup.instruments})
 
 
-def _by_method(run: Run) -> list[Check]:
+def _subtract_station_zero(run: Run, table: Readings) -> None:
+    """From each reading, the zero that was in force when it was taken."""
+    zeros = np.array([codes for _, codes in run.zeros])
+    earlier = np.searchsorted([number for number, _ in run.zeros], [reading.number for reading in run.readings])
+    in_force = zeros[np.maximum(earlier - 1, 0)]
+    for index, signal in enumerate(table.signals.values()):
+        signal.microvolts -= in_force[:, index] * run.setup.scale(index)
+
+
+def _ends_of_series(run: Run, how: ByRun) -> list[int]:
+    """The time of each series' last reading. Empty where no reading is in a series."""
+    counted = [reading for reading in run.readings if reading.state & journal.IN_SERIES]
+    if how.ends_lit:
+        counted = [reading for reading in counted if not reading.state & journal.SHADED]
+    if not counted:
+        return []
+    numbers = [reading.number for reading in counted]
+    return [counted[max(bisect_left(numbers, series.number) - 1, 0)].time for series in run.series]
+
+
+def _by_run(run: Run, method: Description, how: ByRun) -> list[Check]:
     """Run the host's method on the readings with the station's zero, and match series by their end."""
     try:
-        campaign = _as_campaign(run.setup)
+        campaign = _as_campaign(run.setup, how)
     except ValueError:  # the station takes set-ups that no campaign file could give
         return []
-    if not run.series or not run.zeros or not campaign.with_role("reference", "pyrheliometer"):
+    ends = _ends_of_series(run, how)
+    if not ends or not run.zeros or not campaign.with_role("reference", "pyrheliometer"):
         return []
-    table = table_of(run, [instrument.serial for instrument in campaign.instrument])
-    numbers = np.array([reading.number for reading in run.readings])
+    table = table_of(run, method, [instrument.serial for instrument in campaign.instrument])
+    if (np.diff(table.time) <= 0).any():
+        return []
     if not campaign.indoor:
-        zeros = np.array([codes for _, codes in run.zeros])
-        in_force = zeros[np.maximum(np.searchsorted([number for number, _ in run.zeros], numbers) - 1, 0)]
-        for index, signal in enumerate(table.signals.values()):
-            signal.microvolts -= in_force[:, index] * run.setup.scale(index)
-    # A series ends with its last reading; one of the shade method, with its last lit reading.
-    state = np.array([reading.state for reading in run.readings])
-    counted = state & (journal.IN_SERIES | journal.SHADED * (campaign.method == "g167-shade")) == journal.IN_SERIES
-    if not counted.any() or (np.diff(table.time) <= 0).any():
-        return []
-    ends = table.time[counted][
-        np.maximum(np.searchsorted(numbers[counted], [entry.number for entry in run.series]) - 1, 0)
-    ]
+        _subtract_station_zero(run, table)
     session, checks = Session(campaign, table), []
-    reach, tolerance = 300 if campaign.method == "forgan" else 0, _LOOSER.get(campaign.method, TOLERANCE)
     for test, instrument in enumerate(campaign.tests):
         try:
-            own = methods.module(campaign.method).run(session, instrument).series
+            own = method.run(session, instrument).series
         except InputError:
             continue
         for series, end in zip(run.series, ends, strict=True):
-            if len(match := own[(own["end"] - end).abs() <= reach]):
+            if len(match := own[(own["end"] - end).abs() <= how.within_s]):
                 factor = match["factor_uncorrected"].iloc[0] if match["used"].iloc[0] else 0.0
-                checks.append(Check(instrument.serial, series.time, series.factors[test], factor, True, tolerance))
+                checks.append(Check(instrument.serial, series.time, series.factors[test], factor, True, how.tolerance))
     return checks
+
+
+def findings(runs: list[Run], serials: list[str]) -> list[Finding]:
+    """What the audit of these runs says of each instrument."""
+    checks = [check for run in runs for check in audit(run)]
+    found = []
+    for serial in serials:
+        own = [check for check in checks if check.serial == serial]
+        if wrong := [check for check in own if not check.agrees]:
+            text = (
+                f"The station's F(j) or its rejections differ from the host's in {len(wrong)} of {len(own)} series,"
+                f" first at {times.minute(wrong[0].time)}. The host's figures were used."
+            )
+            found.append(Finding("station-disagrees", text, serial=serial))
+        elif own:
+            worst = math.floor(1e6 * max(check.difference for check in own)) + 1
+            text = f"The host recomputed the station's {len(own)} series; F(j) agrees within {worst} ppm."
+            found.append(Finding("station-audited", text, serial=serial, note=True))
+    return found

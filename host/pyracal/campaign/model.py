@@ -2,6 +2,7 @@
 
 import codecs
 import datetime as dt
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,28 +10,16 @@ from pydantic import (
     BeforeValidator,
     Field,
     PrivateAttr,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
+from pydantic_core import PydanticKnownError
 
 from ..times import limits
+from .method import Method
 from .station import Station
 from .values import Column, Day, Deviations, Moment, Percent, Positive, Serial, Table, Text, listed, parse_zone
-
-Method = Literal[
-    "iso9847-Ia",
-    "iso9847-Ib",
-    "iso9847-Ic",
-    "iso9847-IIa",
-    "iso9847-IIb",
-    "iso9847-IIc-swap",
-    "iso9847-IIc-alternate",
-    "g207",
-    "g167-shade",
-    "g167-sum",
-    "forgan",
-    "monitor",
-]
 
 
 class Site(Table):
@@ -186,6 +175,11 @@ class Instrument(Table):
             raise ValueError(f"iso_class stands for a pyranometer's limits; give a {self.role}'s own specifications")
         return self
 
+    @property
+    def data_number(self) -> int:
+        """Of the [[data]] that logged it, counted from 1."""
+        return self.data or 1
+
 
 class OwnTerm(Table):
     """A further term of the budget, in % of the result."""
@@ -246,8 +240,10 @@ class Laboratory(Party):
 
 
 class Campaign(Table):
+    """Validate it with the known methods, by name, as the context."""
+
     format: Literal[1] = 1
-    method: Method
+    method: str
     sky: Literal["clear", "unstable", "cloudy"] = "clear"
     zero: Literal["night", "dark", "none"] | None = None
     tilt: float = Field(default=0, ge=0, le=90)
@@ -269,6 +265,25 @@ class Campaign(Table):
     customer: Party = Party()
 
     _path: Path = PrivateAttr(Path("campaign.toml"))
+    _procedure: Method = PrivateAttr()
+
+    @field_validator("method", mode="before")
+    @classmethod
+    def _known_method(cls, value: object, info: ValidationInfo) -> object:
+        if not info.context:
+            raise TypeError("a campaign needs the known methods as its context")
+        if not isinstance(value, str) or value not in info.context:
+            *others, last = map(repr, info.context)
+            raise PydanticKnownError("literal_error", {"expected": f"{', '.join(others)} or {last}"})
+        return value
+
+    def model_post_init(self, methods: Mapping[str, Method], /) -> None:
+        self._procedure = methods[self.method]
+
+    @property
+    def procedure(self) -> Method:
+        """What its `method` names."""
+        return self._procedure
 
     @property
     def path(self) -> Path:
@@ -283,12 +298,12 @@ class Campaign(Table):
 
     @property
     def indoor(self) -> bool:
-        return self.method == "g207" or self.method.startswith("iso9847-II")
+        return self.procedure.indoor
 
     @property
     def follows_sun(self) -> bool:
         """Whether the pyranometers face the sun."""
-        return self.tracking or self.method == "iso9847-Ic"
+        return self.tracking or self.procedure.follows_sun
 
     def with_role(self, *roles: str) -> list[Instrument]:
         return [instrument for instrument in self.instrument if instrument.role in roles]
@@ -311,6 +326,9 @@ class Campaign(Table):
         stated = instrument.sensitivity_temperature
         return self.reference_temperature if stated is None else stated
 
+    def data_of(self, instrument: Instrument) -> Data:
+        return self.data[instrument.data_number - 1]
+
     def logged_by(self, number: int) -> list[Instrument]:
         """The instruments of one [[data]], counted from 1."""
-        return [instrument for instrument in self.instrument if (instrument.data or 1) == number]
+        return [instrument for instrument in self.instrument if instrument.data_number == number]

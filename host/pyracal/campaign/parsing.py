@@ -1,6 +1,7 @@
 """Reads TOML into a model, and words the first thing wrong with it."""
 
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -8,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggestion
 from ..text import to_utf8
+from .method import Method
 from .model import Campaign, Laboratory
 from .rules import check
 
@@ -27,16 +29,16 @@ def read_text(path: Path) -> str:
     return to_utf8(data)[0].decode()
 
 
-def parse(text: str, path: Path) -> Campaign:
+def parse(text: str, path: Path, methods: Mapping[str, Method]) -> Campaign:
     """The campaign in `text`. `path` anchors its relative paths, and names it in messages."""
     raw = read_toml(text, path)
     if isinstance(raw.get("laboratory"), str):
         raw["laboratory"] = _laboratory(
             path.parent / Path(raw["laboratory"]).expanduser(), Path(raw["laboratory"]).expanduser().parent
         )
-    campaign = validate(Campaign, raw, path)
+    campaign = validate(Campaign, raw, path, methods)
     campaign._path = path
-    check(campaign)
+    check(campaign, methods)
     return campaign
 
 
@@ -56,9 +58,9 @@ def read_toml(text: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}{_toml_hint(text, str(error))}") from None
 
 
-def validate(model: type[Model], raw: Any, path: Path) -> Model:
+def validate(model: type[Model], raw: Any, path: Path, context: object = None) -> Model:
     try:
-        return model.model_validate(raw)
+        return model.model_validate(raw, context=context)
     except ValidationError as error:
         # A misspelt key also shows as a missing one; the misspelling is the cause.
         first = min(error.errors(), key=lambda entry: entry["type"] != "extra_forbidden")

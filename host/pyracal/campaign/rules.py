@@ -1,23 +1,10 @@
 """What must hold between the keys of a campaign."""
 
-from ..errors import InputError
-from .model import Campaign, Instrument
+from collections.abc import Mapping
 
-# The roles of which a method needs exactly one, besides its test instruments.
-_NEEDS = {"g167-shade": ("pyrheliometer",), "g167-sum": ("pyrheliometer", "diffuse"), "forgan": ("pyrheliometer",)}
-# Those of which it can use one.
-_MAY_HAVE = {
-    "iso9847-Ia": "pyrheliometer",
-    "iso9847-Ib": "pyrheliometer",
-    "iso9847-Ic": "pyrheliometer",
-    "g167-sum": "pyrgeometer",
-}
-# The methods that a key means something to. With any other it would be ignored, so it is refused.
-_KEYS = {
-    "tracking": ("iso9847-Ic", "g167-shade", "g167-sum"),
-    "integrate": ("iso9847-Ia", "iso9847-IIa", "iso9847-IIb"),
-}
-_WITH_STATES = ("g167-shade", "forgan", "iso9847-IIc-swap", "iso9847-IIc-alternate")
+from ..errors import InputError
+from .method import Method
+from .model import Campaign, Instrument
 
 
 def refusal(campaign: Campaign, instrument: Instrument, text: str) -> InputError:
@@ -25,8 +12,9 @@ def refusal(campaign: Campaign, instrument: Instrument, text: str) -> InputError
     return InputError(f"{campaign.path}: [[instrument]] {number} ({instrument.serial}): {text}")
 
 
-def check(campaign: Campaign) -> None:
-    _check_method(campaign)
+def check(campaign: Campaign, methods: Mapping[str, Method]) -> None:
+    if campaign.procedure.calibrates:
+        _check_method(campaign, methods)
     serials: set[str] = set()
     channels: dict[tuple[int, int], str] = {}
     for instrument in campaign.instrument:
@@ -34,7 +22,7 @@ def check(campaign: Campaign) -> None:
             raise InputError(f"{campaign.path}: two instruments have the serial {instrument.serial!r}")
         serials.add(instrument.serial.casefold())
         if instrument.channel:
-            other = channels.setdefault((instrument.data or 1, instrument.channel), instrument.serial)
+            other = channels.setdefault((instrument.data_number, instrument.channel), instrument.serial)
             if other != instrument.serial:
                 raise refusal(campaign, instrument, f"channel {instrument.channel} is already {other}'s")
         _check_source(campaign, instrument)
@@ -81,45 +69,63 @@ def _check_corrections(campaign: Campaign, instrument: Instrument) -> None:
         raise refusal(campaign, instrument, f"its temperature_table does not reach its {holds_at:g} °C")
 
 
-def _check_method(campaign: Campaign) -> None:
-    def refuse(text: str) -> InputError:
-        return InputError(f"{campaign.path}: method {campaign.method} {text}")
+def _refusal_of_method(campaign: Campaign, text: str) -> InputError:
+    return InputError(f"{campaign.path}: method {campaign.method} {text}")
 
-    if (method := campaign.method) == "monitor":  # it takes any instruments
-        return
-    needs, optional = _NEEDS.get(method, ("reference",)), _MAY_HAVE.get(method, "")
-    for role in (*needs, optional):
-        if (count := len(campaign.with_role(role))) > 1 or not count and role in needs:
-            raise refuse(f'needs exactly one [[instrument]] with role = "{role}", not {count}')
+
+def _check_method(campaign: Campaign, methods: Mapping[str, Method]) -> None:
+    _check_roles(campaign)
+    for key in ("tracking", "integrate"):
+        if getattr(campaign, key) and key not in campaign.procedure.keys:
+            raise _refusal_of_method(campaign, f"has no use for {key}")
+    _check_tilt(campaign)
+    _check_sky(campaign, methods)
+    if campaign.indoor and campaign.zero == "night":
+        raise _refusal_of_method(campaign, 'is indoors, where zero = "night" means nothing; use "dark"')
+    if campaign.procedure.in_pairs:
+        _check_pairs(campaign)
+
+
+def _check_roles(campaign: Campaign) -> None:
+    method = campaign.procedure
+    for role in method.needs + method.may_have:
+        count = len(campaign.with_role(role))
+        if count > 1 or (count == 0 and role in method.needs):
+            raise _refusal_of_method(campaign, f'needs exactly one [[instrument]] with role = "{role}", not {count}')
     if not campaign.tests:
-        raise refuse('needs an [[instrument]] with role = "test"')
+        raise _refusal_of_method(campaign, 'needs an [[instrument]] with role = "test"')
     for instrument in campaign.instrument:
-        if instrument.role not in (*needs, optional, "test"):
-            raise refusal(campaign, instrument, f"method {method} has no use for a {instrument.role}")
+        if instrument.role not in (*method.needs, *method.may_have, "test"):
+            raise refusal(campaign, instrument, f"method {method.name} has no use for a {instrument.role}")
         if instrument.directional_table and (instrument.role != "reference" or campaign.indoor):
             raise refusal(campaign, instrument, "directional_table applies only to an outdoor reference")
-    for key, methods in _KEYS.items():
-        if getattr(campaign, key) and method not in methods:
-            raise refuse(f"has no use for {key}")
-    if campaign.tilt and method in ("iso9847-Ia", "forgan"):
-        raise refuse("is horizontal" + ("; with a tilt, the method is iso9847-Ib" if method != "forgan" else ""))
+
+
+def _check_tilt(campaign: Campaign) -> None:
+    method = campaign.procedure
+    if campaign.tilt and method.tilt == "none":
+        instead = f"; with a tilt, the method is {method.when_tilted}" if method.when_tilted else ""
+        raise _refusal_of_method(campaign, f"is horizontal{instead}")
     if campaign.tilt and campaign.follows_sun:
-        raise refuse("follows the sun here, so it takes no tilt")
-    if method == "iso9847-Ib" and not campaign.tilt:
-        raise refuse("needs the table's tilt")
-    if campaign.sky != "clear" and method != "iso9847-Ia":
-        raise refuse(f'takes no sky = "{campaign.sky}"; only iso9847-Ia does')
-    if method == "iso9847-Ia" and campaign.integrate and (campaign.sky != "unstable" or campaign.integrate > 300):
-        raise refuse('integrates only under sky = "unstable", over 60 to 300 s')
-    if campaign.indoor and campaign.zero == "night":
-        raise refuse('is indoors, where zero = "night" means nothing; use "dark"')
-    if method == "forgan":
-        _check_pairs(campaign)
+        raise _refusal_of_method(campaign, "follows the sun here, so it takes no tilt")
+    if not campaign.tilt and method.tilt == "needed":
+        raise _refusal_of_method(campaign, "needs the table's tilt")
+
+
+def _check_sky(campaign: Campaign, methods: Mapping[str, Method]) -> None:
+    method = campaign.procedure
+    if campaign.sky != "clear" and "sky" not in method.keys:
+        others = " or ".join(name for name, other in methods.items() if "sky" in other.keys)
+        raise _refusal_of_method(campaign, f'takes no sky = "{campaign.sky}"; only {others} does')
+    if campaign.integrate and method.integrates_only:
+        sky, longest = method.integrates_only
+        if campaign.sky != sky or campaign.integrate > longest:
+            raise _refusal_of_method(campaign, f'integrates only under sky = "{sky}", over 60 to {longest} s')
 
 
 def _check_pairs(campaign: Campaign) -> None:
     if len(campaign.tests) % 2:
-        raise InputError(f"{campaign.path}: method forgan needs test instruments in pairs, not {len(campaign.tests)}")
+        raise _refusal_of_method(campaign, f"needs test instruments in pairs, not {len(campaign.tests)}")
     for test in campaign.tests:
         if test.partner and test.partner not in {other.serial for other in campaign.tests} - {test.serial}:
             raise refusal(campaign, test, f"its partner {test.partner!r} is not another test instrument")
@@ -130,17 +136,22 @@ def _check_source(campaign: Campaign, instrument: Instrument) -> None:
         return
     if instrument.data is None and len(campaign.data) > 1:
         raise refusal(campaign, instrument, "with several [[data]], say which logged it: data = 1, 2, ...")
-    if (instrument.data or 1) > len(campaign.data):
+    if instrument.data_number > len(campaign.data):
         raise refusal(campaign, instrument, f"data = {instrument.data}, but there is no such [[data]]")
-    if instrument.reversed and not campaign.data[(instrument.data or 1) - 1].files:
+    if campaign.data_of(instrument).files:
+        _check_columns(campaign, instrument)
+    elif instrument.reversed:
         raise refusal(campaign, instrument, "reversed is for logged files; at the station, exchange the leads")
-    if instrument.body_temperature and not campaign.data[(instrument.data or 1) - 1].files:
+    elif instrument.body_temperature:
         raise refusal(campaign, instrument, "body_temperature names a column, so it is for logged files")
-    if campaign.data[(instrument.data or 1) - 1].files:
-        for key in ("column", "unit"):
-            if getattr(instrument, key) is None:
-                raise refusal(campaign, instrument, f"{key} is missing")
-        if campaign.method in _WITH_STATES and instrument.role in ("test", "reference") and not instrument.state:
-            raise refusal(campaign, instrument, f"method {campaign.method} needs its state column")
-        if campaign.method == "iso9847-IIc-swap" and all(data.position is None for data in campaign.data):
-            raise InputError(f"{campaign.path}: the swap method needs the position column in [[data]]")
+
+
+def _check_columns(campaign: Campaign, instrument: Instrument) -> None:
+    method = campaign.procedure
+    for key in ("column", "unit"):
+        if getattr(instrument, key) is None:
+            raise refusal(campaign, instrument, f"{key} is missing")
+    if method.needs_states and instrument.role in ("test", "reference") and not instrument.state:
+        raise refusal(campaign, instrument, f"method {method.name} needs its state column")
+    if method.without_position and all(data.position is None for data in campaign.data):
+        raise InputError(f"{campaign.path}: {method.without_position}")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from .. import rounding
 from ..calibration.analysis import Result, analyse
-from ..campaign import Campaign
+from ..calibration.gathering import gather
+from ..calibration.methods import campaign_from
 from ..data.archive.store import open_archive
-from ..data.sources import gather
 from ..errors import InputError
 from ..version import __version__
 from .issuing import FORMAT
@@ -33,7 +33,7 @@ def _stated(sensitivity: float | None, percent: float | None, conforms: bool, ce
 
 def _recompute(entry: Entry, folder: Path) -> tuple[bool, list[str]]:
     details = entry.details
-    campaign = Campaign.model_validate(details["campaign"])
+    campaign = campaign_from(details["campaign"])
     campaign._path = folder / "campaign.toml"
     try:
         readings = gather(campaign, lambda *_: None, details["extent"])

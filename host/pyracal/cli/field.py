@@ -28,8 +28,8 @@ def check(
     """Write a one-page quality report of one day."""
     with display.progress() as progress:
         from .. import files
+        from ..calibration.gathering import gather
         from ..data.archive.readings import UNREADABLE
-        from ..data.sources import gather
         from ..field import quality, report
         from ..loading import load
 

@@ -113,8 +113,8 @@ def compare(
     """Check a calibrated group of pyranometers against each other."""
     with display.progress() as report:
         from .. import files, times
+        from ..calibration.gathering import gather
         from ..certificates.documents import pdf, plots
-        from ..data.sources import gather
         from ..field.side_by_side import compare_group
         from ..loading import load
 

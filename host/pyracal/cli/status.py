@@ -6,6 +6,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from .. import times
+from ..campaign.monitor import only_logs
 from . import display
 from .display import number
 
@@ -52,7 +53,7 @@ def render(hello: dict[str, Any], status: dict[str, Any]) -> RenderableType:
             if entry.get("lacks"):
                 lacking.setdefault(", ".join(entry["lacks"]), []).append(entry["serial"])
         lines += [Text(f"Still needed for {', '.join(serials)}: {needs}") for needs, serials in lacking.items()]
-        if not lacking and status["method"] != "monitor":
+        if not lacking and not only_logs(status["method"]):
             lines.append(Text("The method's minimum is reached.", "green"))
     if tracker := status.get("tracker"):
         where = "azimuth {:.2f}°, elevation {:.2f}°".format(*tracker["angles"]) if tracker["homed"] else "not homed"

@@ -1,6 +1,4 @@
-"""From a campaign's [[data]] to one readings table."""
-
-from typing import Any
+"""From the tables of a campaign's [[data]] to one."""
 
 import numpy as np
 
@@ -9,19 +7,11 @@ from ..arrays import Floats
 from ..campaign import Campaign
 from ..errors import InputError
 from . import joining
-from .archive.readings import read_archive
-from .importers.logger import Report, read_files
 from .readings import LIT, Readings
 
 
-def gather(campaign: Campaign, report: Report, extent: list[Any] | None = None) -> Readings:
-    """With the `extent` of an earlier table, files and records that came since are left out."""
-    if not campaign.data:
-        raise InputError(f"{campaign.path}: there is no [[data]]; name the files or the archive to calibrate from")
-    tables = [
-        read_files(campaign, number, report, only) if data.files else read_archive(campaign, number, only)
-        for number, (data, only) in enumerate(zip(campaign.data, extent or [None] * len(campaign.data), strict=True), 1)
-    ]
+def together(campaign: Campaign, tables: list[Readings]) -> Readings:
+    """`tables` has one for each [[data]]."""
     if len(tables) == 1:
         return tables[0]
     first = _base(campaign, tables)
@@ -41,8 +31,8 @@ def gather(campaign: Campaign, report: Report, extent: list[Any] | None = None) 
 
 def _base(campaign: Campaign, tables: list[Readings]) -> int:
     """The logger whose times the others are brought to: the one with a shade's phases, or else the slowest."""
-    own = (campaign.tests[0].data or 1) - 1
-    if campaign.method in ("g167-shade", "iso9847-IIc-swap", "iso9847-IIc-alternate"):
+    own = campaign.tests[0].data_number - 1
+    if campaign.procedure.in_phases:
         return own
     with_signals = [index for index, table in enumerate(tables) if table.signals]
     return max(with_signals, key=lambda index: (round(np.median(tables[index].interval), 1), index == own))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import files
 from ..arrays import Floats, Mask
+from ..calibration.methods import recorded_as
 from ..campaign import Campaign
 from ..campaign.model import Site
 from ..data.archive import journal
@@ -107,7 +108,7 @@ def _irradiances(setup: Setup, index: int, signal: Signal) -> dict[str, Floats]:
         return {own: watts}
     if not setup.has("tilt", "tracking", "role"):
         return {}
-    level = not (config["tilt"] or config["tracking"] or setup.indoor)
+    level = not (config["tilt"] or config["tracking"] or recorded_as(setup.method).indoor)
     shaded = (signal.state == SHADED) | (role == "diffuse")
     return {
         "ghi" if level else "poa_global": np.where(shaded, np.nan, watts),
@@ -124,7 +125,7 @@ def _spreads(run: Run, index: int, signal: Signal) -> dict[str, Floats]:
 
 
 def _frames(run: Run, corrected: _Correction | None) -> Iterator[pd.DataFrame]:
-    table = table_of(run, [entry["serial"] for entry in run.setup.instruments])
+    table = table_of(run, recorded_as(run.setup.method), [entry["serial"] for entry in run.setup.instruments])
     sun = _sun_columns(run, table.time, corrected)
     for index, entry in enumerate(run.setup.instruments):
         signal = table.signals[entry["serial"]]
@@ -143,7 +144,7 @@ def _frames(run: Run, corrected: _Correction | None) -> Iterator[pd.DataFrame]:
 
 
 def _sunshine_at_night(frame: pd.DataFrame, runs: list[Run]) -> list[str]:
-    indoors = [reading.time for run in runs if run.setup.indoor for reading in run.readings]
+    indoors = [reading.time for run in runs if recorded_as(run.setup.method).indoor for reading in run.readings]
     night = frame[frame["apparent_zenith"] > 90 - NIGHT_DEGREES]
     bright = night[night[["ghi", "poa_global", "dni"]].max(axis=1) > _SUNSHINE]
     bright = bright[~bright["time"].isin(pd.to_datetime(indoors, unit="s", utc=True))]

@@ -206,7 +206,7 @@ def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compen
         raise InputError(f"{campaign.path}: the daily check is for outdoor campaigns")
     if compensate and not any(instrument.response_time for instrument in campaign.instrument):
         raise InputError(f"{campaign.path}: --compensate needs an instrument with a response_time")
-    analysis = None if campaign.method == "monitor" else analyse(campaign, readings)
+    analysis = analyse(campaign, readings) if campaign.procedure.calibrates else None
     whole = analysis.session if analysis else checks.screened(campaign, readings)
     readings, sun = whole.readings, whole.sun
     daylight = sun.day[sun.elevation > 5]

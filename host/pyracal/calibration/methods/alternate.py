@@ -6,13 +6,15 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...campaign import Instrument
-from ...data.readings import SHADED
+from ...campaign.method import States
+from ...data.readings import LIT, SHADED, UNKNOWN
 from ..steps import requirements
 from ..steps.outcome import Outcome
 from ..steps.phases import between, flanked, phases
 from ..steps.session import Session
 from ..uncertainty.inputs import Inputs
 from . import indoor
+from .description import ByRun, Demo, Description
 
 _LIMIT = 0.005
 
@@ -107,9 +109,30 @@ def run(session: Session, test: Instrument) -> Outcome:
     return outcome
 
 
-judge = indoor.judge
-
-
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     drift = inputs.error("Lamp between the turns", 0.25, "%", "half of what the stability test lets pass")
     return indoor.ratio(inputs, row, test, offset=False, exchanged=True) * (1 + drift)
+
+
+def _light(states: States) -> Integers:
+    """The reference is in the beam first. Only table A.3 reads the instrument that is out of it."""
+    in_beam = states.second == (states.role == "test")
+    aside = SHADED if states.table == "A.3" else UNKNOWN
+    return np.where(in_beam, np.where(states.shaded, SHADED, LIT), aside)
+
+
+METHOD = Description(
+    name="iso9847-IIc-alternate",
+    indoor=True,
+    rig="one beam",
+    needs_states=True,
+    in_phases=True,
+    subtracts_zero=False,
+    light=_light,
+    title=title,
+    run=run,
+    judge=indoor.judge,
+    equation=equation,
+    audit=ByRun(),
+    demo=Demo(tests=1),
+)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...arrays import Floats, Integers, Mask
 from ...campaign import Instrument
+from ...campaign.method import States
 from ...data.readings import LIT, SHADED
 from ...errors import InputError
 from ..steps import agreement, requirements, series
@@ -21,6 +22,7 @@ from ..steps.outcome import PAIRED, Outcome
 from ..steps.session import Session
 from ..steps.tabulation import Ratio, body_column, rows_of, tabulate
 from ..uncertainty.inputs import Inputs
+from .description import ByRun, Demo, Description
 
 LIMIT = 0.01
 _LOWEST_DNI = 300.0  # W/m²; with less, the two equations are nearly the same one
@@ -145,3 +147,28 @@ def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     beam_b = inputs.beam(b.beam, b) * inputs.levelling(lit_b, b, 1)
     spectral = inputs.spectral(inputs.campaign.the("pyrheliometer"), test, row)
     return (other_a * own_b - own_a * other_b) / (beam_b * other_a + beam_a * other_b) * spectral
+
+
+def _light(states: States) -> Integers:
+    """The station pairs its test instruments off in order. The first of each pair is shaded until the exchange."""
+    if states.role != "test":
+        return np.full(len(states.second), LIT)
+    second_of_pair = states.place % 2 == 1
+    return np.where(states.second == second_of_pair, SHADED, LIT)
+
+
+METHOD = Description(
+    name="forgan",
+    rig="shaded pairs",
+    needs=("pyrheliometer",),
+    in_pairs=True,
+    tilt="none",
+    needs_states=True,
+    light=_light,
+    title=title,
+    run=run,
+    judge=judge,
+    equation=equation,
+    audit=ByRun(tolerance=5e-3, within_s=300),  # the station matches the two periods more coarsely
+    demo=Demo(tests=4, days=2),
+)

@@ -14,6 +14,7 @@ from ..steps.session import Session
 from ..steps.tabulation import Ratio, rows_of, tabulate
 from ..uncertainty.inputs import Inputs
 from . import indoor
+from .description import ByRun, Demo, Description
 
 _READINGS = 30
 _LIMIT = 0.02
@@ -103,8 +104,19 @@ def run(session: Session, test: Instrument) -> Outcome:
     return outcome
 
 
-judge = indoor.judge
-
-
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     return indoor.ratio(inputs, row, test, offset=True, exchanged=False)
+
+
+METHOD = Description(
+    name="g207",
+    indoor=True,
+    rig="lamp",
+    title=title,
+    run=run,
+    judge=indoor.judge,
+    equation=equation,
+    audit=ByRun(tolerance=5e-4, own_zero=True),
+    demo=Demo(tests=4),
+    must_state=("band", "due", "lamp"),
+)

@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...arrays import Floats, Integers, Mask
 from ...campaign import Instrument
+from ...campaign.method import States
+from ...data.readings import LIT, SHADED, UNKNOWN
 from ...findings import Requirement
 from ..steps import agreement, requirements, sky
 from ..steps.outcome import Outcome
@@ -14,6 +16,7 @@ from ..steps.phases import between, flanked, phases
 from ..steps.session import Session
 from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
+from .description import ByRun, Demo, Description
 
 LIMIT = 0.01
 _LONGEST_S = 36 * 60
@@ -117,3 +120,28 @@ def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     beam = inputs.beam(row.part1, row) * inputs.levelling(test, row, 1)
     beam *= inputs.spectral(inputs.campaign.the("pyrheliometer"), test, row)
     return inputs.signal(test, row.signal, row, offset=False) * (1 + settling) / beam
+
+
+def _light(states: States) -> Integers:
+    """The disc moves over the test instrument, which counts only once it has settled."""
+    if states.role != "test":
+        return np.full(len(states.shaded), LIT)
+    return np.where(states.in_series, np.where(states.shaded, SHADED, LIT), UNKNOWN)
+
+
+METHOD = Description(
+    name="g167-shade",
+    rig="moving disc",
+    needs=("pyrheliometer",),
+    keys=("tracking",),
+    needs_states=True,
+    in_phases=True,
+    light=_light,
+    records=("rotation",),
+    title=title,
+    run=run,
+    judge=judge,
+    equation=equation,
+    audit=ByRun(tolerance=1e-3, ends_lit=True),  # the station has its own sun, good to 0.02°
+    demo=Demo(tests=1, days=2, spells_a_day=4, spell_s=3700),
+)

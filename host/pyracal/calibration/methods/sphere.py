@@ -1,5 +1,6 @@
 """ISO 9847 types IIa and IIb: in an integrating sphere (5.3.1)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,15 @@ from ..steps.session import Session
 from ..steps.tabulation import Ratio, rows_of, tabulate
 from ..uncertainty.inputs import Inputs
 from . import indoor
+from .description import Demo, Description, InCounts
 
 _LIMIT = 0.02
 _PLACES_LIMIT = 0.5  # %; the standard gives none
 
 
 def title(session: Session) -> str:
-    return f"ISO 9847:1992 type {session.campaign.method[8:]}, integrating sphere (5.3.1)"
+    kind = session.campaign.method.removeprefix("iso9847-")
+    return f"ISO 9847:1992 type {kind}, integrating sphere (5.3.1)"
 
 
 def _transposition(outcome: Outcome) -> Requirement:
@@ -85,9 +88,22 @@ def run(session: Session, test: Instrument) -> Outcome:
     return outcome
 
 
-judge = indoor.judge
-
-
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     position = inputs.session.readings.extra("position")
     return indoor.ratio(inputs, row, test, offset=True, exchanged=bool((position == 1).any() and (position == 2).any()))
+
+
+HORIZONTAL = Description(
+    name="iso9847-IIa",
+    indoor=True,
+    rig="sphere",
+    keys=("integrate",),
+    records=("position",),
+    title=title,
+    run=run,
+    judge=indoor.judge,
+    equation=equation,
+    audit=InCounts(),
+    demo=Demo(tests=3),
+)
+TILTED = replace(HORIZONTAL, name="iso9847-IIb", demo=Demo(tests=3, keys={"tilt": 30, "integrate": 480}))

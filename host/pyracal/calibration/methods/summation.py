@@ -9,6 +9,7 @@ from ..steps.outcome import Outcome
 from ..steps.session import Session
 from ..steps.tabulation import Ratio, rows_of, tabulate
 from ..uncertainty.inputs import Inputs
+from .description import ByRun, Demo, Description
 
 LIMIT = 0.01
 
@@ -40,3 +41,18 @@ def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     beam *= inputs.spectral(inputs.campaign.the("pyrheliometer"), test, row)
     diffuse = inputs.irradiance(inputs.campaign.the("diffuse"), row.part2, row)
     return inputs.signal(test, row.signal, row) / (beam + diffuse)
+
+
+METHOD = Description(
+    name="g167-sum",
+    rig="shaded diffuse",
+    needs=("pyrheliometer", "diffuse"),
+    may_have=("pyrgeometer",),
+    keys=("tracking",),
+    title=title,
+    run=run,
+    judge=judge,
+    equation=equation,
+    audit=ByRun(tolerance=1e-3),  # the station has its own sun, good to 0.02°
+    demo=Demo(tests=3, days=2),
+)

@@ -4,13 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import Integers
 from ...campaign import Instrument
+from ...campaign.method import States
+from ...data.readings import LIT, SHADED, UNKNOWN
 from ..steps import requirements
 from ..steps.outcome import Outcome
 from ..steps.phases import phases
 from ..steps.session import Session
 from ..uncertainty.inputs import Inputs
 from . import indoor
+from .description import ByRun, Demo, Description
 
 _LIMIT = 0.005
 _PAUSE_S = 3600  # readings further apart are not one run
@@ -50,8 +54,29 @@ def run(session: Session, test: Instrument) -> Outcome:
     return outcome
 
 
-judge = indoor.judge
-
-
 def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     return indoor.ratio(inputs, row, test, offset=False, exchanged=True)
+
+
+def _light(states: States) -> Integers:
+    """One shutter covers both instruments."""
+    return np.where(states.in_series, np.where(states.shaded, SHADED, LIT), UNKNOWN)
+
+
+METHOD = Description(
+    name="iso9847-IIc-swap",
+    indoor=True,
+    rig="two places",
+    needs_states=True,
+    without_position="the swap method needs the position column in [[data]]",
+    in_phases=True,
+    subtracts_zero=False,
+    light=_light,
+    records=("position",),
+    title=title,
+    run=run,
+    judge=indoor.judge,
+    equation=equation,
+    audit=ByRun(),
+    demo=Demo(tests=1),
+)

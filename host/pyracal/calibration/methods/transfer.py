@@ -1,5 +1,6 @@
 """ISO 9847 type I: outdoors beside a reference pyranometer; horizontal, tilted or facing the sun."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..steps.outcome import Outcome
 from ..steps.session import Session
 from ..steps.tabulation import Ratio, rows_of, tabulate
 from ..uncertainty.inputs import Inputs
+from .description import Demo, Description, InCounts
 
 LIMIT = 0.02
 _LOWEST_IRRADIANCE = 100.0  # W/m²; below it the zero decides the ratio
@@ -23,11 +25,12 @@ _SKIES = {"clear": "5.2.2.1", "unstable": "5.2.2.2", "cloudy": "5.2.2.3"}
 
 
 def _clause(session: Session) -> str:
-    return {"iso9847-Ib": "5.2.3", "iso9847-Ic": "5.2.4"}.get(session.campaign.method) or _SKIES[session.campaign.sky]
+    return {TILTED.name: "5.2.3", FACING_SUN.name: "5.2.4"}.get(session.campaign.method) or _SKIES[session.campaign.sky]
 
 
 def title(session: Session) -> str:
-    return f"ISO 9847:1992 type {session.campaign.method[8:]}, {session.campaign.sky} sky ({_clause(session)})"
+    kind = session.campaign.method.removeprefix("iso9847-")
+    return f"ISO 9847:1992 type {kind}, {session.campaign.sky} sky ({_clause(session)})"
 
 
 def _table(
@@ -164,3 +167,24 @@ def equation(inputs: Inputs, row: Any, test: Instrument) -> Any:
     irradiance = inputs.irradiance(reference, row.irradiance, row) / inputs.levelling(reference, row)
     irradiance /= inputs.directional(reference, row) * inputs.spectral(reference, test, row)
     return inputs.signal(test, row.signal, row) / (irradiance * inputs.levelling(test, row))
+
+
+_type_i = partial(Description, may_have=("pyrheliometer",), title=title, run=run, judge=judge, equation=equation)
+TILTED = _type_i(name="iso9847-Ib", tilt="needed", audit=InCounts(), demo=Demo(tests=4, days=2, keys={"tilt": 35}))
+HORIZONTAL = _type_i(
+    name="iso9847-Ia",
+    keys=("sky", "integrate"),
+    tilt="none",
+    when_tilted=TILTED.name,
+    integrates_only=("unstable", 300),
+    audit=InCounts(whole_integrals=True),
+    demo=Demo(tests=4, days=3, showcase=True),
+)
+FACING_SUN = _type_i(
+    name="iso9847-Ic",
+    follows_sun=True,
+    rig="tracker",
+    keys=("tracking",),
+    audit=InCounts(),
+    demo=Demo(tests=4, spells_a_day=17),
+)

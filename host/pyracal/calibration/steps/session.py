@@ -148,7 +148,7 @@ class Session:
 
     def _choose_zero(self, instrument: Instrument) -> Zero:
         wanted = self.campaign.zero
-        if wanted == "none" or self.campaign.method.startswith("iso9847-IIc"):  # which has its shaded readings
+        if wanted == "none" or not self.campaign.procedure.subtracts_zero:
             return NONE
         return self._wanted_zero(instrument, wanted) if wanted else self._best_zero(instrument)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from pvlib import atmosphere, irradiance
 
 from ... import times
+from ...calibration import methods
 from ...calibration.analysis import Analysis, Result
 from ...calibration.steps.outcome import PAIRED, Outcome
 from ...calibration.steps.session import Session
@@ -55,9 +56,9 @@ def identity(campaign: Campaign, instrument: Instrument) -> Rows:
     )
     kind = instrument.kind or (instrument.role if instrument.role.startswith("pyr") else "pyranometer")
     rows = [("Instrument", f"{kind[0].upper()}{kind[1:]}: {made}"), ("Serial number", instrument.serial)]
-    return rows + [("Wavelength band", instrument.band or NOT_STATED)] * bool(
-        instrument.band or campaign.method == "g207"
-    )
+    if instrument.band or "band" in methods.of(campaign).must_state:
+        rows.append(("Wavelength band", instrument.band or NOT_STATED))
+    return rows
 
 
 def position(campaign: Campaign) -> str:
@@ -91,7 +92,8 @@ def _corrections(session: Session, instrument: Instrument) -> str:
 def reference(session: Session, instrument: Instrument) -> dict[str, Any]:
     dates = str(instrument.calibrated or "date not stated")
     dates += f", certificate {instrument.certificate}" if instrument.certificate else ""
-    dates += f"; due {instrument.due or NOT_STATED}" if instrument.due or session.campaign.method == "g207" else ""
+    if instrument.due or "due" in methods.of(session.campaign).must_state:
+        dates += f"; due {instrument.due or NOT_STATED}"
     holds = "" if instrument.role == "pyrgeometer" else f", at {celsius(session.campaign.holds_at(instrument))}"
     rows = [
         *identity(session.campaign, instrument),
@@ -113,21 +115,17 @@ def linke_turbidity(dni: pd.Series, elevation: pd.Series, time: pd.Series, altit
     return 1 + np.log(clean / dni.where(dni > 0)) / (0.09 * mass)
 
 
-def _source(session: Session, used: pd.DataFrame) -> Rows:
-    campaign, lamp = session.campaign, session.campaign.lamp
-    if campaign.indoor:
-        rows = [
-            ("Source", lamp.type),
-            ("Geometry", lamp.geometry),
-            ("Spectrum", lamp.spectrum),
-            ("Spectrum known from", lamp.spectrum_source),
-        ]
-        rows = [
-            (label, text or NOT_STATED)
-            for label, text in rows
-            if text or campaign.method == "g207" or label == "Source"
-        ]
-        return rows + ([("Wall temperature", span(used["wall"], " °C", 1))] if "wall" in used else [])
+def _lamp(campaign: Campaign, used: pd.DataFrame) -> Rows:
+    lamp, in_full = campaign.lamp, "lamp" in methods.of(campaign).must_state
+    details = [("Geometry", lamp.geometry), ("Spectrum", lamp.spectrum), ("Spectrum known from", lamp.spectrum_source)]
+    rows = [("Source", lamp.type or NOT_STATED)]
+    rows += [(label, text or NOT_STATED) for label, text in details if text or in_full]
+    if "wall" in used:
+        rows.append(("Wall temperature", span(used["wall"], " °C", 1)))
+    return rows
+
+
+def _sun(campaign: Campaign, used: pd.DataFrame) -> Rows:
     turbidity = "not determined: no beam measurement"
     if "dni" in used and len(used):
         turbidity = (
@@ -145,6 +143,8 @@ def _thermometer(session: Session, instrument: Instrument) -> str:
 
 
 def _zero(session: Session, instrument: Instrument) -> str:
+    if session.campaign.procedure.in_phases:
+        return "cancels between lit and shaded readings"
     kind = session.zero(instrument).kind
     return _ZEROS[kind] + (", as the nights are clipped at 0" if kind == "none" and session.clipped(instrument) else "")
 
@@ -177,20 +177,16 @@ def conditions(session: Session, result: Result) -> Rows:
     temperature = span(measured["temperature"], " °C", 1)
     if measured["temperature"].notna().any():
         temperature += f"; mean {measured['temperature'].mean():z.1f} °C".replace("-", "−")
-    differences = campaign.method == "g167-shade" or "IIc" in campaign.method
     return [
         ("Site", ", ".join(filter(None, [site.name, place, f"{site.altitude:g} m"]))),
         ("Position", position(campaign)),
         ("Series", f"{len(used)} used, {len(outcome.series) - len(used)} dropped"),
         ("Readings", f"{used['kept'].sum()} used, {(~outcome.points.kept).sum()} rejected"),
         *_periods(outcome),
-        *_source(session, measured),
+        *(_lamp if campaign.indoor else _sun)(campaign, measured),
         ("Irradiance", span(measured["irradiance"], " W/m²")),
         (_thermometer(session, result.instrument), temperature),
-        (
-            "Zero",
-            "cancels between lit and shaded readings" if differences else _zero(session, result.instrument),
-        ),
+        ("Zero", _zero(session, result.instrument)),
         ("Corrections applied", _corrections(session, result.instrument)),
     ]
 

@@ -1,16 +1,16 @@
 """A station's pulled records, as a readings table."""
 
 import datetime as dt
-import math
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import times
-from ...calibration.audit import Check, audit
 from ...campaign import Campaign, Data
+from ...campaign.method import Method
 from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...findings import Finding
@@ -38,16 +38,21 @@ def _window(data: Data) -> tuple[float, float]:
     return seconds(start, -np.inf), seconds(end, np.inf)
 
 
-def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None = None) -> Readings:
+class Pulled(NamedTuple):
+    table: Readings
+    runs: list[Run]  # behind the table, with the station's own series that lie in the campaign's window
+
+
+def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None = None) -> Pulled:
     data = campaign.data[number - 1]
-    path, (start, end) = archive_path(campaign, data), _window(data)
+    path = archive_path(campaign, data)
     serials = [instrument.serial for instrument in campaign.logged_by(number)]
     with open_archive(path) as archive:
         journals = journals_of(archive, data.station, until)
         runs = matching(campaign, number, [run for found in journals for run in found.runs])
         _require_readings(campaign, number, runs, journals)
         timing = mistimed.judge(runs, data)
-        table = concatenate([_well_timed(run, serials, timing) for run in runs]).in_order(path.name)
+        table = concatenate([_well_timed(run, campaign.procedure, serials, timing) for run in runs]).in_order(path.name)
         _require_one_campaign(path, table)
         table.findings += (
             _losses(archive, runs)
@@ -59,10 +64,8 @@ def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None =
         )
         table.extent = [until or archive.last_numbers()]
         table.events = _events(runs, table.time[0], table.time[-1])
-    checks = [check for run in runs for check in audit(_kept(run, timing)) if start <= check.time <= end]
-    table.findings += _audited(checks, serials)
     table.time = table.time + data.clock_offset
-    return table
+    return Pulled(table, [_kept(run, timing, *_window(data)) for run in runs])
 
 
 def _require_readings(campaign: Campaign, number: int, runs: list[Run], journals: list[Journal]) -> None:
@@ -86,14 +89,15 @@ def _require_one_campaign(path: Path, table: Readings) -> None:
         )
 
 
-def _well_timed(run: Run, serials: list[str], timing: mistimed.Verdict) -> Readings:
+def _well_timed(run: Run, method: Method, serials: list[str], timing: mistimed.Verdict) -> Readings:
     """Its source still covers the readings that are left out, as for any that go unused."""
-    return table_of(run, serials).take(np.array([timing.keeps(run.journal, entry.number) for entry in run.readings]))
+    keep = np.array([timing.keeps(run.journal, entry.number) for entry in run.readings])
+    return table_of(run, method, serials).take(keep)
 
 
-def _kept(run: Run, timing: mistimed.Verdict) -> Run:
+def _kept(run: Run, timing: mistimed.Verdict, start: float, end: float) -> Run:
     readings = [reading for reading in run.readings if timing.keeps(run.journal, reading.number)]
-    series = [entry for entry in run.series if timing.keeps(run.journal, entry.number)]
+    series = [entry for entry in run.series if timing.keeps(run.journal, entry.number) and start <= entry.time <= end]
     return replace(run, readings=readings, series=series)
 
 
@@ -106,7 +110,7 @@ def matching(campaign: Campaign, number: int, runs: list[Run]) -> list[Run]:
     for run in runs:
         present = {entry["serial"] for entry in run.setup.instruments}
         readings = [reading for reading in run.readings if start <= reading.time <= end]
-        if run.setup.config["method"] == campaign.method and references <= present and readings:
+        if run.setup.method == campaign.method and references <= present and readings:
             if tests & present or not tests:
                 found.append(replace(run, readings=readings))
     return found
@@ -127,7 +131,9 @@ def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
         if code == "records-dropped"
     )
     text = f"{dropped} or more records were not kept while the station's flash was full. Pull more often."
-    return findings + [Finding("flash-was-full", text)] * bool(dropped)
+    if dropped:
+        findings.append(Finding("flash-was-full", text))
+    return findings
 
 
 def _flagged(runs: list[Run], serials: list[str]) -> list[Finding]:
@@ -202,20 +208,3 @@ def _unreadable(journals: list[Journal], runs: list[Run]) -> list[Finding]:
 
 def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:
     return sorted({event for run in runs for event in run.events if first - 3600 <= event[0] <= last + 3600})
-
-
-def _audited(checks: list[Check], serials: list[str]) -> list[Finding]:
-    findings = []
-    for serial in serials:
-        own = [check for check in checks if check.serial == serial]
-        if wrong := [check for check in own if not check.agrees]:
-            text = (
-                f"The station's F(j) or its rejections differ from the host's in {len(wrong)} of {len(own)} series,"
-                f" first at {times.minute(wrong[0].time)}. The host's figures were used."
-            )
-            findings.append(Finding("station-disagrees", text, serial=serial))
-        elif own:
-            worst = math.floor(1e6 * max(check.difference for check in own)) + 1
-            text = f"The host recomputed the station's {len(own)} series; F(j) agrees within {worst} ppm."
-            findings.append(Finding("station-audited", text, serial=serial, note=True))
-    return findings

@@ -110,8 +110,8 @@ class Setup:
         return list(self.config["instruments"])
 
     @property
-    def indoor(self) -> bool:
-        return bool(self.config["method"] == "g207" or "II" in self.config["method"])
+    def method(self) -> str:
+        return str(self.config["method"])
 
     def has(self, *keys: str) -> bool:
         return not set(keys) & set(self.flaws)

@@ -7,7 +7,8 @@ import struct
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ..readings import DARK, LIT, SHADED, UNKNOWN, Readings, Signal, Source
+from ...campaign.method import Method, States
+from ..readings import DARK, LIT, Readings, Signal, Source
 from . import journal
 from .runs import Run
 from .setups import Setup
@@ -23,26 +24,26 @@ def slipped(run: Run) -> list[tuple[float, float]]:
     return spans
 
 
-def _light(setup: Setup, index: int, state: Integers) -> Integers:
-    """Whether one instrument was lit, shaded or dark, which depends on the method."""
-    method, role = setup.config["method"], setup.instruments[index]["role"]
-    second, shaded = state & journal.SECOND > 0, state & journal.SHADED > 0
-    light = np.full(len(state), LIT)
-    if method == "forgan" and role == "test":
-        light = np.where(second == (setup.with_role("test").index(index) % 2 == 1), SHADED, LIT)
-    elif method == "g167-shade" and role == "test" or method == "iso9847-IIc-swap":
-        light = np.where(state & journal.IN_SERIES, np.where(shaded, SHADED, LIT), UNKNOWN)
-    elif method == "iso9847-IIc-alternate":
-        aside = SHADED if setup.config.get("table") == "A.3" else UNKNOWN
-        light = np.where(second == (role == "test"), np.where(shaded, SHADED, LIT), aside)
+def _light(setup: Setup, method: Method, index: int, state: Integers) -> Integers:
+    """Whether one instrument was lit, shaded or dark."""
+    role = setup.instruments[index]["role"]
+    states = States(
+        role,
+        place=setup.with_role(role).index(index),
+        table=setup.config.get("table"),
+        in_series=state & journal.IN_SERIES > 0,
+        shaded=state & journal.SHADED > 0,
+        second=state & journal.SECOND > 0,
+    )
+    light = method.light(states) if method.light else LIT
     return np.where(state & journal.DARK, DARK, light).astype(np.int8)
 
 
-def _extras(run: Run, time: Floats, state: Integers) -> dict[str, Floats]:
+def _extras(run: Run, method: Method, time: Floats, state: Integers) -> dict[str, Floats]:
     extras = {"temperature": np.array([np.nan if reading.air is None else reading.air for reading in run.readings])}
-    if run.setup.config["method"] in ("iso9847-IIa", "iso9847-IIb", "iso9847-IIc-swap"):
+    if "position" in method.records:
         extras["position"] = np.where(state & journal.SECOND, 2.0, 1.0)
-    if run.setup.config["method"] == "g167-shade":
+    if "rotation" in method.records:
         extras["rotation"] = ((state & journal.ROTATION) >> 4) * 60.0
     if wall := [(when, float(text)) for when, code, text in run.events if code == "wall-temperature"]:
         extras["wall_temperature"] = np.interp(time, *np.array(wall).T)
@@ -58,8 +59,8 @@ def _source(run: Run) -> Source:
     return Source(f"station {run.station}, journal {run.journal}, records {first} to {last}", digest.hexdigest())
 
 
-def table_of(run: Run, serials: list[str]) -> Readings:
-    """NaN for an instrument that the run lacks."""
+def table_of(run: Run, method: Method, serials: list[str]) -> Readings:
+    """`method` is the one that its set-up names. NaN for an instrument that the run lacks."""
     setup, readings = run.setup, run.readings
     time = np.array([reading.time for reading in readings], float)
     codes = np.array([reading.codes for reading in readings], float)
@@ -75,8 +76,8 @@ def table_of(run: Run, serials: list[str]) -> Readings:
             signals[serial] = Signal.plain(np.full(len(time), np.nan), "chip 1")
         else:
             microvolts = np.where(faults[:, index], np.nan, codes[:, index] * setup.scale(index))
-            chip, light = setup.chip(index), _light(setup, index, state)
+            chip, light = setup.chip(index), _light(setup, method, index, state)
             signals[serial] = Signal(microvolts, faults[:, index], light, f"chip {chip}", str(chip) in setup.gains)
-    averaged = setup.config["method"] == "monitor"
+    averaged = method.minute_means
     interval = np.full(len(time), 60.0 if averaged else float(setup.config["interval"]))
-    return Readings(time, interval, signals, _extras(run, time, state), averaged, [_source(run)])
+    return Readings(time, interval, signals, _extras(run, method, time, state), averaged, [_source(run)])

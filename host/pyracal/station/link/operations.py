@@ -38,7 +38,7 @@ def station_config(campaign: "Campaign") -> dict[str, Any]:
     """The part of a campaign that the station needs."""
     wired = [instrument for instrument in campaign.instrument if instrument.channel]
     for instrument in campaign.instrument:
-        in_files = campaign.data and campaign.data[(instrument.data or 1) - 1].files
+        in_files = campaign.data and campaign.data_of(instrument).files
         if not instrument.channel and not (in_files and wired):
             raise InputError(f"{campaign.path}: instrument {instrument.serial} needs a channel on the station")
     return {

@@ -1,0 +1,30 @@
+"""Reads all of a campaign's [[data]], and audits what a station computed from its part."""
+
+from typing import Any
+
+from ..campaign import Campaign
+from ..data.archive.readings import read_archive
+from ..data.importers.logger import Report, read_files
+from ..data.readings import Readings
+from ..data.sources import together
+from ..errors import InputError
+from . import audit
+
+
+def read_audited(campaign: Campaign, number: int, until: dict[str, int] | None = None) -> Readings:
+    """One [[data]] that names an archive."""
+    table, runs = read_archive(campaign, number, until)
+    table.findings += audit.findings(runs, list(table.signals))
+    return table
+
+
+def gather(campaign: Campaign, report: Report, extent: list[Any] | None = None) -> Readings:
+    """With the `extent` of an earlier table, files and records that came since are left out."""
+    if not campaign.data:
+        raise InputError(f"{campaign.path}: there is no [[data]]; name the files or the archive to calibrate from")
+    limits = extent or [None] * len(campaign.data)
+    tables = [
+        read_files(campaign, number, report, only) if data.files else read_audited(campaign, number, only)
+        for number, (data, only) in enumerate(zip(campaign.data, limits, strict=True), 1)
+    ]
+    return together(campaign, tables)
