@@ -22,6 +22,14 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
 
 
+def relative(path: Path, folder: Path) -> str:
+    """`path` as seen from `folder`, with forward slashes. On another drive it stays absolute."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return path.resolve().as_posix()
+
+
 def write(path: Path, data: bytes | str) -> None:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:

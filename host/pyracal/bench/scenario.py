@@ -7,6 +7,7 @@ from functools import partial
 
 from ..campaign import Campaign, Instrument
 from ..campaign.method import Rig
+from ..campaign.station import chip_and_place
 from ..errors import InputError
 from ..station.link.operations import station_config
 from .ads1263 import Ads1263
@@ -76,14 +77,15 @@ class Scenario:
     def connect(self, channel: int, source: Source, pair: bool = False) -> None:
         """`pair` takes two neighbouring pins, even where channels are pseudo-differential."""
         differential = self.campaign.station.wiring == "differential"
-        index, position = divmod(channel - 1, 5 if differential else 10)
-        if index > 3:
+        chip, position = chip_and_place(self.campaign.station.wiring, channel)
+        if chip > 4:
             raise InputError(f"{self.campaign.path}: channel {channel} lies beyond the fourth chip")
-        if index + 1 not in self.bench.chips:
-            error = 0.0 if self.ideal else random.Random(self.seed + index).uniform(-4e-4, 4e-4)
-            self.bench.add_chip(index + 1, Ads1263(self.seed + index, error))
+        if chip not in self.bench.chips:
+            seed = self.seed + chip - 1
+            error = 0.0 if self.ideal else random.Random(seed).uniform(-4e-4, 4e-4)
+            self.bench.add_chip(chip, Ads1263(seed, error))
         pin = 2 * position if differential else position
-        self.bench.chips[index + 1].inputs[pin, pin + 1 if differential or pair else 10] = source
+        self.bench.chips[chip].inputs[pin, pin + 1 if differential or pair else 10] = source
 
     @contextmanager
     def stepping(self) -> Iterator[None]:

@@ -10,6 +10,12 @@ Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Channel = Annotated[int, Field(ge=1, le=40)]
 
 
+def chip_and_place(wiring: str, channel: int) -> tuple[int, int]:
+    """A channel's chip, counted from 1, and its place among that chip's channels, counted from 0."""
+    earlier_chips, place = divmod(channel - 1, 5 if wiring == "differential" else 10)
+    return earlier_chips + 1, place
+
+
 class Thermistor(Table):
     channel: Channel
     r25: Positive = 10000

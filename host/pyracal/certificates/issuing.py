@@ -4,7 +4,6 @@ import dataclasses
 import datetime as dt
 import hashlib
 import json
-import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from .. import files
 from ..calibration.analysis import Analysis, Result
 from ..data.archive.store import open_archive
 from ..errors import InputError
@@ -34,15 +34,11 @@ class Documents:
 def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]:
     """All that `verify` needs to compute it again, and that a later campaign needs of a reference."""
     campaign, readings = analysis.campaign, analysis.session.readings
-    try:
-        where = os.path.relpath(campaign.path.parent, folder)
-    except ValueError:  # another drive
-        where = str(campaign.path.parent.resolve())
     return {
         "format": FORMAT,
         "software": __version__,
         "campaign": campaign.model_dump(mode="json", exclude_unset=True),
-        "folder": Path(where).as_posix(),
+        "folder": files.relative(campaign.path.parent, folder),
         "inputs": [dataclasses.asdict(source) for source in readings.sources],
         "extent": readings.extent,
         "chain": "; ".join(f"against {entry.serial} ({entry.traceability})" for entry in campaign.references),

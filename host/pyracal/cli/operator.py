@@ -67,6 +67,8 @@ def survey(
     port: Port = None,
 ) -> None:
     """Survey the lamp's uniformity with the reference (ASTM G207 7.3.2)."""
+    from ..campaign.survey import LIMIT_PERCENT, differences_percent, is_even, largest_difference_percent
+
     values = []
     with connect(port) as link:
         for number in range(1, placements + 1):
@@ -75,11 +77,12 @@ def survey(
             values.append(round(link.ask(f"measure {channel}", timeout=10)["nV"] / 1000, 2))
             if values[0] < 10:
                 raise InputError(f"channel {channel} reads {values[0]} µV; switch the lamp on and let it warm up")
-            print(f"{values[-1]} µV, {100 * (values[-1] / values[0] - 1):+.2f} %")
-    worst = 100 * max(abs(value / values[0] - 1) for value in values)
-    print(f"The largest difference is {worst:.2f} %; the limit is 1 %. Put this under [lamp] in the campaign:")
+            print(f"{values[-1]} µV, {differences_percent(values)[-1]:+.2f} %")
+    worst = largest_difference_percent(values)
+    print(f"The largest difference is {worst:.2f} %; the limit is {LIMIT_PERCENT} %.", end=" ")
+    print("Put this under [lamp] in the campaign:")
     print(f"survey = {values}")
-    if worst > 1:
+    if not is_even(values):
         raise typer.Exit(3)
 
 

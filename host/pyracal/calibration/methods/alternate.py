@@ -102,10 +102,8 @@ def run(session: Session, test: Instrument) -> Outcome:
     runs, found = (_in_turns if session.shared(_interleaved) else _in_blocks)(session, reference, test)
     outcome = indoor.from_runs(session, test, runs)
     requirements.stable(outcome, "ISO 9847 5.4.3 b", "values that agree within 0.5 %", found)
-    outcome.requirements += [
-        requirements.enough_series(outcome.series, 1, "ISO 9847 A.3.2", "complete runs of table A.2 or A.3"),
-        *indoor.of_type_iic(reference, test),
-    ]
+    complete = "complete runs of table A.2 or A.3"
+    outcome.requirements += indoor.of_type_iic(session, test, outcome, "ISO 9847 A.3.2", complete)
     return outcome
 
 

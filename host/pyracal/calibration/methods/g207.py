@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...campaign import Instrument
+from ...campaign import Instrument, survey
 from ...findings import Requirement
 from ..steps import requirements, series
 from ..steps.outcome import Outcome
@@ -65,10 +65,9 @@ def _survey(values: list[float]) -> Requirement:
     text = "20 or more placements within 1 % of the first"
     if not values:
         return Requirement("uneven-field", "G207 7.3.2", text, "no survey stated", None)
-    worst = 100 * max(abs(value / values[0] - 1) for value in values)
-    return Requirement(
-        "uneven-field", "G207 7.3.2", text, f"{len(values)} within {worst:.2f} %", len(values) >= 20 and worst <= 1
-    )
+    found = f"{len(values)} within {survey.largest_difference_percent(values):.2f} %"
+    met = len(values) >= survey.PLACEMENTS and survey.is_even(values)
+    return Requirement("uneven-field", "G207 7.3.2", text, found, met)
 
 
 def run(session: Session, test: Instrument) -> Outcome:

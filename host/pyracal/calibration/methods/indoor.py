@@ -8,7 +8,7 @@ from ...campaign import Instrument, detectors
 from ...findings import Requirement
 from ..steps import agreement
 from ..steps.outcome import Outcome
-from ..steps.requirements import same_model
+from ..steps.requirements import enough_series, same_model
 from ..steps.session import Session
 from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
@@ -33,8 +33,13 @@ def warmed_up(clause: str) -> Requirement:
     return Requirement("cold-lamp", clause, "a lamp that has been on for about 30 minutes", "not in the data", None)
 
 
-def of_type_iic(reference: Instrument, test: Instrument) -> list[Requirement]:
-    return [same_model(reference, test, "ISO 9847 5.3.2.1"), warmed_up("ISO 9847 5.3.2.3")]
+def of_type_iic(session: Session, test: Instrument, outcome: Outcome, clause: str, runs: str) -> list[Requirement]:
+    """`clause` of annex A says what makes up the `runs`, of which one is needed."""
+    return [
+        enough_series(outcome.series, 1, clause, runs),
+        same_model(session.campaign.the("reference"), test, "ISO 9847 5.3.2.1"),
+        warmed_up("ISO 9847 5.3.2.3"),
+    ]
 
 
 def _spectra_match(reference: Instrument, test: Instrument, sensitivity: float | None) -> list[Requirement]:

@@ -47,10 +47,8 @@ def run(session: Session, test: Instrument) -> Outcome:
         at += 4
     outcome = indoor.from_runs(session, test, runs)
     requirements.stable(outcome, "ISO 9847 5.4.3 a", "products of the signals within 0.5 % of each other", found)
-    outcome.requirements += [
-        requirements.enough_series(outcome.series, 1, "ISO 9847 A.3.1", "runs, lit and shaded in both positions"),
-        *indoor.of_type_iic(reference, test),
-    ]
+    complete = "runs, lit and shaded in both positions"
+    outcome.requirements += indoor.of_type_iic(session, test, outcome, "ISO 9847 A.3.1", complete)
     return outcome
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ...campaign import Instrument, detectors
+from ...campaign.survey import largest_difference_percent
 from ...times import utc
 from ..steps.outcome import Outcome
 from ..steps.session import Session
@@ -129,7 +130,7 @@ class Inputs(Signals):
         """Indoors, the irradiance at the test instrument over that at the reference."""
         given, survey = self.campaign.uncertainty.uniformity, self.campaign.lamp.survey
         if given is None and len(survey) > 1 and not cancels:
-            worst = 100 * max(abs(value / survey[0] - 1) for value in survey)
+            worst = largest_difference_percent(survey)
             return 1 + self.error("Uniformity and placement", worst, "%", "the survey's largest difference")
         # Exchanging places cancels an uneven field, but not a difference in height or seating.
         return 1 + self.stated("Uniformity and placement", given, 0.3 if cancels else 1, "%", "uncertainty.uniformity")

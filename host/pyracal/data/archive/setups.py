@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ...campaign.station import chip_and_place
 from .journal import MICROVOLTS, Malformed, decode_json, is_text
 
 Test = Callable[[Any], bool]
@@ -125,8 +126,7 @@ class Setup:
         return float(value) if value and _SENSITIVITY(value) else math.nan
 
     def chip(self, index: int) -> int:
-        per_chip = 5 if self.config["wiring"] == "differential" else 10
-        return int((self.instruments[index]["channel"] - 1) // per_chip + 1)
+        return chip_and_place(self.config["wiring"], self.instruments[index]["channel"])[0]
 
     def scale(self, index: int) -> float:
         """µV per count, with the chip's gain correction."""

@@ -1,14 +1,13 @@
 """What was understood of a file, and a campaign drafted from it."""
 
 import datetime as dt
-import os
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ... import times
+from ... import files, times
 from ...campaign import Data
 from ...campaign.write import value
 from .formats import open_file
@@ -122,14 +121,10 @@ def draft(path: Path, found: dict[str, Any], options: dict[str, Any], out: Path)
             f"# {key} =  # FILL IN: {hint}"
             for key, hint in zip(keys, ("north positive", "east positive", "m"), strict=True)
         ]
-    try:
-        place = Path(os.path.relpath(path, out.parent))
-    except ValueError:  # another drive
-        place = path.resolve()
     lines += [
         "",
         "[[data]]",
-        f"files = [{value(place.as_posix())}]",
+        f"files = [{value(files.relative(path, out.parent))}]",
         *(f"{key} = {value(item)}" for key, item in options.items()),
     ]
     if found["timezone"] != "in the stamps":
