@@ -175,7 +175,9 @@ class Ads1263:
         if self.corrupt and held:
             self.corrupt -= 1
             data[self._random.randrange(3)] ^= 1 << self._random.randrange(8)
-        return bytes([status] * (interface >> 2 & 1)) + data + bytes(adc) + bytes([check] * bool(interface & 3))
+        head = bytes([status]) if interface & 4 else b""
+        tail = bytes([check]) if interface & 3 else b""
+        return head + data + bytes(adc) + tail
 
 
 def _crc8(data: bytearray) -> int:

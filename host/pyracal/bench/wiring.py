@@ -31,7 +31,9 @@ class Bench:
     def add_chip(self, number: int, chip: Ads1263) -> None:
         def select(level: int) -> None:
             chip.select(not level)
-            self._selected = [other for other in self._selected if other is not chip] + [chip] * (not level)
+            self._selected = [other for other in self._selected if other is not chip]
+            if not level:
+                self._selected.append(chip)
 
         self.chips[number] = chip
         self.listeners[self.pins[f"cs{number}"]] = select

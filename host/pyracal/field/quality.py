@@ -200,6 +200,33 @@ def _progress(analysis: Analysis) -> Check:
     return Check("Progress, all days", text or "the method's minimum is reached", None if lacking else True)
 
 
+def _day_number(session: Session, date: dt.date | None) -> int:
+    sun = session.sun
+    if date is None:
+        daylight = sun.day[sun.elevation > 5]
+        return int(daylight[-1] if len(daylight) else sun.day[-1])
+    number = (date - _EPOCH).days
+    if number not in sun.day:
+        first, last = (_EPOCH + dt.timedelta(int(day)) for day in (sun.day[0], sun.day[-1]))
+        raise InputError(f"{session.campaign.path}: no readings on {date}; the data run from {first} to {last}")
+    return number
+
+
+def _irradiances(session: Session, analysis: Analysis | None, compensate: bool) -> dict[str, Floats]:
+    """Of each instrument that sees the sun and has a sensitivity: stated, applied by its logger, or just found."""
+    irradiances, results = {}, analysis.results if analysis else {}
+    for instrument in session.campaign.instrument:
+        found = results[instrument.serial].sensitivity if instrument.serial in results else None
+        sensitivity = instrument.sensitivity or instrument.logged_with or found
+        if not sensitivity or instrument.role == "pyrgeometer":
+            continue
+        values = session.readings.signals[instrument.serial].microvolts / sensitivity
+        if compensate:
+            values = compensated(session.readings, values, instrument.response_time or 0)
+        irradiances[instrument.serial] = values
+    return irradiances
+
+
 def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compensate: bool) -> Day:
     """`date` is a local solar day; by default the last with daylight in the data."""
     if campaign.indoor:
@@ -208,12 +235,7 @@ def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compen
         raise InputError(f"{campaign.path}: --compensate needs an instrument with a response_time")
     analysis = analyse(campaign, readings) if campaign.procedure.calibrates else None
     whole = analysis.session if analysis else checks.screened(campaign, readings)
-    readings, sun = whole.readings, whole.sun
-    daylight = sun.day[sun.elevation > 5]
-    number = (date - _EPOCH).days if date else int(daylight[-1] if len(daylight) else sun.day[-1])
-    if not (sun.day == number).any():
-        first, last = (_EPOCH + dt.timedelta(int(day)) for day in (sun.day[0], sun.day[-1]))
-        raise InputError(f"{campaign.path}: no readings on {date}; the data run from {first} to {last}")
+    readings, sun, number = whole.readings, whole.sun, _day_number(whole, date)
     readings = readings.take(sun.day == number)
     cleanings = [
         time
@@ -221,14 +243,7 @@ def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compen
         if code == "cleaning" and readings.time[0] <= time <= readings.time[-1]
     ]
     day = Day(_EPOCH + dt.timedelta(number), Session(campaign, readings), {}, {}, cleanings, [])
-    for instrument in campaign.instrument:
-        result = analysis.results.get(instrument.serial) if analysis else None
-        sensitivity = instrument.sensitivity or instrument.logged_with or (result.sensitivity if result else None)
-        if sensitivity and instrument.role != "pyrgeometer":
-            values = readings.signals[instrument.serial].microvolts / sensitivity
-            day.irradiance[instrument.serial] = (
-                compensated(readings, values, instrument.response_time or 0) if compensate else values
-            )
+    day.irradiance = _irradiances(day.session, analysis, compensate)
     covered, hours = _hours_of_sun(day)
     by_day = [_unless_too_few(check, covered) for check in (_limits(day), _closure(day))]
     day.checks = [_readings(day, covered, hours), *by_day, _nights(day), _clock(day), *_cleanings(day)]

@@ -6,7 +6,8 @@ import pandas as pd
 from ..arrays import Floats
 from ..calibration import checks
 from ..calibration.steps import sky
-from ..campaign import Campaign
+from ..calibration.steps.session import Session
+from ..campaign import Campaign, Instrument
 from ..campaign.rules import refusal
 from ..certificates.references import fill
 from ..data.readings import Readings
@@ -15,12 +16,8 @@ from ..errors import InputError
 _LOWEST_IRRADIANCE = 200
 
 
-def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame, Floats, dict[str, Floats]]:
-    """The verdicts, and the times and deviations in % behind them.
-
-    Each instrument is held against the mean of the others. E_n counts both uncertainties as
-    independent, which is lenient where the group shares one reference.
-    """
+def _group(campaign: Campaign) -> list[Instrument]:
+    """The pyranometers, each with a sensitivity and its uncertainty."""
     group = campaign.with_role("reference", "test")
     if len(group) < 2 or campaign.indoor:
         raise InputError(f"{campaign.path}: a side-by-side check needs two or more pyranometers outdoors")
@@ -29,7 +26,12 @@ def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame,
             fill(campaign, instrument)
         if instrument.uncertainty is None:
             raise refusal(campaign, instrument, "a side-by-side check needs its uncertainty")
-    session = checks.screened(campaign, readings)
+    return group
+
+
+def _steady_irradiances(session: Session, group: list[Instrument]) -> tuple[Floats, Floats]:
+    """The times, and a row of W/m² for each instrument, corrected for its temperature."""
+    campaign = session.campaign
     thermal = [session.thermal(entry, session.temperature_of(entry), campaign.holds_at(entry)) for entry in group]
     light = np.array([session.irradiance(entry) for entry in group]) / thermal
     rows = session.sun_is_high & np.all([session.taken(entry) for entry in group], axis=0)
@@ -38,7 +40,18 @@ def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame,
         raise InputError(
             f"{campaign.path}: only {rows.sum()} steady readings have the sun high and every instrument lit"
         )
-    light, percents = light[:, rows], np.array([entry.uncertainty for entry in group], float)
+    return session.time[rows], light[:, rows]
+
+
+def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame, Floats, dict[str, Floats]]:
+    """The verdicts, and the times and deviations in % behind them.
+
+    Each instrument is held against the mean of the others. E_n counts both uncertainties as
+    independent, which is lenient where the group shares one reference.
+    """
+    group = _group(campaign)
+    time, light = _steady_irradiances(checks.screened(campaign, readings), group)
+    percents = np.array([entry.uncertainty for entry in group], float)
     table, deviations = [], {}
     for index, instrument in enumerate(group):
         others = np.delete(light, index, axis=0).mean(axis=0)
@@ -56,4 +69,4 @@ def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame,
                 "agrees": abs(error) <= 1,
             }
         )
-    return pd.DataFrame(table).set_index("serial"), session.time[rows], deviations
+    return pd.DataFrame(table).set_index("serial"), time, deviations

@@ -116,8 +116,9 @@ def exclude_lines(periods: list[Period]) -> str:
         f"  {{start = {times.iso(period.start)}, end = {times.iso(period.end)}, reason = {value(period.reason)}}},"
         for period in periods[:_MOST_LINES]
     ]
-    more = [f"  # and {len(periods) - _MOST_LINES} more, which the next run will print"] * (len(periods) > _MOST_LINES)
-    return "\n".join(["exclude = [", *lines, *more, "]"])
+    if len(periods) > _MOST_LINES:
+        lines.append(f"  # and {len(periods) - _MOST_LINES} more, which the next run will print")
+    return "\n".join(["exclude = [", *lines, "]"])
 
 
 def _requirement(
@@ -126,10 +127,11 @@ def _requirement(
     found = f"{spoilt.sum()} of {len(spoilt)}"
     if causes:
         found += f", most likely from {max(causes, key=causes.count)}"
+    advice = f"If you agree, put this in the [[instrument]] of {test.serial}:\n{exclude_lines(periods)}"
     if lasting:
         found += ", in a step that lasts to an end of the campaign"
-    doubt = "A dome that was cleaned or soiled looks the same, and then the other series are the wrong ones. " * lasting
-    advice = f"{doubt}If you agree, put this in the [[instrument]] of {test.serial}:\n{exclude_lines(periods)}"
+        doubt = "A dome that was cleaned or soiled looks the same, and then the other series are the wrong ones."
+        advice = f"{doubt} {advice}"
     text = f"at most {100 * FEW:.0f} % of the series spoilt, and only in passing"
     return Requirement("series-spoilt", "pyracal", text, found, spoilt.mean() <= FEW and not lasting, advice)
 

@@ -114,7 +114,7 @@ def _doubt(session: Session, name: str, celsius: float, usual: Usual, where: str
         return None
     vouched = any(data.temperature_unit for data in session.campaign.data)
     departure = (suspect or not _NEVER_K[0] <= beyond <= _NEVER_K[1]) and not vouched
-    advice = f"In °F it would be {(celsius - 32) / 1.8:z.0f} °C. " * (beyond > 0)
+    advice = f"In °F it would be {(celsius - 32) / 1.8:z.0f} °C. " if beyond > 0 else ""
     advice += 'Check the probe and the latitude, and state temperature_unit = "C" or "F" in [[data]].'
     return Finding(
         "unlikely-temperature", f"A mean {name} of {celsius:.0f} °C is unlikely {where}.", departure, advice=advice

@@ -15,10 +15,9 @@ from ..steps.session import Session
 from ..uncertainty.inputs import Inputs
 from . import indoor
 from .description import ByRun, Demo, Description
+from .indoor import Run
 
 _LIMIT = 0.005
-
-Run = tuple[int, int, float, float, bool]
 
 
 class Net(NamedTuple):
@@ -48,9 +47,8 @@ def _net(session: Session, instrument: Instrument, lit: bool = True) -> Net:
     found, volts = phases(session, instrument), session.net(instrument)
     middle = flanked(found, lit)
     before, rows, after = found.rows[middle - 1], found.rows[middle], found.rows[middle + 1]
-    return Net(
-        before, rows, after, (volts[rows] - between(session.time, volts, before, rows, after)) * (1 if lit else -1)
-    )
+    above_neighbours = volts[rows] - between(session.time, volts, before, rows, after)
+    return Net(before, rows, after, above_neighbours if lit else -above_neighbours)
 
 
 def _blocks(own: Net, other: Net) -> list[Integers]:
@@ -59,7 +57,8 @@ def _blocks(own: Net, other: Net) -> list[Integers]:
     return np.split(np.arange(len(own.rows)), np.flatnonzero(~joined) + 1) if len(own.rows) else []
 
 
-def _in_blocks(session: Session, reference: Instrument, test: Instrument) -> tuple[list[Run], list[str]]:
+def _table_a2(session: Session, reference: Instrument, test: Instrument) -> tuple[list[Run], list[str]]:
+    """Each block of the test instrument is compared with the reference's blocks before and after it."""
     against, signal = _net(session, reference), _net(session, test)
     blocks = _blocks(against, signal)
     runs, found = [], []
@@ -73,14 +72,13 @@ def _in_blocks(session: Session, reference: Instrument, test: Instrument) -> tup
         if first > 0 and second > 0 and mean > 0:
             drift, scatter = second / first - 1, np.abs(signal.volts[block] / mean - 1).max()
             passed = abs(drift) <= _LIMIT and scatter <= _LIMIT
-            runs.append(
-                (against.before[earlier[-1][0]], against.after[later[0][-1]], mean, (first + second) / 2, passed)
-            )
+            start, end = against.before[earlier[-1][0]], against.after[later[0][-1]]
+            runs.append(Run(start, end, mean, (first + second) / 2, passed))
             found.append(f"reference {100 * drift:+.2f} %, test {100 * scatter:.2f} %")
     return runs, found
 
 
-def _in_turns(session: Session, reference: Instrument, test: Instrument) -> tuple[list[Run], list[str]]:
+def _table_a3(session: Session, reference: Instrument, test: Instrument) -> tuple[list[Run], list[str]]:
     """Each k compares the lit reference with the test instrument's lit readings on either side."""
     against, signal = _net(session, reference), _net(session, test, lit=False)
     rows, left, right = np.intersect1d(against.rows, signal.rows, return_indices=True)
@@ -91,15 +89,16 @@ def _in_turns(session: Session, reference: Instrument, test: Instrument) -> tupl
         if len(part) >= 3 and (tops > 0).all() and (bottoms > 0).all():
             ratios = tops / bottoms
             scatter = np.abs(ratios / ratios.mean() - 1).max()
-            ends = against.before[left[part[0]]], against.after[left[part[-1]]]
-            runs.append((*ends, ratios.mean() * bottoms.mean(), bottoms.mean(), scatter <= _LIMIT))
+            start, end = against.before[left[part[0]]], against.after[left[part[-1]]]
+            runs.append(Run(start, end, ratios.mean() * bottoms.mean(), bottoms.mean(), scatter <= _LIMIT))
             found.append(f"ratios {100 * scatter:.2f} %")
     return runs, found
 
 
 def run(session: Session, test: Instrument) -> Outcome:
     reference = session.campaign.the("reference")
-    runs, found = (_in_turns if session.shared(_interleaved) else _in_blocks)(session, reference, test)
+    by_table = _table_a3 if session.shared(_interleaved) else _table_a2
+    runs, found = by_table(session, reference, test)
     outcome = indoor.from_runs(session, test, runs)
     requirements.stable(outcome, "ISO 9847 5.4.3 b", "values that agree within 0.5 %", found)
     complete = "complete runs of table A.2 or A.3"

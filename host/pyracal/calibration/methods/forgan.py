@@ -27,23 +27,29 @@ from .description import ByRun, Demo, Description
 LIMIT = 0.01
 _LOWEST_DNI = 300.0  # W/m²; with less, the two equations are nearly the same one
 
+Period = dict[str, Floats]  # columns, with a value for each row of period B
+
 
 def title(session: Session) -> str:
     return "Forgan's alternate method, against a pyrheliometer"
 
 
+def _take_turns(session: Session, one: Instrument, other: Instrument) -> bool:
+    """Whether more often just one of them is shaded than both."""
+    first, second = (session.readings.signals[instrument.serial].state for instrument in (one, other))
+    opposite = ((first == SHADED) & (second == LIT)) | ((first == LIT) & (second == SHADED))
+    return bool(opposite.sum() > ((first == SHADED) & (second == SHADED)).sum())
+
+
 def partners(session: Session) -> dict[str, Instrument]:
     """As `partner` says; otherwise the next instrument in the file that is lit while this one is shaded."""
-    tests, signals = session.campaign.tests, session.readings.signals
+    tests = session.campaign.tests
     by_serial = {test.serial: test for test in tests}
     pairs = {test.serial: by_serial[test.partner] for test in tests if test.partner}
     pairs = {other.serial: by_serial[serial] for serial, other in pairs.items()} | pairs
     for test in tests:
         for other in tests:
-            opposite = (signals[test.serial].state == SHADED) & (signals[other.serial].state == LIT)
-            alike = (signals[test.serial].state == SHADED) & (signals[other.serial].state == SHADED)
-            opposite |= (signals[test.serial].state == LIT) & (signals[other.serial].state == SHADED)
-            if not {test.serial, other.serial} & set(pairs) and opposite.sum() > alike.sum():
+            if not {test.serial, other.serial} & set(pairs) and _take_turns(session, test, other):
                 pairs |= {test.serial: other, other.serial: test}
         if test.serial not in pairs:
             raise InputError(
@@ -84,27 +90,36 @@ def _periods(session: Session, test: Instrument, other: Instrument, known: Mask)
     return (shaded, lit, True) if shaded_first else (lit, shaded, False)
 
 
+def _equation_of_periods(a: Period, b: Period, shaded_first: bool) -> tuple[Floats, Floats]:
+    """The numerator and the denominator of R, scaled to µV and W/m²."""
+    sign, scale = 1 if shaded_first else -1, a["other"] + b["other"]
+    signal = (a["other"] * b["own"] - a["own"] * b["other"]) / scale * sign
+    light = (b["beam"] * a["other"] + a["beam"] * b["other"]) / scale
+    return signal, light
+
+
+def _global_irradiance(period: Period, signal: Floats, light: Floats, shaded: bool) -> Floats:
+    """While the instrument is shaded it sees the sky's light, and the pyrheliometer the rest."""
+    seen = period["own"] * light / signal
+    return seen + period["beam"] if shaded else seen
+
+
 def _solve(session: Session, test: Instrument, other: Instrument, correct: bool) -> Outcome:
     """Columns of period B have plain names, and those of period A end in `PAIRED`."""
     pyrheliometer = session.campaign.the("pyrheliometer")
     involved = (test, other, pyrheliometer)
-    own, others, beam = (
-        values / (session.thermal(instrument, session.temperature_of(instrument)) if correct else 1)
-        for instrument, values in zip(
-            involved, (session.net(test), session.net(other), session.dni * session.cosine), strict=True
-        )
-    )
+    own, others, beam = session.net(test), session.net(other), session.dni * session.cosine
+    if correct:
+        thermal = [session.thermal(instrument, session.temperature_of(instrument)) for instrument in involved]
+        own, others, beam = own / thermal[0], others / thermal[1], beam / thermal[2]
     first, second, shaded_first = _periods(session, test, other, np.isfinite(own + others + beam))
     b = {"own": own, "other": others, "beam": beam, "dni": session.dni, "temperature": session.temperature_of(test)}
     b |= {body_column(session.campaign, entry): session.temperature_of(entry) for entry in involved}
     a = _at_same_zenith(session, first, second, b)
     with np.errstate(divide="ignore", invalid="ignore"):
-        # Both sides of the quotient, scaled to µV and W/m².
-        signal = (a["other"] * own - a["own"] * others) / (a["other"] + others) * (1 if shaded_first else -1)
-        light = (beam * a["other"] + a["beam"] * others) / (a["other"] + others)
-        # While it is shaded it sees the sky's light, and the pyrheliometer the rest.
-        for period, shaded in ((a, shaded_first), (b, not shaded_first)):
-            period["irradiance"] = period["own"] * light / signal + period["beam"] * shaded
+        signal, light = _equation_of_periods(a, b, shaded_first)
+        a["irradiance"] = _global_irradiance(a, signal, light, shaded_first)
+        b["irradiance"] = _global_irradiance(b, signal, light, not shaded_first)
     slices = series.cut(session.time, series.runs(np.isfinite(a["beam"]), session.gap_before))
     ratio = Ratio(test, signal, [(pyrheliometer, light)], averages_factors=False, corrected=True)
     outcome = tabulate(session, ratio, rows_of(slices), LIMIT, b | {name + PAIRED: a[name] for name in a})

@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...arrays import Floats
 from ...campaign import Instrument, survey
@@ -56,9 +57,8 @@ def _lamp_is_stable(time: Floats, signal: Floats) -> tuple[bool, str]:
         return True, "too few readings to tell"
     relative = signal / signal.mean()
     slope = float(np.polyfit((time - time[0]) / 60, relative, 1)[0])
-    return relative.std() <= _LAMP and abs(
-        slope
-    ) < _LAMP, f"lamp {100 * relative.std():.2f} % and {100 * slope:+.2f} %/min"
+    steady = relative.std() <= _LAMP and abs(slope) < _LAMP
+    return steady, f"lamp {100 * relative.std():.2f} % and {100 * slope:+.2f} %/min"
 
 
 def _survey(values: list[float]) -> Requirement:
@@ -70,33 +70,60 @@ def _survey(values: list[float]) -> Requirement:
     return Requirement("uneven-field", "G207 7.3.2", text, found, met)
 
 
-def run(session: Session, test: Instrument) -> Outcome:
-    reference = session.campaign.the("reference")
-    irradiance = session.irradiance(reference)
-    slices, long_enough = [], []
-    for start, stop in series.runs(session.taken(reference) & session.taken(test), session.gap_before):
+def _exposures(session: Session, test: Instrument, irradiance: Floats) -> tuple[list[slice], list[bool]]:
+    """8.5: each lit run's settled part, and whether it has one. A run that never settles is given whole."""
+    lit = session.taken(session.campaign.the("reference")) & session.taken(test)
+    slices, settled = [], []
+    for start, stop in series.runs(lit, session.gap_before):
         part = _settled(irradiance[start:stop])
-        long_enough.append(part.stop - part.start >= min(_READINGS, stop - start))
-        slices.append(slice(start + part.start, start + part.stop) if long_enough[-1] else slice(start, stop))
-    outcome = tabulate(session, Ratio(test, session.net(test), [(reference, irradiance)]), rows_of(slices), _LIMIT)
+        settled.append(part.stop - part.start >= min(_READINGS, stop - start))
+        slices.append(slice(start + part.start, start + part.stop) if settled[-1] else slice(start, stop))
+    return slices, settled
 
+
+def _stability_test(
+    session: Session, outcome: Outcome, irradiance: Floats, slices: list[slice], settled: list[bool]
+) -> None:
+    """8.5 for the lamp and 9.4.1 for the coefficient of variation. A run that fails either is not used."""
     table, found = outcome.series, []
     for index, piece in enumerate(slices):
         kept = outcome.points.kept[outcome.points.series == index]
         steady, text = _lamp_is_stable(session.time[piece][kept], irradiance[piece][kept])
         variation = table["deviation_percent"][index]
-        table.loc[index, "used"] &= steady and long_enough[index] and not variation >= 1
-        found.append(f"{text if long_enough[index] else 'a lamp that never settled'}, variation {variation:.2f} %")
+        table.loc[index, "used"] &= steady and settled[index] and not variation >= 1
+        found.append(f"{text if settled[index] else 'a lamp that never settled'}, variation {variation:.2f} %")
     requirements.stable(outcome, "G207 8.5 and 9.4.1", "a lamp within 0.5 %, and a variation below 1 %", found)
-    if (full := table["used"] & (table["taken"] >= _READINGS)).any():
-        table["used"] = full  # a short run, as before a power cut, adds nothing
 
-    used, zeros = outcome.used, [session.zero(instrument) for instrument in (reference, test)]
-    dark = all(zero.brackets(row.start, row.end, 6 * 3600) for zero in zeros for row in used.itertuples())
-    most = int(np.max((used if len(used) else table)["taken"].to_numpy(), initial=0))
+
+def _prefer_full_runs(table: pd.DataFrame) -> None:
+    """Beside a full run, a short one, as before a power cut, adds nothing."""
+    full = table["used"] & (table["taken"] >= _READINGS)
+    if full.any():
+        table["used"] = full
+
+
+def _enough_readings(outcome: Outcome) -> Requirement:
+    table = outcome.used if len(outcome.used) else outcome.series
+    most = int(np.max(table["taken"].to_numpy(), initial=0))
+    return Requirement("too-few-series", "G207 8.6", "a series of 30 or more readings", str(most), most >= _READINGS)
+
+
+def _dark_readings(session: Session, used: pd.DataFrame, instruments: list[Instrument]) -> Requirement:
+    zeros = [session.zero(instrument) for instrument in instruments]
+    met = all(zero.brackets(row.start, row.end, 6 * 3600) for zero in zeros for row in used.itertuples())
+    return Requirement("no-zero", "G207 8.4", "dark readings before and after", "both" if met else "not both", met)
+
+
+def run(session: Session, test: Instrument) -> Outcome:
+    reference = session.campaign.the("reference")
+    irradiance = session.irradiance(reference)
+    slices, settled = _exposures(session, test, irradiance)
+    outcome = tabulate(session, Ratio(test, session.net(test), [(reference, irradiance)]), rows_of(slices), _LIMIT)
+    _stability_test(session, outcome, irradiance, slices, settled)
+    _prefer_full_runs(outcome.series)
     outcome.requirements += [
-        Requirement("too-few-series", "G207 8.6", "a series of 30 or more readings", str(most), most >= _READINGS),
-        Requirement("no-zero", "G207 8.4", "dark readings before and after", "both" if dark else "not both", dark),
+        _enough_readings(outcome),
+        _dark_readings(session, outcome.used, [reference, test]),
         _survey(session.campaign.lamp.survey),
         requirements.same_model(reference, test, "G207 5.8", binding=False),
     ]

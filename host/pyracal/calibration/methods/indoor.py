@@ -1,6 +1,6 @@
 """What the indoor methods share."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,16 +14,26 @@ from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
 
 
-def from_runs(session: Session, test: Instrument, runs: list[tuple[int, int, float, float, bool]]) -> Outcome:
-    """One series for each run: its first and last row, its test and reference signal in µV, and its verdict."""
+class Run(NamedTuple):
+    """One pass through a table of annex A."""
+
+    first: int  # row
+    last: int
+    signal: float  # of the test instrument, in µV
+    against: float  # of the reference
+    stable: bool
+
+
+def from_runs(session: Session, test: Instrument, runs: list[Run]) -> Outcome:
+    """One series for each run."""
     reference = session.campaign.the("reference")
     volts, light = np.full(len(session.time), np.nan), np.full(len(session.time), np.nan)
-    for _, last, signal, against, _ in runs:
-        volts[last], light[last] = signal, against / (reference.sensitivity or np.nan)
+    for run in runs:
+        volts[run.last], light[run.last] = run.signal, run.against / (reference.sensitivity or np.nan)
     compared = Ratio(test, volts, [(reference, light)], averages_factors=False)
-    outcome = tabulate(session, compared, [np.array([run[1]]) for run in runs], np.inf)
-    passed = np.array([run[4] for run in runs], bool)
-    outcome.series["start"] = session.time[[run[0] for run in runs]]
+    outcome = tabulate(session, compared, [np.array([run.last]) for run in runs], np.inf)
+    passed = np.array([run.stable for run in runs], bool)
+    outcome.series["start"] = session.time[[run.first for run in runs]]
     outcome.series["used"] &= passed
     outcome.points.kept &= passed
     return outcome

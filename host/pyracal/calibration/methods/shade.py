@@ -61,13 +61,26 @@ def _cut_short(phases: Floats, least: float) -> Mask:
     return short & (short.sum() < 0.25 * np.isfinite(phases).sum())
 
 
+def _direct_signal(session: Session, volts: Floats, before: Integers, lit: Integers, after: Integers) -> Floats:
+    """The numerator of eq. 2: each lit reading less the shaded ones on either side. NaN in other rows."""
+    direct = np.full(len(volts), np.nan)
+    direct[lit] = volts[lit] - between(session.time, volts, before, lit, after)
+    return direct
+
+
+def _shorter_phase(time: Floats, before: Integers, lit: Integers, after: Integers) -> Floats:
+    """In seconds, of each lit phase and the shaded one after it. NaN in other rows."""
+    seconds = np.full(len(time), np.nan)
+    seconds[lit] = np.minimum(time[lit] - time[before], time[after] - time[lit])
+    return seconds
+
+
 def run(session: Session, test: Instrument) -> Outcome:
     found, volts = phases(session, test), session.net(test)
     middle = flanked(found)
     before, lit, after = found.rows[middle - 1], found.rows[middle], found.rows[middle + 1]
-    direct, shortest = np.full(len(volts), np.nan), np.full(len(volts), np.nan)
-    direct[lit] = volts[lit] - between(session.time, volts, before, lit, after)
-    shortest[lit] = np.minimum(session.time[lit] - session.time[before], session.time[after] - session.time[lit])
+    direct = _direct_signal(session, volts, before, lit, after)
+    shortest = _shorter_phase(session.time, before, lit, after)
     direct[_cut_short(shortest, _least_phase(_response_time(session, test)))] = np.nan
     beam = session.dni * session.cosine
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...campaign import Instrument
 from ...findings import Requirement
@@ -26,10 +27,8 @@ def title(session: Session) -> str:
 
 def _transposition(outcome: Outcome) -> Requirement:
     """Exchanged places move the factor by twice their difference, and their mean cancels it."""
-    text, means = (
-        "the same irradiance in both places, by transposition",
-        outcome.used.groupby("position")["factor"].mean(),
-    )
+    text = "the same irradiance in both places, by transposition"
+    means = outcome.used.groupby("position")["factor"].mean()
     if len(means) < 2 and outcome.series["position"].nunique() > 1:
         advice = "Repeat the other position."
         return Requirement(
@@ -45,42 +44,56 @@ def _transposition(outcome: Outcome) -> Requirement:
     )
 
 
-def _integrals(outcome: Outcome) -> list[Requirement]:
-    used, clause = outcome.used, "ISO 9847 5.3.1.4 b"
-    worst = 100 * np.abs(used["factor"] / used.groupby("position")["factor"].transform("mean") - 1).max()
-    precise = Requirement("poor-repeatability", clause, "a precision of 0.25 %", f"{worst:.2f} %", worst <= 0.25)
-    return [requirements.enough_series(used, 5, clause, "integrations"), *([precise] if len(used) else [])]
+def _precision(used: pd.DataFrame, clause: str) -> Requirement:
+    in_its_place = used.groupby("position")["factor"].transform("mean")
+    worst = 100 * np.abs(used["factor"] / in_its_place - 1).max()
+    return Requirement("poor-repeatability", clause, "a precision of 0.25 %", f"{worst:.2f} %", worst <= 0.25)
+
+
+def _instantaneous_readings(used: pd.DataFrame) -> list[Requirement]:
+    return [requirements.enough_series(used, 10, "ISO 9847 5.3.1.4 a", "series of 21 readings")]
+
+
+def _integrations(session: Session, used: pd.DataFrame) -> list[Requirement]:
+    clause = "ISO 9847 5.3.1.4 b"
+    enough = requirements.enough_series(used, 5, clause, "integrations")
+    if used.empty:
+        return [enough]
+    return [enough, _precision(used, clause), *requirements.integrated(session, used, clause, np.inf, 60)]
+
+
+def _temperatures_recorded(used: pd.DataFrame) -> Requirement:
+    lacking = [name for name, column in (("body", "temperature"), ("wall", "wall")) if used[column].isna().all()]
+    found, met = (f"no {' or '.join(lacking)} temperature", None) if lacking else ("both", True)
+    return Requirement("no-temperature", "ISO 9847 5.3.1.5", "body and wall temperatures", found, met)
+
+
+def _integration_time(session: Session) -> float | None:
+    """In seconds; None for instantaneous readings. A row that is a mean over five minutes is itself an integral."""
+    if session.campaign.integrate:
+        return session.campaign.integrate
+    interval = float(np.median(session.readings.interval))
+    return interval if session.readings.averaged and interval >= 300 else None
 
 
 def run(session: Session, test: Instrument) -> Outcome:
     reference, readings = session.campaign.the("reference"), session.readings
     position = np.nan_to_num(readings.extra("position"), nan=1)
     breaks = session.gap_before | (np.diff(position, prepend=1) != 0)
-    interval = float(np.median(readings.interval))
-    seconds = session.campaign.integrate or (interval if readings.averaged and interval >= 300 else None)
-    usable = session.taken(reference) & session.taken(test)
-    if seconds:
-        # A row that is itself an integral needs no neighbour.
-        slices = series.integrals(session.time, readings.interval, series.runs(usable, breaks), seconds)
+    runs = series.runs(session.taken(reference) & session.taken(test), breaks)
+    if seconds := _integration_time(session):
+        slices = series.integrals(session.time, readings.interval, runs, seconds)
     else:
-        slices = series.cut(session.time, series.runs(usable, breaks), span=0)
+        slices = series.cut(session.time, runs, span=0)
     ratio = Ratio(test, session.net(test), [(reference, session.irradiance(reference))])
     extras = {"position": position, "wall": readings.extra("wall_temperature")}
     outcome = tabulate(session, ratio, rows_of(slices), _LIMIT, extras)
 
     used = outcome.used
-    lacking = [name for name, column in (("body", "temperature"), ("wall", "wall")) if used[column].isna().all()]
-    found = f"no {' or '.join(lacking)} temperature" if lacking else "both"
+    outcome.requirements += _integrations(session, used) if seconds else _instantaneous_readings(used)
     outcome.requirements += [
-        *(
-            _integrals(outcome) + requirements.integrated(session, used, "ISO 9847 5.3.1.4 b", np.inf, 60)
-            if seconds
-            else [requirements.enough_series(used, 10, "ISO 9847 5.3.1.4 a", "series of 21 readings")]
-        ),
         _transposition(outcome),
-        Requirement(
-            "no-temperature", "ISO 9847 5.3.1.5", "body and wall temperatures", found, None if lacking else True
-        ),
+        _temperatures_recorded(used),
         requirements.zero_checked(session, used, [reference, test], "ISO 9847 5.1"),
         requirements.same_model(reference, test, "ISO 9847 4.2.2"),
         indoor.warmed_up("ISO 9847 5.3.1.2"),

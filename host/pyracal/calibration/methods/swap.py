@@ -1,10 +1,11 @@
 """ISO 9847 type IIc with simultaneous readings and exchanged places (5.4.3 a, A.3.1)."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ...arrays import Integers
+from ...arrays import Floats, Integers, Mask
 from ...campaign import Instrument
 from ...campaign.method import States
 from ...data.readings import LIT, SHADED, UNKNOWN
@@ -24,27 +25,44 @@ def title(session: Session) -> str:
     return "ISO 9847:1992 type IIc, simultaneous readings with exchanged positions (A.3.1)"
 
 
-def run(session: Session, test: Instrument) -> Outcome:
-    reference = session.campaign.the("reference")
+def _sequences(session: Session, test: Instrument) -> Iterator[tuple[Integers, Mask]]:
+    """A.3.1: four readings, lit and shaded in one position and then in the other. Their rows, and which are lit."""
     rows, lit = phases(session, test)
     position = session.readings.extra("position")[rows]
-    alike = session.taken(reference)[rows] == lit
-    nets = [session.net(instrument)[rows] for instrument in (reference, test)]
-    runs, found, at = [], [], 0
+    alike = session.taken(session.campaign.the("reference"))[rows] == lit
+    at = 0
     while at + 4 <= len(rows):
         four = slice(at, at + 4)
         place, light = position[four], lit[four]
-        whole = place[0] == place[1] != place[2] == place[3] and light[0] != light[1] and light[2] != light[3]
-        if not (whole and alike[four].all() and np.diff(session.time[rows[four]]).max() < _PAUSE_S):
+        exchanged = place[0] == place[1] != place[2] == place[3]
+        lit_and_shaded = light[0] != light[1] and light[2] != light[3]
+        unbroken = np.diff(session.time[rows[four]]).max() < _PAUSE_S
+        if exchanged and lit_and_shaded and unbroken and alike[four].all():
+            yield rows[four], light
+            at += 4
+        else:
             at += 1
-            continue
-        # Lit minus shaded, in each of the two positions.
-        against, signal = ((net[four] * np.where(light, 1, -1)).reshape(2, 2).sum(axis=1) for net in nets)
+
+
+def _lit_less_shaded(volts: Floats, lit: Mask) -> Floats:
+    """In each of the two positions."""
+    return np.where(lit, volts, -volts).reshape(2, 2).sum(axis=1)
+
+
+def _instability(against: Floats, signal: Floats) -> float:
+    """5.4.3 a: under a steady lamp, the product of the two signals is the same in both positions."""
+    return float(against[0] * signal[0] / (against[1] * signal[1]) - 1)
+
+
+def run(session: Session, test: Instrument) -> Outcome:
+    nets = [session.net(instrument) for instrument in (session.campaign.the("reference"), test)]
+    runs, found = [], []
+    for rows, lit in _sequences(session, test):
+        against, signal = (_lit_less_shaded(net[rows], lit) for net in nets)
         if (against > 0).all() and (signal > 0).all():
-            change = against[0] * signal[0] / (against[1] * signal[1]) - 1
-            runs.append((rows[at], rows[at + 3], signal.mean(), against.mean(), abs(change) < _LIMIT))
+            change = _instability(against, signal)
+            runs.append(indoor.Run(rows[0], rows[-1], signal.mean(), against.mean(), abs(change) < _LIMIT))
             found.append(f"{100 * change:+.2f} %")
-        at += 4
     outcome = indoor.from_runs(session, test, runs)
     requirements.stable(outcome, "ISO 9847 5.4.3 a", "products of the signals within 0.5 % of each other", found)
     complete = "runs, lit and shaded in both positions"

@@ -140,7 +140,7 @@ def _days_and_hours(session: Session, used: pd.DataFrame, clause: str) -> list[R
     return [requirements.enough_days(used, days, clause), requirements.day_covered(session, used, clause)]
 
 
-def _amounts(session: Session, outcome: Outcome) -> list[Requirement]:
+def _sampling_requirements(session: Session, outcome: Outcome) -> list[Requirement]:
     campaign, clause = session.campaign, f"ISO 9847 {_clause(session)}"
     if campaign.sky == "cloudy":
         return _hourly_integrals(session, outcome, clause)
@@ -158,7 +158,7 @@ def run(session: Session, test: Instrument) -> Outcome:
 
 def judge(session: Session, test: Instrument, outcome: Outcome) -> None:
     zero = requirements.zero_checked(session, outcome.used, [session.campaign.the("reference"), test], "ISO 9847 5.1")
-    outcome.requirements += [*_amounts(session, outcome), zero]
+    outcome.requirements += [*_sampling_requirements(session, outcome), zero]
     agreement.judge(outcome)
 
 

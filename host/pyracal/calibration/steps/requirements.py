@@ -20,23 +20,27 @@ def enough_days(used: pd.DataFrame, least: int, clause: str) -> Requirement:
     return Requirement("too-few-days", clause, f"{least} or more days", str(days), days >= least)
 
 
+def _hour_angle_of_lowest_sun(session: Session, row: pd.Series) -> float:
+    """In degrees from noon, on the day of that series."""
+    latitude = np.radians(session.campaign.site.latitude)
+    height, azimuth = np.radians(row["elevation"]), np.radians(row["azimuth"])
+    declination = np.arcsin(np.sin(latitude) * np.sin(height) + np.cos(latitude) * np.cos(height) * np.cos(azimuth))
+    above = np.sin(np.radians(LOWEST_SUN)) - np.sin(latitude) * np.sin(declination)
+    cosine = above / (np.cos(latitude) * np.cos(declination) + 1e-12)
+    return float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+
+
 def day_covered(session: Session, used: pd.DataFrame, clause: str) -> Requirement:
     """Morning and afternoon each reach at least half-way from noon to the lowest usable sun."""
     text, hours = "series in the morning, at noon and in the afternoon", used["hour_angle"]
     if used.empty:
         return Requirement("day-not-covered", clause, text, "none", False)
-    latitude = np.radians(session.campaign.site.latitude)
-    row = used.iloc[len(used) // 2]
-    height, azimuth = np.radians(row["elevation"]), np.radians(row["azimuth"])
-    declination = np.arcsin(np.sin(latitude) * np.sin(height) + np.cos(latitude) * np.cos(height) * np.cos(azimuth))
-    reach = (np.sin(np.radians(LOWEST_SUN)) - np.sin(latitude) * np.sin(declination)) / (
-        np.cos(latitude) * np.cos(declination) + 1e-12
-    )
-    half = min(np.degrees(np.arccos(np.clip(reach, -1, 1))), 75) / 2
-    met = hours.min() <= -half and hours.max() >= half and (hours.abs() <= 2 * _NOON_DEGREES).any()
+    half = min(_hour_angle_of_lowest_sun(session, used.iloc[len(used) // 2]), 75) / 2
+    at_noon = (hours.abs() <= 2 * _NOON_DEGREES).any()
     found = f"{hours.min() / 15:+.1f} h to {hours.max() / 15:+.1f} h from solar noon"
-    found += "" if (hours.abs() <= 2 * _NOON_DEGREES).any() else ", but none near it"
-    return Requirement("day-not-covered", clause, text, found, bool(met))
+    if not at_noon:
+        found += ", but none near it"
+    return Requirement("day-not-covered", clause, text, found, hours.min() <= -half and hours.max() >= half and at_noon)
 
 
 def zero_checked(session: Session, used: pd.DataFrame, instruments: list[Instrument], clause: str) -> Requirement:

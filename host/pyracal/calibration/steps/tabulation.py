@@ -62,28 +62,53 @@ def tabulate(
     Means of `extras` become further columns. Rows that are not `fit` are rejected outright.
     """
     laid = Groups(groups)
-    volts, shares = ratio.signal[laid.rows], [share[laid.rows] for _, share in ratio.parts]
-    light = np.sum(shares, axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        single = light / volts
-        top, bottom = (light, volts) if ratio.averages_factors else (1 / single, np.where(light > 0, 1.0, np.nan))
-        allowed = top if fit is None else np.where(fit[laid.rows], top, np.nan)
-        kept = series.reject_each(allowed, bottom, laid.starts, limit)
+        single, top, bottom = _reading_factors(laid, ratio)
+        kept = _rejection(laid, top, bottom, limit, fit)
         columns = _circumstances(session, laid) | _temperatures(session, laid, ratio)
         columns |= _series_factors(laid, top, bottom, kept, ratio.averages_factors)
-        parts = {f"part{number}": laid.mean(share, kept) for number, share in enumerate(shares, 1)}
-        columns |= parts | {"signal": laid.mean(volts, kept), "irradiance": np.sum(list(parts.values()), axis=0)}
-        columns |= {name: laid.mean(column[laid.rows], kept) for name, column in (extras or {}).items()}
+        columns |= _means_of_kept(laid, ratio, kept, extras or {})
         columns["beam_share"] = _beam_share(session.campaign, columns)
         correction = 1 if ratio.corrected else _correction(session, ratio, columns)
     columns["factor"] = columns["factor_uncorrected"] * correction
-    survived = 2 * columns["kept"] >= laid.sizes
+    survived = 2 * columns["kept"] >= laid.sizes  # a series that loses more than half of its readings is dropped
     table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
     if session.campaign.indoor:
         table[["elevation", "azimuth", "incidence", "hour_angle"]] = np.nan
     outcome = Outcome(table, Points(session.time[laid.rows], laid.label, single, kept), ratio.averages_factors)
     outcome.findings += _response_findings(session, ratio, int((survived & ~table["used"]).sum()))
     return outcome
+
+
+def _reading_factors(laid: Groups, ratio: Ratio) -> tuple[Floats, Floats, Floats]:
+    """F(ij) of ISO 9847 eq. 1, and the numerator and denominator whose sums give the value of a series.
+
+    ISO 9847 divides summed irradiance by summed signal. G167 takes the plain mean of the responsivities.
+    """
+    volts = ratio.signal[laid.rows]
+    light = np.sum([share[laid.rows] for _, share in ratio.parts], axis=0)
+    factors = light / volts
+    if ratio.averages_factors:
+        return factors, light, volts
+    return factors, 1 / factors, np.where(light > 0, 1.0, np.nan)
+
+
+def _rejection(laid: Groups, top: Floats, bottom: Floats, limit: float, fit: Mask | None) -> Mask:
+    """The readings that are kept: those that are fit, and within `limit` of their series' value."""
+    if fit is not None:
+        top = np.where(fit[laid.rows], top, np.nan)
+    return series.reject_each(top, bottom, laid.starts, limit)
+
+
+def _means_of_kept(laid: Groups, ratio: Ratio, kept: Mask, extras: dict[str, Floats]) -> dict[str, np.ndarray]:
+    """Of each reference's part of the irradiance, the signal, the whole irradiance and the `extras`."""
+
+    def mean(column: Floats) -> Floats:
+        return laid.mean(column[laid.rows], kept)
+
+    parts = {f"part{number}": mean(share) for number, (_, share) in enumerate(ratio.parts, 1)}
+    totals = {"signal": mean(ratio.signal), "irradiance": np.sum(list(parts.values()), axis=0)}
+    return parts | totals | {name: mean(column) for name, column in extras.items()}
 
 
 def _circumstances(session: Session, laid: Groups) -> dict[str, np.ndarray]:
@@ -129,15 +154,22 @@ def _beam_share(campaign: Campaign, columns: dict[str, np.ndarray]) -> Floats:
     return sky.beam_share(campaign, columns["irradiance"], columns["elevation"], columns["incidence"])
 
 
-def _correction(session: Session, ratio: Ratio, columns: dict[str, np.ndarray]) -> Floats:
-    """ISO 9847 5.4.1.1 corrects the references, eq. 3 the test instrument, and G207 6.1.2 for the lamp's spectrum."""
-    measured = true = 0.0
+def _reference_correction(session: Session, ratio: Ratio, columns: dict[str, np.ndarray]) -> Floats:
+    """ISO 9847 5.4.1.1: the true irradiance over the measured, by each reference's known responses."""
+    measured = true = np.zeros(len(columns["irradiance"]))
     for number, (reference, _) in enumerate(ratio.parts, 1):
         thermal = session.thermal(reference, columns[body_column(session.campaign, reference)])
         directional = response.directional(reference, columns["incidence"], columns["beam_share"])
         measured = measured + columns[f"part{number}"]
         true = true + columns[f"part{number}"] / (thermal * directional)
-    return true / measured * session.thermal(ratio.test, columns["temperature"]) * (ratio.test.spectral_mismatch or 1)
+    return true / measured
+
+
+def _correction(session: Session, ratio: Ratio, columns: dict[str, np.ndarray]) -> Floats:
+    """The factor on F(j)."""
+    to_reference_temperature = session.thermal(ratio.test, columns["temperature"])  # ISO 9847 eq. 3
+    spectral_mismatch = ratio.test.spectral_mismatch or 1  # G207 6.1.2
+    return _reference_correction(session, ratio, columns) * to_reference_temperature * spectral_mismatch
 
 
 def _response_findings(session: Session, ratio: Ratio, lost: int) -> list[Finding]:

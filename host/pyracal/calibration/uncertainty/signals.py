@@ -66,19 +66,17 @@ class Signals(Ledger):
 
     def _offset_limit(self, instrument: Instrument, per_watt: float) -> Limit:
         """In W/m². By day the offset lies between none and twice the night's."""
-        nights = self.session.nights(instrument)
+        nights, zero = self.session.nights(instrument), self.session.zero(instrument)
+        default = 0.5 if instrument.role == "pyrheliometer" else 3.0
         if instrument.zero_offset is not None or not len(nights.times):
-            return limit(instrument, "zero_offset", 0.5 if instrument.role == "pyrheliometer" else 3.0)
-        size, zero = (
-            abs(float(np.average(nights.levels, weights=nights.counts))) / per_watt,
-            self.session.zero(instrument),
-        )
+            return limit(instrument, "zero_offset", default)
+        size = abs(float(np.average(nights.levels, weights=nights.counts))) / per_watt
         seen = Limit(max(size, 0.5), "as large as the night's zero", True)
         if zero.kind == "dark":  # a capped instrument does not see the sky, so the nights show what is left
-            return max(seen, limit(instrument, "zero_offset", 0.5 if instrument.role == "pyrheliometer" else 3.0))
+            return max(seen, limit(instrument, "zero_offset", default))
         if zero.kind == "none":
             seen = Limit(2 * size, "twice the night's offset, which was not subtracted", True)
-            return max(seen, given_or(None, 0.5 if instrument.role == "pyrheliometer" else 3.0, "zero_offset"))
+            return max(seen, given_or(None, default, "zero_offset"))
         by_class = OFFSET_BY_DAY.get(instrument.iso_class or "", 0)
         return max(seen, Limit(by_class, f"offset b of class {instrument.iso_class}", True))
 
@@ -126,18 +124,23 @@ class Signals(Ledger):
             size = unapplied_response(instrument, self._per_watt(instrument))
         return self.within(f"Temperature response, {instrument.serial}", size, "%/K") / 100
 
+    def _thermal_slope(self, instrument: Instrument, celsius: float) -> float:
+        """Of its stated response, per kelvin; 0 beyond that."""
+        steps = np.diff(self.session.thermal(instrument, celsius + np.array([-0.5, 0.0, 0.5])))
+        return 2 * float(np.nanmean(steps)) if np.isfinite(steps).any() else 0
+
+    def _has_own_thermometer(self, instrument: Instrument) -> bool:
+        own = self.session.readings.extras.get(own_temperature(instrument.serial))
+        return own is not None and np.isfinite(own[:: 1 + len(own) // 1000]).mean() > 0.9
+
     def _thermometer(self, instrument: Instrument, celsius: float) -> Any:
         """The effect on a correction of the body's being warmer or colder than was measured."""
         if not self.session.corrects_temperature(instrument):
             return 0
-        steps = np.diff(self.session.thermal(instrument, celsius + np.array([-0.5, 0.0, 0.5])))
-        if not (slope := 2 * float(np.nanmean(steps)) if np.isfinite(steps).any() else 0):
+        if not (slope := self._thermal_slope(instrument, celsius)):
             return 0
-        given, own = (
-            self.campaign.uncertainty.temperature,
-            self.session.readings.extras.get(own_temperature(instrument.serial)),
-        )
-        if own is not None and np.isfinite(own[:: 1 + len(own) // 1000]).mean() > 0.9:
+        given = self.campaign.uncertainty.temperature
+        if self._has_own_thermometer(instrument):
             return slope * self.stated(
                 f"Body temperature, {instrument.serial}", given, 1, "K", "uncertainty.temperature"
             )

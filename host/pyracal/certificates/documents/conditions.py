@@ -80,12 +80,14 @@ def _corrections(session: Session, instrument: Instrument) -> str:
             applied.append(f"temperature, {instrument.temperature_coefficient:+g} %/K")
         elif instrument.temperature_polynomial or instrument.temperature_table:
             applied.append(f"temperature, by {'table' if instrument.temperature_table else 'polynomial'}")
-    applied += ["directional response to the beam, by table"] * bool(instrument.directional_table)
-    applied += ["net infrared"] * (instrument.serial in session.infrared)
-    applied += (
-        [f"spectral mismatch, divided by {instrument.spectral_mismatch:g}"] if instrument.spectral_mismatch else []
-    )
-    applied += ["voltmeter gain"] * session.readings.signals[instrument.serial].corrected
+    if instrument.directional_table:
+        applied.append("directional response to the beam, by table")
+    if instrument.serial in session.infrared:
+        applied.append("net infrared")
+    if instrument.spectral_mismatch:
+        applied.append(f"spectral mismatch, divided by {instrument.spectral_mismatch:g}")
+    if session.readings.signals[instrument.serial].corrected:
+        applied.append("voltmeter gain")
     return "; ".join(applied) or "none"
 
 
@@ -196,6 +198,7 @@ def event_log(session: Session) -> Rows:
     events = session.readings.events
     counts = Counter("faults" if code.endswith("fault") else _COUNTED.get(code) for _, code, _ in events)
     counted = ", ".join(f"{name}: {count}" for name, count in sorted(counts.items(), key=str) if name)
-    return [(times.minute(time), text) for time, code, text in events if code == "note"] + [
-        ("Also logged", counted)
-    ] * bool(counted)
+    rows = [(times.minute(time), text) for time, code, text in events if code == "note"]
+    if counted:
+        rows.append(("Also logged", counted))
+    return rows

@@ -8,6 +8,7 @@ from typing import Any
 from ... import rounding, times
 from ...calibration.analysis import Analysis, Result
 from ...calibration.steps.session import Session
+from ...calibration.uncertainty.budget import Budget
 from ...campaign import Campaign
 from ...version import __version__
 from ..comparison import Comparison, History
@@ -42,6 +43,10 @@ def missing_details(campaign: Campaign) -> list[str]:
     }
     wanted |= {f"the traceability of {entry.serial}": entry.traceability for entry in campaign.references}
     return [name for name, value in wanted.items() if not value]
+
+
+def _floor(budget: Budget) -> str:
+    return _FLOORED if budget.floored else ""
 
 
 def _validity(session: Session, result: Result) -> str:
@@ -120,7 +125,7 @@ def _result(session: Session, result: Result, comparison: Comparison | None) -> 
         "explanation": (
             f"{_usage(session, result, value)} The expanded uncertainty is"
             f" {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about 95 % coverage), evaluated by"
-            f" JCGM 100 (GUM){_FLOORED * result.budget.floored}."
+            f" JCGM 100 (GUM){_floor(result.budget)}."
         ),
         "rows": rows,
     }
@@ -149,7 +154,7 @@ def _budget(result: Result) -> dict[str, Any] | None:
         "total": (
             f"Combined standard uncertainty {budget.standard_percent:.3f} %; effective degrees of freedom {freedom};"
             f" k = {budget.coverage_factor:g}; expanded uncertainty {rounding.two_digits(budget.expanded_percent)} %"
-            f"{_FLOORED * budget.floored}."
+            f"{_floor(budget)}."
             " A rectangular term's size is its half-width. A term that cancels shows as 0.000."
         ),
     }
@@ -174,10 +179,18 @@ def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
     return [row for row in rows if row[1]]
 
 
+def _correction(issue: Issue, reason: str) -> str:
+    sentences = []
+    if issue.replaces:
+        sentences.append(f"This replaces certificate {issue.replaces}, which is no longer valid.")
+    if reason:
+        sentences.append(f"Reason: {reason}")
+    return " ".join(sentences)
+
+
 def build(analysis: Analysis, result: Result, history: History, issue: Issue) -> dict[str, Any]:
     session, campaign = analysis.session, analysis.campaign
-    laboratory, reason = campaign.laboratory, result.instrument.reason
-    correction = f"This replaces certificate {issue.replaces}, which is no longer valid." if issue.replaces else ""
+    laboratory = campaign.laboratory
     return {
         "title": "Calibration certificate" if result.conforms else "Verification report",
         "serial": result.instrument.serial,
@@ -185,7 +198,7 @@ def build(analysis: Analysis, result: Result, history: History, issue: Issue) ->
         "date": str(issue.date),
         "draft": issue.number is None,
         "missing": missing_details(campaign),
-        "correction": f"{correction} {'Reason: ' * bool(reason)}{reason}".strip(),
+        "correction": _correction(issue, result.instrument.reason),
         "laboratory": laboratory.model_dump(include={"name", "address", "signatory", "accreditation"}),
         "summary": _summary(analysis, result, issue),
         "result": _result(session, result, history.comparison),

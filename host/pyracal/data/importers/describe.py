@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -68,9 +69,48 @@ def _instrument(column: str | int, unit: str | None, role: str) -> list[str]:
         f"column = {value(column)}",
         f'unit = "{unit}"' if unit else '# unit = "mV"  # FILL IN: uV, mV, V or W/m2',
     ]
-    lines += ["# logged_with =  # FILL IN: the µV/(W/m²) that the logger applied"] * (unit == "W/m2")
-    known = ["# sensitivity =  # FILL IN: µV/(W/m²), from its certificate", "# uncertainty =  # FILL IN: %, at k = 2"]
-    return lines + known * (role != "test")
+    if unit == "W/m2":
+        lines.append("# logged_with =  # FILL IN: the µV/(W/m²) that the logger applied")
+    if role != "test":
+        lines.append("# sensitivity =  # FILL IN: µV/(W/m²), from its certificate")
+        lines.append("# uncertainty =  # FILL IN: %, at k = 2")
+    return lines
+
+
+def _named(found: dict[str, Any], among: Iterable[int], pattern: str) -> list[int]:
+    return [index for index in among if re.search(pattern, folded(found["columns"][index]))]
+
+
+def _air_and_roles(found: dict[str, Any]) -> tuple[int | None, dict[int, str]]:
+    """Columns by index, guessed from their names and units."""
+    values = [index for index in range(len(found["columns"])) if index + 1 not in found["time_columns"]]
+    others = _named(found, values, _NOT_A_SIGNAL)
+    free = [index for index in values if index not in others]
+    air = next(iter(_named(found, free, r"\bair|_air|ambient")), None)
+    free = [index for index in free if index != air]
+    by_name = [index for index in _named(found, free, _SIGNAL) if not found["units"][index]]
+    signals = [index for index in free if _unit(found["units"][index]) or index in by_name]
+    beams, skies = _named(found, signals, r"dni|direct|beam"), _named(found, signals, r"dhi|diff")
+    totals = [index for index in signals if index not in beams + skies] or free[:2]
+    if len(totals) == 1 and beams and skies and beams[0] != skies[0]:
+        return air, {beams[0]: "pyrheliometer", skies[0]: "diffuse", totals[0]: "test"}
+    return air, dict.fromkeys(totals[:1], "reference") | dict.fromkeys(totals[1:20], "test")
+
+
+def _site(stated: Sequence[float] | None) -> list[str]:
+    hints = {"latitude": "north positive", "longitude": "east positive", "altitude": "m"}
+    if stated:
+        return [f"{key} = {number:g}" for key, number in zip(hints, stated, strict=True)]
+    return [f"# {key} =  # FILL IN: {hint}" for key, hint in hints.items()]
+
+
+def _clock(found: dict[str, Any]) -> list[str]:
+    stamp = f'stamp = "{found["stamp"] or "instant"}"  # instant; or the start, middle or end of an average'
+    if found["timezone"] == "in the stamps":
+        return [stamp]
+    if found["timezone"]:
+        return [f'timezone = "{found["timezone"]}"', stamp]
+    return ['# timezone = "+01:00"  # FILL IN: of the stamps', stamp]
 
 
 def draft(path: Path, found: dict[str, Any], options: dict[str, Any], out: Path) -> str:
@@ -80,61 +120,23 @@ def draft(path: Path, found: dict[str, Any], options: dict[str, Any], out: Path)
         name if name and names.count(name) == 1 and not found["remark"] else index
         for index, name in enumerate(names, 1)
     ]
-    free = [
-        index
-        for index in range(len(names))
-        if index + 1 not in found["time_columns"] and not re.search(_NOT_A_SIGNAL, folded(names[index]))
-    ]
-    air = next((index for index in free if re.search(r"\bair|_air|ambient", folded(names[index]))), None)
-    free = [index for index in free if index != air]
-    signals = [
-        index
-        for index in free
-        if _unit(found["units"][index]) or not found["units"][index] and re.search(_SIGNAL, folded(names[index]))
-    ]
-    components = {"pyrheliometer": r"dni|direct|beam", "diffuse": r"dhi|diff"}
-    roles = {
-        next((index for index in signals if re.search(pattern, folded(names[index]))), -1): role
-        for role, pattern in components.items()
-    }
-    totals = [index for index in signals if not re.search("|".join(components.values()), folded(names[index]))] or free[
-        :2
-    ]
-    summing = len(totals) == 1 and len(roles) == 2 and -1 not in roles
-    roles = (roles if summing else dict.fromkeys(totals[:1], "reference")) | dict.fromkeys(
-        totals[not summing : 20], "test"
-    )
-
+    air, roles = _air_and_roles(found)
     lines = [
         f"# Drafted by `pyracal init` from a {found['format']} file, {found['first']} to {found['last']}.",
         "# Complete each FILL IN, and check the roles. docs/campaign.md lists every key.",
         "",
-        f'method = "{"g167-sum" if summing else "iso9847-Ia"}"',
+        f'method = "{"g167-sum" if "diffuse" in roles.values() else "iso9847-Ia"}"',
         "",
         "[site]",
-    ]
-    keys = ("latitude", "longitude", "altitude")
-    if found["site"]:
-        lines += [f"{key} = {number:g}" for key, number in zip(keys, found["site"], strict=True)]
-    else:
-        lines += [
-            f"# {key} =  # FILL IN: {hint}"
-            for key, hint in zip(keys, ("north positive", "east positive", "m"), strict=True)
-        ]
-    lines += [
+        *_site(found["site"]),
         "",
         "[[data]]",
         f"files = [{value(files.relative(path, out.parent))}]",
         *(f"{key} = {value(item)}" for key, item in options.items()),
+        *_clock(found),
     ]
-    if found["timezone"] != "in the stamps":
-        lines.append(
-            f'timezone = "{found["timezone"]}"'
-            if found["timezone"]
-            else '# timezone = "+01:00"  # FILL IN: of the stamps'
-        )
-    lines.append(f'stamp = "{found["stamp"] or "instant"}"  # instant; or the start, middle or end of an average')
-    lines += [f"temperature = {value(columns[air])}"] if air is not None else []
+    if air is not None:
+        lines.append(f"temperature = {value(columns[air])}")
     for index, role in roles.items():
         lines += _instrument(columns[index], _unit(found["units"][index]), role)
     return "\n".join(lines) + "\n"
