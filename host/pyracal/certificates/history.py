@@ -1,5 +1,7 @@
 """An instrument's history as a table and a drift plot, and entering earlier certificates."""
 
+import datetime as dt
+import math
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,47 @@ def entries(archive: Path, serial: str) -> list[Entry]:
             hint = suggestion(serial, register.serials()) or "; `pyracal enter` adds an earlier one"
             raise InputError(f"{archive}: no certificate of {serial!r}{hint}")
         return found
+
+
+def from_elsewhere(
+    serial: str,
+    date: dt.date,
+    sensitivity: float,
+    uncertainty: float,
+    *,
+    scale: float,
+    temperature: float | None,
+    number: str,
+    laboratory: str,
+    method: str,
+    traceability: str,
+    replaces: str | None,
+) -> Entry:
+    """Another laboratory's certificate. `uncertainty` is in % at k = 2, and includes that of the `scale`."""
+    if not math.isfinite(sensitivity + uncertainty + (temperature or 0)) or not scale < uncertainty:
+        raise InputError(
+            "--sensitivity, --uncertainty and --temperature must be numbers, and the uncertainty larger than --scale"
+        )
+    if not serial.strip() or not (serial + number + laboratory + method + traceability).isprintable():
+        raise InputError("the serial must not be empty, and no text may hold a control character")
+    details: dict[str, object] = {"chain": traceability}
+    if temperature is not None:
+        details["stated_temperature"] = temperature
+    day = str(date)
+    return Entry(
+        number or day,
+        serial.strip(),
+        day,
+        sensitivity,
+        uncertainty,
+        2,
+        scale,
+        True,
+        laboratory,
+        method,
+        replaces,
+        details,
+    )
 
 
 def enter(archive: Path, entry: Entry) -> None:

@@ -1,14 +1,12 @@
 """Commands for building and commissioning a station: flash, selftest and voltage."""
 
-import datetime as dt
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..errors import InputError
 from ..resources import BoardName
-from ..station.link import operations
+from ..station import by_hand
 from ..station.link.operations import connect
 from ..station.link.ports import find_port
 from . import display
@@ -53,19 +51,13 @@ def voltage(
     port: Port = None,
 ) -> None:
     """Measure and store a chip's gain correction against a known voltage."""
-    if not 0 < len(source.encode()) <= 60:
-        raise InputError("--source must hold 1 to 60 bytes of text")
+    by_hand.check_source(source)
     with connect(port) as link:
         typer.prompt(f"Set the source on channel {channel} to 0 mV, then press Enter", "", show_default=False)
-        zero = link.ask(f"measure {channel}", timeout=10)
+        zero = by_hand.measure(link, channel)
         applied = typer.prompt("Set it to between 10 and 75 mV, then type its true value in mV", type=float)
-        if not 10 <= abs(applied) <= 75:
-            raise InputError(f"{applied:g} mV is not between 10 and 75 mV; nothing was stored")
-        span = link.ask(f"measure {channel}", timeout=10)
-        ppm = operations.gain_correction(zero, span, applied * 1000)
-        entry = {"chip": span["chip"], "ppm": ppm, "date": str(dt.date.today()), "source": source}
-        link.ask(f"gain {operations.upload(link, entry)}")
-    print(f"Chip {span['chip']}: stored a gain correction of {ppm:+d} ppm.")
+        chip, ppm = by_hand.store_gain(link, channel, zero, applied, source)
+    print(f"Chip {chip}: stored a gain correction of {ppm:+d} ppm.")
 
 
 COMMANDS = (flash, selftest, voltage)

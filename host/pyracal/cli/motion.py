@@ -1,32 +1,13 @@
 """Commands that move the tracker and the shade, or switch the lamp, by hand."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from ..errors import InputError
+from ..station.by_hand import carry_out
 from ..station.link.operations import connect, upload
 from ..station.link.protocol import Link, Refusal
 from .station import Port
-
-
-def _until(link: Link, done: Callable[[dict[str, Any]], bool]) -> dict[str, Any]:
-    """Wait for a move. Ctrl-C stops the motors."""
-    try:
-        while not done(status := link.ask("status")) and status["state"].startswith("by hand"):
-            link.port.pause(0.5)
-    except KeyboardInterrupt:
-        link.ask("stop")
-        raise
-    if status["failure"]:
-        raise InputError(f"{link.port.name}: {status['failure']}")
-    return dict(status)
-
-
-def carry_out(link: Link, command: str) -> dict[str, Any]:
-    link.ask(command)
-    return _until(link, lambda status: status["state"] == "by hand: point" and status["tracker"]["on_sun"])
 
 
 def _move(port: str | None, command: str, done: str) -> None:

@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..station import by_hand
 from ..station.link.operations import connect, upload
 from . import display
 from .station import Port
-
-_NOTE_BYTES = 500
 
 
 def _enter(text: str) -> None:
@@ -69,14 +68,12 @@ def survey(
     """Survey the lamp's uniformity with the reference (ASTM G207 7.3.2)."""
     from ..campaign.survey import LIMIT_PERCENT, differences_percent, is_even, largest_difference_percent
 
-    values = []
+    values: list[float] = []
     with connect(port) as link:
         for number in range(1, placements + 1):
             _enter(f"{number} of {placements}: put the reference in {'its own' if number == 1 else 'the next'} place.")
             link.port.pause(settle)
-            values.append(round(link.ask(f"measure {channel}", timeout=10)["nV"] / 1000, 2))
-            if values[0] < 10:
-                raise InputError(f"channel {channel} reads {values[0]} µV; switch the lamp on and let it warm up")
+            values.append(by_hand.placement_signal(link, channel, first=not values))
             print(f"{values[-1]} µV, {differences_percent(values)[-1]:+.2f} %")
     worst = largest_difference_percent(values)
     print(f"The largest difference is {worst:.2f} %; the limit is {LIMIT_PERCENT} %.", end=" ")
@@ -88,9 +85,7 @@ def survey(
 
 def note(text: Annotated[str, typer.Argument(help="What was seen or done.")], port: Port = None) -> None:
     """Add to the station's event log. Certificates show it."""
-    text = " ".join(text.split())
-    if not 0 < len(text.encode(errors="replace")) <= _NOTE_BYTES or not text.isprintable():
-        raise InputError(f"a note holds 1 to {_NOTE_BYTES} bytes of printable text")
+    text = by_hand.as_note(text)
     with connect(port) as link:
         link.ask(f"note {upload(link, text)}")
     print("Noted.")

@@ -1,13 +1,11 @@
 """Commands on the register of certificates: history, enter, verify and compare."""
 
 import datetime as dt
-import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..errors import InputError
 from . import display
 from .display import number as shown_as
 from .station import ARCHIVE, ArchivePath
@@ -66,28 +64,19 @@ def enter(
 ) -> None:
     """Enter a certificate from elsewhere into an instrument's history."""
     from ..certificates import history as histories
-    from ..certificates.register import Entry
 
-    if not math.isfinite(sensitivity + uncertainty + (temperature or 0)) or not scale < uncertainty:
-        raise InputError(
-            "--sensitivity, --uncertainty and --temperature must be numbers, and the uncertainty larger than --scale"
-        )
-    if not serial.strip() or not (serial + number + laboratory + method + traceability).isprintable():
-        raise InputError("the serial must not be empty, and no text may hold a control character")
-    day = str(date.date())
-    entry = Entry(
-        number or day,
-        serial.strip(),
-        day,
+    entry = histories.from_elsewhere(
+        serial,
+        date.date(),
         sensitivity,
         uncertainty,
-        2,
-        scale,
-        True,
-        laboratory,
-        method,
-        replaces,
-        {"chain": traceability} | ({} if temperature is None else {"stated_temperature": temperature}),
+        scale=scale,
+        temperature=temperature,
+        number=number,
+        laboratory=laboratory,
+        method=method,
+        traceability=traceability,
+        replaces=replaces,
     )
     histories.enter(archive, entry)
     print(f"Entered certificate {entry.number} of {entry.serial}.")
@@ -112,22 +101,16 @@ def compare(
 ) -> None:
     """Check a calibrated group of pyranometers against each other."""
     with display.progress() as report:
-        from .. import files, times
+        from .. import files
         from ..calibration.gathering import gather
-        from ..certificates.documents import pdf, plots
+        from ..field import report as pages
         from ..field.side_by_side import compare_group
         from ..loading import load
 
         loaded = load(campaign)
         table, time, deviations = compare_group(loaded, gather(loaded, report))
-    head = ["Serial", "µV/(W/m²)", "U %", "From the others %", "Scatter %", "En", "Verdict"]
-    rows = [
-        [serial, *map(format, values, ("#.5g", ".2f", "+.2f", ".2f", "+.2f")), "ok" if agrees else "LOOK"]
-        for serial, *values, agrees in table.itertuples()
-    ]
-    subtitle = f"{len(time)} steady readings, {times.minute(time[0])} to {times.minute(time[-1])}"
-    fields = {"title": "Side-by-side check", "subtitle": subtitle, "head": head, "rows": rows, "plots": ["plot.svg"]}
-    document = pdf.typeset("report.typ", fields, {"plot.svg": plots.traces(time, deviations, "From the others, %")})
+    head, rows = pages.side_by_side_table(table)
+    document = pages.side_by_side(table, time, deviations)
     files.make_folder(out)
     files.write(out / "side-by-side.pdf", document)
     shown = display.table(*head)

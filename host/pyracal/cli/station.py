@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..station import by_hand
 from ..station.link import operations
 from ..station.link.operations import connect
 from . import display
@@ -57,6 +58,7 @@ def watch(
 
 def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file.")], port: Port = None) -> None:
     """Send a campaign's site, method and instruments to the station."""
+    from ..calibration.steps.requirements import missed_beforehand
     from ..loading import load
 
     loaded = load(campaign)
@@ -64,12 +66,8 @@ def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file."
     with connect(port) as link:
         setup = operations.configure(link, loaded)
         reply = link.ask("status")
-    if loaded.disc and loaded.with_role("pyrheliometer"):
-        from ..calibration.steps.requirements import shade_geometry
-
-        for requirement in shade_geometry(loaded):
-            if not requirement.met:
-                print(f"Warning: {requirement.finding().text}")
+    for requirement in missed_beforehand(loaded):
+        print(f"Warning: {requirement.finding().text}")
     then = "" if reply["running"] else " Next: pyracal start" if reply["time"] else " Next: pyracal clock --set"
     print(f"Set-up {setup} is in force: {loaded.method}, {len(reply['instruments'])} instruments.{then}")
 
@@ -111,10 +109,7 @@ def zero(port: Port = None) -> None:
     with connect(port) as link:
         link.ask("zero")
         print("Taking the zero; keep the caps on for about a minute.", flush=True)
-        while (reply := link.ask("status"))["state"] == "taking a zero":
-            link.port.pause(0.5)
-    if reply["failure"]:
-        raise InputError(f"{link.port.name}: {reply['failure']}; cap it, wait a minute, and try again")
+        by_hand.await_zero(link)
     print("Done. Take the caps off.")
 
 

@@ -1,7 +1,10 @@
-"""The daily check as one page."""
+"""The daily check and the side-by-side check, each as one page."""
 
 import numpy as np
+import pandas as pd
 
+from .. import times
+from ..arrays import Floats
 from ..certificates.documents import plots
 from ..certificates.documents.pdf import typeset
 from ..version import __version__
@@ -32,3 +35,20 @@ def render(day: Day) -> bytes:
         "plots": list(drawn),
     }
     return typeset("report.typ", fields, drawn)
+
+
+def side_by_side_table(verdicts: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """The head and the rows, as text."""
+    head = ["Serial", "µV/(W/m²)", "U %", "From the others %", "Scatter %", "En", "Verdict"]
+    rows = [
+        [serial, *map(format, values, ("#.5g", ".2f", "+.2f", ".2f", "+.2f")), "ok" if agrees else "LOOK"]
+        for serial, *values, agrees in verdicts.itertuples()
+    ]
+    return head, rows
+
+
+def side_by_side(verdicts: pd.DataFrame, time: Floats, deviations: dict[str, Floats]) -> bytes:
+    head, rows = side_by_side_table(verdicts)
+    subtitle = f"{len(time)} steady readings, {times.minute(time[0])} to {times.minute(time[-1])}"
+    fields = {"title": "Side-by-side check", "subtitle": subtitle, "head": head, "rows": rows, "plots": ["plot.svg"]}
+    return typeset("report.typ", fields, {"plot.svg": plots.traces(time, deviations, "From the others, %")})

@@ -111,6 +111,13 @@ def shade_geometry(campaign: Campaign) -> list[Requirement]:
     ]
 
 
+def missed_beforehand(campaign: Campaign) -> list[Requirement]:
+    """What the campaign file alone shows to be amiss, before anything is measured."""
+    if not (campaign.disc and campaign.with_role("pyrheliometer")):
+        return []
+    return [requirement for requirement in shade_geometry(campaign) if not requirement.met]
+
+
 def stable(outcome: Outcome, clause: str, text: str, found: list[str]) -> None:
     """A stability test of which `found` describes each run. Failed runs are already out of `used`."""
     if not len(outcome.series):

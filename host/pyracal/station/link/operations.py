@@ -103,16 +103,3 @@ def set_clock(link: Link) -> None:
     """Tied to the station's ticks, so a delayed or repeated command still sets the right time."""
     now, reply = _sample_clock(link)
     link.ask(f"clock {round(now * 1000)} {reply['ticks']}", timeout=6)
-
-
-def gain_correction(zero: dict[str, int], span: dict[str, int], applied: float) -> int:
-    """In ppm, from two replies to `measure` and the µV applied for the second."""
-    measured = (span["nV"] - zero["nV"]) / 1000
-    if abs(measured / applied - 1) > 0.004:
-        raise InputError(
-            f"the chip reads {measured / 1000:.4f} mV for {applied / 1000:g} mV, beyond what its reference can be off;"
-            " check the value, the polarity and the channel. Nothing was stored"
-        )
-    if (wander := max(span["range"], zero["range"]) / 1000) > 1e-4 * abs(applied):
-        raise InputError(f"the voltage wanders by {wander:.1f} µV; let the source settle. Nothing was stored")
-    return round((applied / measured - 1) * 1e6)
