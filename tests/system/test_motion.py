@@ -188,3 +188,10 @@ def test_a_campaign_that_needs_a_pin_the_board_lacks_is_refused(station):
     with pytest.raises(InputError, match="no shade pin"):
         rig.command("configure", path)
     assert rig.status()["method"] == "iso9847-Ia"
+
+
+def test_configure_warns_of_a_disc_that_does_not_match_and_says_what_would(station):
+    rig = station("g167-shade", disc={"radius": 30, "distance": 400, "dome_radius": 22})
+    rig.link.ask("stop")
+    said = rig.command("configure", rig.folder / "campaign.toml").output
+    assert "Warning: G167 7.8.1.3" in said and "A distance of 687 mm would match." in said

@@ -67,7 +67,7 @@ def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file."
         setup = operations.configure(link, loaded)
         reply = link.ask("status")
     for requirement in missed_beforehand(loaded):
-        print(f"Warning: {requirement.finding().text}")
+        print(f"Warning: {requirement.finding().with_advice}")
     then = "" if reply["running"] else " Next: pyracal start" if reply["time"] else " Next: pyracal clock --set"
     print(f"Set-up {setup} is in force: {loaded.method}, {len(reply['instruments'])} instruments.{then}")
 
