@@ -5,10 +5,9 @@ import itertools
 from asyncio import CancelledError
 from collections.abc import Coroutine, Generator
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from .processor import Processor
+from .core import Core
 
 _WAKE_S = 0.0002  # what a turn of the loop costs on a board
 
@@ -40,7 +39,7 @@ class Task:
 
 
 class Loop:
-    def __init__(self, processor: "Processor") -> None:
+    def __init__(self, processor: Core) -> None:
         self._processor = processor
         self._queue: list[tuple[float, int, int, Task]] = []
         self._order = itertools.count()

@@ -3,19 +3,17 @@
 import errno
 import time as host_time
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..ds18b20 import crc8
-
-if TYPE_CHECKING:
-    from .processor import Processor
+from .core import Core
 
 _TICKS = 1 << 30
 _USB_FRAME = 0x50110048  # SOF_RD, on the RP2040 and the RP2350
 _CALL_US = 60  # for the interpreter, around each short sleep
 
 
-def time_module(processor: "Processor") -> SimpleNamespace:
+def time_module(processor: Core) -> SimpleNamespace:
     epoch = 946684800 if processor.chip.platform == "esp32" else 0
     return SimpleNamespace(
         ticks_ms=lambda: (int(processor.uptime * 1000) + processor.first_tick) % _TICKS,
@@ -29,7 +27,7 @@ def time_module(processor: "Processor") -> SimpleNamespace:
     )
 
 
-def machine_module(processor: "Processor") -> SimpleNamespace:
+def machine_module(processor: Core) -> SimpleNamespace:
     bench, chip = processor.bench, processor.chip
 
     class Pin:
@@ -144,7 +142,7 @@ def machine_module(processor: "Processor") -> SimpleNamespace:
     )
 
 
-def onewire_module(processor: "Processor") -> SimpleNamespace:
+def onewire_module(processor: Core) -> SimpleNamespace:
     bench = processor.bench
 
     class OneWire:
