@@ -59,3 +59,30 @@ def test_the_examples_run(tmp_path, monkeypatch):
         "Calibration",
         "__version__",
     }
+
+
+def test_the_files_that_the_developers_page_names_exist():
+    """Below a table's head "In `folder/`", a path starts there. Elsewhere, it may start in any folder."""
+    folder, named, missing = None, 0, []
+    paths = [path for top in ("boards", "firmware", "host", "tests", "tools") for path in (ROOT / top).glob("**/")]
+    for line in PAGES["development.md"].splitlines():
+        if head := re.match(r"\| In `(.*?)`", line):
+            folder = ROOT / head[1]
+            continue
+        folder = folder if line.startswith("|") else None
+        for cell, text in enumerate(line.split("|")):
+            for name in re.findall(r"`([\w/]+(?:/|\.py|\.toml))`", text):
+                starts = [folder] if folder and cell == 1 else [ROOT, *paths]
+                named += 1
+                missing += [] if any((start / name).exists() for start in starts) else [name]
+    assert named > 70 and missing == []
+
+
+def test_the_developers_page_has_the_rooms_in_the_order_that_is_checked():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"]["contracts"]
+    layers = {contract["name"]: contract["layers"] for contract in contracts}
+    for name, folder in (("Firmware rooms", "firmware/station/"), ("Host rooms", "host/pyracal/")):
+        rooms = [layer for layer in layers[name] if "|" not in layer and layer != "__main__"]
+        table = PAGES["development.md"].split(f"| In `{folder}`")[1].split("\n\n")[0]
+        cells = "".join(re.findall(r"^\| (`.*?) \|", table, re.MULTILINE))
+        assert re.findall(r"`(\w+)", cells)[: len(rooms)] == rooms
