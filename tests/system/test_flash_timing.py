@@ -58,9 +58,11 @@ def booted(flash, settings=None):
         vfs.mount(volume, "/")
     modules = {
         "micropython": SimpleNamespace(const=lambda value: value),
+        "gc": SimpleNamespace(collect=lambda: None),
         "os": files.module(),
         "time": SimpleNamespace(ticks_ms=lambda: int(flash.busy * 1000), ticks_diff=lambda a, b: a - b),
     }
+    modules["sys"] = SimpleNamespace(modules=modules)
     try:
         yield Importer("pico", modules, {"open": files.open}).load("station.storage.journal")
     finally:
