@@ -1,4 +1,7 @@
-"""Everything that CI checks: ruff, mypy, the firmware's tests under MicroPython, and pytest."""
+"""Everything that CI checks: ruff, mypy, the import rules, the firmware's tests under MicroPython, and pytest.
+
+With --quick, pytest leaves out the tests that are marked slow. With any other argument, pytest runs alone.
+"""
 
 import subprocess
 import sys
@@ -36,18 +39,21 @@ def firmware_types(port: str) -> list[str]:
     return [*PYTHON, "mypy", "--config-file", str(config), "firmware", *boards]
 
 
-def main(pytest_arguments: list[str]) -> int:
-    pytest = [*PYTHON, "pytest", "-q", *(pytest_arguments or ["-n", "auto", "--dist", "worksteal"])]
-    if pytest_arguments:
-        return subprocess.call(pytest)
+def main(arguments: list[str]) -> int:
+    pytest = [*PYTHON, "pytest", "-q"]
+    if "--quick" in arguments:
+        pytest += ["-m", "not slow"]
+    if pytest_arguments := [argument for argument in arguments if argument != "--quick"]:
+        return subprocess.call([*pytest, *pytest_arguments])
     micropython = fetch.npm("@micropython/micropython-webassembly-pyscript", "1.27.0")
     steps = {
         "ruff": [*PYTHON, "ruff", "check", "."],
         "ruff format": [*PYTHON, "ruff", "format", "--check", "."],
+        "import rules": [sys.executable, "tools/imports.py"],
         "mypy, host": [*PYTHON, "mypy"],
         **{f"mypy, firmware on {port}": firmware_types(port) for port in PORTS},
         "firmware tests under MicroPython": [str(fetch.node()), "tools/micropython.mjs", str(micropython)],
-        "pytest": pytest,
+        "pytest": [*pytest, "-n", "auto", "--dist", "worksteal"],
     }
     failed = []
     for name, command in steps.items():

@@ -1,6 +1,6 @@
 """Sets up .venv on first use, then runs the tests, a benchmark or any pyracal command in it.
 
-    python3 tools/run.py test [pytest arguments]
+    python3 tools/run.py test [--quick] [pytest arguments]
     python3 tools/run.py benchmark NAME
     python3 tools/run.py demo [options]
 
