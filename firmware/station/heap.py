@@ -44,6 +44,13 @@ def unload(module: "ModuleType") -> None:
         delattr(sys.modules[package], leaf)
 
 
-def need_spare() -> None:
-    """Raise MemoryError where too little is left for commands and for storing the settings."""
-    [bytearray(256) for _ in range(_SPARE // 256)]
+def empty(thing: object) -> None:
+    """Let go of all that an object holds. The collector takes any stale word for a pointer, so a task that has
+    ended can keep the object itself alive."""
+    for name in thing.__dict__:
+        setattr(thing, name, None)
+
+
+def need_spare(soon_free: int) -> None:
+    """Raise MemoryError where too little is left for commands, once that many more bytes are free."""
+    [bytearray(256) for _ in range(max(_SPARE - soon_free, _SPARE // 4) // 256)]

@@ -33,8 +33,15 @@ class Setups:
         if self.sequence:
             self.sequence.rig.fixtures.safe()
 
+    def _drop(self) -> None:
+        if self.sequence:
+            rig = self.sequence.rig
+            for part in (self.sequence, rig.setup, rig.pacer.scanner, rig):
+                heap.empty(part)
+        self.sequence = None
+
     def _build(self, number: int, text: str) -> "Base":
-        self.sequence = None  # the heap has no room for two
+        self._drop()  # the heap has no room for two
         heap.settle(True)
         self.sequence = self._equip(number, number != self.settings.number, text)
         heap.settle(False)
@@ -55,10 +62,10 @@ class Setups:
         try:  # only building it shows whether the board has the pins and the heap for it
             sequence = self._build(number, text)
             places = legacy.hand_to(sequence.rig) if legacy else None
-            heap.need_spare()
+            heap.need_spare(2 * len(self.settings.text))  # the old text, and a legacy of its size
             self.settings.save(number, text, False)
         except Exception as error:  # noqa: BLE001 - whatever is wrong with it, the old one stays
-            self.sequence = None
+            self._drop()
             raise _refusal(error)
         self.problem = ""
         self._keep(legacy, places)

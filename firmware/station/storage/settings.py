@@ -16,7 +16,7 @@ class Settings:
     def save(self, number: int, text: str, running: bool) -> None:
         """Where the flash fails at the first file, nothing has changed."""
         for name in _FILES:
-            store.save(name, {"setup": number, "config": text, "running": running})
+            store.save(name, {"setup": number, "config": text, "running": running}, large=True)
             self.number, self.text, self.running = number, text, running
 
     def set_running(self, running: bool) -> None:

@@ -46,14 +46,17 @@ def load_for(setup: "Setup", name: str) -> "Any":
     return saved if saved and saved["setup"] == setup.number else None
 
 
-def save(name: str, value: object) -> None:
-    """Store a value. After a power cut the file holds the old value or the new."""
-    pieces, check = list(in_json(value)), 0
-    for piece in pieces:
+def save(name: str, value: object, large: bool = False) -> None:
+    """Store a value. After a power cut the file holds the old value or the new.
+
+    The text of a large one is made twice, so that it is never whole in the heap. It may hold no generator.
+    """
+    kept, check = [] if large else list(in_json(value)), 0
+    for piece in kept or in_json(value):
         check = crc32(piece, check)
     with open("new.tmp", "wb") as file:
         file.write(_head(check) + b"\n")
-        for piece in pieces:
+        for piece in kept or in_json(value):
             file.write(piece)
     os.rename("new.tmp", name + ".set")
     while name in damaged:
