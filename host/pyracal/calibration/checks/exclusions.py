@@ -29,7 +29,7 @@ def _period(campaign: Campaign, readings: Readings, entry: Exclusion, owner: Ins
     serial = owner.serial if owner else None
     if start.tzinfo:
         return Period(start.timestamp(), end.timestamp(), entry.reason, serial)
-    clocks = {_clock(campaign, readings, (each.data or 1) - 1) for each in ([owner] if owner else campaign.instrument)}
+    clocks = {_clock(campaign, readings, each.data_number - 1) for each in ([owner] if owner else campaign.instrument)}
     zone, offset = clocks.pop()
     if clocks or zone is None:
         why = "the loggers keep different clocks" if clocks else "its [[data]] has no timezone"
