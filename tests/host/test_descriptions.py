@@ -14,8 +14,6 @@ from pyracal.calibration.methods import METHODS, transfer
 HOST = ROOT / "host" / "pyracal"
 # These write a name into a campaign for the user, or offer it as a default. They too may compare none.
 MAY_MENTION = {"cli/bench.py", "data/importers/describe.py"}
-# It builds its own campaigns, to load the emulated firmware.
-EXEMPT = {"bench/rp2040/pestering.py"}
 
 
 def is_method(node):
@@ -49,7 +47,7 @@ def test_only_its_own_file_knows_a_method_by_name():
     sources = {path.relative_to(HOST).as_posix(): path.read_text("utf-8") for path in HOST.rglob("*.py")}
     own = {method.run.__module__ for method in methods.CALIBRATING.values()} | {"pyracal.campaign.monitor"}
     own = {name.removeprefix("pyracal.").replace(".", "/") + ".py" for name in own}
-    found = {name: offences(source, name in MAY_MENTION) for name, source in sources.items() if name not in EXEMPT}
+    found = {name: offences(source, name in MAY_MENTION) for name, source in sources.items()}
     assert {name for name, lines in found.items() if lines} == own, found
     for name in METHODS:
         assert len([file for file in own if f'"{name}"' in sources[file]]) == 1, name

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import loading
+from ...calibration.methods import METHODS
 from ...campaign import Campaign
 from ...campaign.write import to_toml
 from ...data.archive.runs import runs_of
@@ -39,7 +40,7 @@ class Outcome:
 def full_table(method: str, channels: int, **keys: Any) -> Campaign:
     """A campaign that uses every one of that many channels, with serials as long as makers'."""
     known = {"sensitivity": 9.87, "uncertainty": 1}
-    roles = {"g167-sum": ["pyrheliometer", "diffuse"], "forgan": ["pyrheliometer"]}.get(method, ["reference"])
+    roles = METHODS[method].needs
     instruments = [{"role": role} | known for role in roles] + [{"role": "test"}] * (channels - len(roles))
     station: dict[str, Any] = {"wiring": "pseudo-differential" if channels > 20 else "differential"}
     if "pyrheliometer" in roles:
