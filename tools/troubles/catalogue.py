@@ -81,6 +81,13 @@ TROUBLES = (
     Trouble("averaged-phases", ("shade",), conditions.averaged_phases),
     Trouble("lamp-drift", ("swap", "g207"), during=mishaps.lamp_drift),
     Trouble("photodiode-lamp", ("g207",), conditions.photodiode, mishaps.lamp_spectrum),
+    Trouble("mostly-dirty", _CONTINUOUS, during=mishaps.mostly_dirty),
+    Trouble("cleaned-one-night", ("Ia-cloudy", "Ia-unstable"), during=mishaps.cleaned_between_days),
+    Trouble("silent-controls", _TRANSFER, conditions.controls, mishaps.dirty_reference, faults.silent_controls),
+    Trouble("dead-air", _LEVEL, conditions.needs_correction, after=faults.dead_air),
+    Trouble("noisy-stuck-probe", _LEVEL, conditions.body_probe, after=faults.noisy_stuck_probe),
+    Trouble("native-fahrenheit", _LEVEL, conditions.needs_correction, after=faults.native_fahrenheit),
+    Trouble("altered-nights", _OUTDOOR, conditions.large_offset, after=faults.altered_nights),
 )
 _ROTA = [trouble for trouble in TROUBLES for _ in range(trouble.weight)]
 

@@ -41,6 +41,36 @@ def unmarked_fahrenheit(log: Log, random: Generator) -> None:
     log.columns["air"] = np.round(1.8 * log.columns["air"] + 32, 1)
 
 
+def native_fahrenheit(log: Log, random: Generator) -> None:
+    """Unmarked too, but measured in °F, so that its steps do not betray a conversion."""
+    air = log.columns["air"]
+    log.columns["air"] = np.round(1.8 * (air + random.uniform(-0.05, 0.05, len(air))) + 32, 1)
+
+
+def dead_air(log: Log, random: Generator) -> None:
+    """It gives 0 or its last value, from the start or from some moment."""
+    air, dead = log.columns["air"], _after_a_moment(log, random) | (random.random() < 0.5)
+    air[dead] = random.choice([0, air[dead][0]])
+
+
+def noisy_stuck_probe(log: Log, random: Generator) -> None:
+    log.columns["body"] = np.round(random.uniform(5, 25) + random.normal(0, 0.15, len(log.seconds)), 1)
+
+
+def altered_nights(log: Log, random: Generator) -> None:
+    """The test instrument's negative values are blank, lose their sign, or stop at a floor other than 0."""
+    column, floor = log.columns["T1"], random.uniform(-1, 1) * log.per_watt("T1")
+    log.columns["T1"] = [np.where(column < 0, np.nan, column), np.abs(column), np.maximum(column, floor)][
+        random.integers(3)
+    ]
+
+
+def silent_controls(log: Log, random: Generator) -> None:
+    factor = random.choice([np.nan, 0, -1])
+    for serial in ("C1", "C2"):
+        log.columns[serial] *= factor
+
+
 def fahrenheit(log: Log, random: Generator) -> None:
     unmarked_fahrenheit(log, random)
     log.air_header = str(random.choice(_FAHRENHEIT))

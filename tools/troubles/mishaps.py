@@ -73,6 +73,21 @@ def dropping(scene: Scene, random: Generator) -> None:
     _victim(scene, random).cover(1 - dirty * 0.01 * 10 ** random.random())
 
 
+def mostly_dirty(scene: Scene, random: Generator) -> None:
+    """One instrument is clean for the lesser part only: until some hour of each morning, or for some hours once."""
+    first, last = _usable_hours(scene)
+    clean = scene.sky.hour < first + (last - first) * random.uniform(0.08, 0.24)
+    if random.random() < 0.4:
+        clean = np.abs(scene.seconds - _moment(scene, random)) < 3600 * random.uniform(1, 3)
+    _victim(scene, random).cover(1 - ~clean * random.uniform(0.03, 0.15))
+
+
+def cleaned_between_days(scene: Scene, random: Generator) -> None:
+    """Or soiled, on one night of a long campaign."""
+    dirty = (scene.seconds // DAY > _moment(scene, random) // DAY) ^ (random.random() < 0.5)
+    _pyranometer(scene, random).cover(1 - dirty * random.uniform(0.03, 0.12))
+
+
 def dust(scene: Scene, random: Generator) -> None:
     """It gathers on one dome, which was clean at the start."""
     _victim(scene, random).cover(1 - random.uniform(0.005, 0.05) * _ramp(scene.seconds, 0, scene.seconds[-1]))
