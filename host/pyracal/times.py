@@ -2,6 +2,8 @@
 
 import datetime as dt
 
+_EARLIEST, _LATEST = dt.datetime(1970, 1, 3), dt.datetime(2999, 12, 31)
+
 
 def utc(seconds: float) -> dt.datetime:
     return dt.datetime.fromtimestamp(seconds, dt.UTC)
@@ -16,9 +18,15 @@ def minute(seconds: float) -> str:
 
 
 def limits(start: dt.date | None, end: dt.date | None) -> tuple[dt.datetime | None, dt.datetime | None]:
-    """`start` and `end` as moments. An `end` that is a bare date includes that whole day."""
+    """`start` and `end` as moments. An `end` that is a bare date includes that whole day.
+
+    One that stands for "ever" is drawn in, so that no zone or rounding takes it off the calendar.
+    """
 
     def moment(value: dt.date | None, time: dt.time) -> dt.datetime | None:
-        return value if value is None or isinstance(value, dt.datetime) else dt.datetime.combine(value, time)
+        if value is None:
+            return None
+        exact = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, time)
+        return min(max(exact, _EARLIEST.replace(tzinfo=exact.tzinfo)), _LATEST.replace(tzinfo=exact.tzinfo))
 
     return moment(start, dt.time.min), moment(end, dt.time.max)

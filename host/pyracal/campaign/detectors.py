@@ -5,7 +5,9 @@ import re
 from .model import Instrument
 
 _SILICON = re.compile(r"photo(diode|cell|voltaic)|silicon|silizium|(reference|solar|pv)cell|sisensor")
-_SILICON_MODELS = re.compile(r"li200|splite|sp(110|21\d|230|42\d)|ml0[12]|cs30[01]|slib|sks1110|lppyra04|lpsilicon")
+_SILICON_MODELS = re.compile(
+    r"li200|splite|sp(110|21\d|230|42\d)|ml0[12]|cs30[01]|slib|sks1110|lppyra04|lpsilicon|si(m?v|i|rs)?\d+tc|simv85"
+)
 _THERMOPILE_MODELS = re.compile(r"sp(5[12]\d|610)|cs320")  # of an output as large as a photodiode's
 _PHOTODIODE_MICROVOLTS = 35  # per W/m²; ordinary thermopiles give 5 to 25
 _FLAT_NM = (400, 2000)  # a band that spans this holds nearly all of the sun

@@ -83,6 +83,14 @@ def _inner_model(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_inner_model, get_args(annotation))), None)
 
 
+def _elsewhere(model: type[BaseModel], key: str) -> str:
+    """For a list of tables that belongs in an inner table."""
+    inner = {name: _inner_model(field.annotation) for name, field in model.model_fields.items()}
+    fields = {name: table.model_fields.get(key) for name, table in inner.items() if table}
+    homes = [f"[[{name}.{key}]]" for name, field in fields.items() if field and _inner_model(field.annotation)]
+    return f"; write {' or '.join(homes)}" if homes else ""
+
+
 def _describe(model: type[BaseModel], raw: Any, error: dict[str, Any]) -> str:
     location = list(error["loc"])
     place, outer, names = "", "", []
@@ -99,14 +107,23 @@ def _describe(model: type[BaseModel], raw: Any, error: dict[str, Any]) -> str:
             place = outer = f"{outer}[[{'.'.join(names[bool(outer) :])}]] {location.pop(0) + 1}{serial}: "
     key = str(location[0]) if location else ""
     if error["type"] == "extra_forbidden":
-        hint = suggestion(key, model.model_fields) or f"; known keys are {', '.join(model.model_fields)}"
+        hint = (
+            _elsewhere(model, key)
+            or suggestion(key, model.model_fields)
+            or f"; known keys are {', '.join(model.model_fields)}"
+        )
         return f"{place}unknown key {key!r}{hint}"
     if error["type"] == "missing":
         return f"{place}{key} is missing"
     if error["type"] == "value_error":
         return f"{place}{key + ': ' if key else ''}{error['ctx']['error']}"
     if error["type"] == "list_type" and isinstance(error["input"], dict):
-        return f"{place}write [[{key}]], with double brackets"
+        return f"{place}write [[{'.'.join([*names, key])}]], with double brackets"
+    if error["type"] in ("too_long", "string_too_long") and isinstance(error["input"], str):
+        return f"{place}{key} is longer than {error['ctx']['max_length']} characters"
+    if error["type"] == "model_type" and not key:
+        needed = ", ".join(f"{name} = ..." for name, field in model.model_fields.items() if field.is_required())
+        return f"{place}{str(error['input'])[:60]!r} must be a table, such as {{{needed}}}"
     if error["type"] == "model_type":
         return f"{place}{key} must be a table, such as [{key}]"
     problem = error["msg"].replace("Input should", "must").replace("a valid string", "text in quotes")
