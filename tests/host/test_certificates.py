@@ -191,7 +191,7 @@ def test_periods_left_out_are_listed_as_text_and_advice_is_not_printed(tmp_path)
     )
 
 
-def test_a_net_infrared_certificate_gives_its_equation_and_as_a_reference_its_plain_value(tmp_path):
+def test_a_net_infrared_certificate_gives_its_equation_and_as_a_reference_the_value_that_fits_the_zero(tmp_path):
     log = field_log().assign(ir=-400.0, t1=lambda log: log["t1"] - 56)
     pyrgeometer = {
         "serial": "IR",
@@ -208,8 +208,11 @@ def test_a_net_infrared_certificate_gives_its_equation_and_as_a_reference_its_pl
     text = pdf_text(tmp_path / "out/T1.pdf")
     assert "E = (V − 0.8 · L) / 8.000" in text and f"{plain:.3f} µV/(W/m²) for the plain signal" in text
     assert f"{plain:.3f}" in valid_dcc(tmp_path / "out/T1.xml").xpath("//si:value/text()", namespaces=SI)
-    path = write_campaign(tmp_path, instrument=[TEST | {"role": "reference"}, TEST | {"serial": "T2", "column": "ref"}])
-    assert load(path).the("reference").sensitivity == plain
+    assert "through P, D " in text and text.count("scale: WRR") == 2 and "scale: not stated" in text
+    later = [TEST | {"role": "reference"}, TEST | {"serial": "T2", "column": "ref"}]
+    assert load(write_campaign(tmp_path, instrument=later, zero="none")).the("reference").sensitivity == plain
+    with_nights = calibrate(write_campaign(tmp_path, instrument=later)).summary().loc["T2", "sensitivity"]
+    assert with_nights == pytest.approx(10, rel=3e-4)
 
 
 def test_the_stated_temperature_follows_a_value_into_the_dcc_the_history_and_later_campaigns(tmp_path):

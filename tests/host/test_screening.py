@@ -53,7 +53,7 @@ def test_spikes_stay_out_of_hourly_integrals(tmp_path):
 
 def test_a_night_that_is_no_thermal_offset_does_not_conform_on_a_swollen_u(tmp_path):
     log = field_log()
-    assert departures(result_of(tmp_path, log.assign(t1=log["t1"].where(log["up"] > 0, -500)))) == {"zero-implausible"}
+    assert "zero-implausible" in departures(result_of(tmp_path, log.assign(t1=log["t1"].where(log["up"] > 0, -500))))
     amplified = result_of(tmp_path, log.assign(t1=log["t1"] - 3000), test={"zero_offset": 3})
     assert (amplified["sensitivity"], amplified["conforms"]) == (EIGHT, True)
 

@@ -16,6 +16,9 @@ from .steps.session import Session
 from .uncertainty import budget
 from .uncertainty.inputs import Inputs
 
+# Raised when the same data may give another result. A certificate records it, and `verify` then allows for that.
+RULES = 2
+
 
 @dataclass(frozen=True)
 class AtAngle:
@@ -87,18 +90,19 @@ def analyse(campaign: Campaign, readings: Readings) -> Analysis:
     if campaign.with_role("pyrgeometer"):
         infrared.correct(session)
     shared = session.readings.findings + checks.findings(session)
-    results = {test.serial: _result(session, method, test, shared) for test in campaign.tests}
+    outcomes = {test.serial: method.run(session, test) for test in campaign.tests}
+    spoilt.set_aside(session, outcomes)
+    results = {test.serial: _result(session, method, test, outcomes[test.serial], shared) for test in campaign.tests}
     _add_verdict_of_controls(session, list(results.values()))
     return Analysis(session, method.title(session), results)
 
 
-def _result(session: Session, method: Description, test: Instrument, shared: list[Finding]) -> Result:
-    outcome = method.run(session, test)
-    spoilt.set_aside(session, test, outcome)
+def _result(session: Session, method: Description, test: Instrument, outcome: Outcome, shared: list[Finding]) -> Result:
     method.judge(session, test, outcome)
     findings = [finding for finding in shared if finding.serial in (None, test.serial)]
     findings += [requirement.finding() for requirement in outcome.requirements if requirement.met is False]
-    findings += outcome.findings
+    said = {finding.code for finding in findings if finding.departure}
+    findings += [finding for finding in outcome.findings if not (finding.departure and finding.code in said)]
     result = Result(test, outcome, outcome.sensitivity(), None, findings)
     if result.sensitivity is not None:
         findings += blunders.implausible(test, result.sensitivity)
@@ -126,7 +130,8 @@ def _add_verdict_of_controls(session: Session, results: list[Result]) -> None:
         for result in results
         if result.instrument.control and result.sensitivity and result.budget
     ]
-    for finding in controls.verdict(changes):
+    mute = [result.instrument.serial for result in results if result.instrument.control and not result.sensitivity]
+    for finding in controls.verdict(changes) + controls.silent(mute, watched=bool(changes)):
         for result in results:
             result.findings.insert(0 if finding.departure else len(result.findings), finding)
 

@@ -321,6 +321,11 @@ class Campaign(Table):
         """Every instrument that is not under test."""
         return [instrument for instrument in self.instrument if instrument.role != "test"]
 
+    @property
+    def solar_references(self) -> list[Instrument]:
+        """Those that give the result its scale. A pyrgeometer only corrects."""
+        return [instrument for instrument in self.references if instrument.role != "pyrgeometer"]
+
     def holds_at(self, instrument: Instrument) -> float:
         """The °C at which the `sensitivity` that the campaign gives it holds."""
         stated = instrument.sensitivity_temperature

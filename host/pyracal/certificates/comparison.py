@@ -87,7 +87,9 @@ def compare(old: Entry, new: Entry) -> Comparison | None:
 def _carried(analysis: Analysis, result: Result) -> dict[str, Any]:
     """The keys that a later campaign needs of this instrument as its reference."""
     campaign, used = analysis.campaign, result.outcome.used
-    keys = result.instrument.model_dump(include=_CARRIED, exclude_unset=True) | {"scale": campaign.references[0].scale}
+    keys = result.instrument.model_dump(include=_CARRIED, exclude_unset=True) | {
+        "scale": campaign.solar_references[0].scale
+    }
     if campaign.indoor:  # the reference's conditions pass to it (ISO/TR 9901 5.5.1.1)
         keys["calibration_angle"] = campaign.the("reference").calibration_angle
     elif len(used):  # a cosine error goes with 1/cos, so that is what is averaged

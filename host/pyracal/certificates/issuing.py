@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from .. import files
-from ..calibration.analysis import Analysis, Result
+from ..calibration.analysis import RULES, Analysis, Result
 from ..data.archive.store import open_archive
 from ..errors import InputError
 from ..version import __version__
@@ -37,6 +37,7 @@ def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]
     return {
         "format": FORMAT,
         "software": __version__,
+        "rules": RULES,
         "campaign": campaign.model_dump(mode="json", exclude_unset=True),
         "folder": files.relative(campaign.path.parent, folder),
         "inputs": [dataclasses.asdict(source) for source in readings.sources],

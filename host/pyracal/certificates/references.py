@@ -31,7 +31,9 @@ def fill(campaign: Campaign, instrument: Instrument) -> None:
         "traceability": chain(entry),
         "due": entry.details.get("due") and dt.date.fromisoformat(entry.details["due"]),
     }
+    # The plain value has the thermal offset in it. A night's zero takes that out, much as a pyrgeometer does.
     corrected = campaign.with_role("pyrgeometer") and instrument.role in ("test", "diffuse")
+    corrected = corrected or not campaign.indoor and campaign.zero in (None, "night")
     instrument.sensitivity = entry.sensitivity if corrected else entry.plain_sensitivity or entry.sensitivity
     for key, value in known.items():
         if key not in instrument.model_fields_set and value is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import rounding
-from ..calibration.analysis import Result, analyse
+from ..calibration.analysis import RULES, Result, analyse
 from ..calibration.gathering import gather
 from ..calibration.methods import campaign_from
 from ..data.archive.store import open_archive
@@ -54,7 +54,7 @@ def _against_today(entry: Entry, result: Result) -> tuple[bool, list[str]]:
     if now == then:
         return True, [f"They still give {now}."]
     both = f"It states {then} (pyracal {entry.details['software']}), but they now give {now}."
-    earlier = (entry.details["format"], entry.details["software"]) != (FORMAT, __version__)
+    earlier = [entry.details.get(key) for key in ("format", "software", "rules")] != [FORMAT, __version__, RULES]
     if not (earlier and entry.sensitivity and entry.uncertainty and result.sensitivity):
         return False, [both]
     change = 100 * (result.sensitivity / entry.sensitivity - 1)

@@ -119,8 +119,10 @@ def implausible(instrument: Instrument, sensitivity: float) -> list[Finding]:
     low, high = (nominal / 20, nominal * 20) if nominal else (0.5, 500)
     if low < sensitivity < high or instrument.kind and not nominal:
         return _far_from_nominal(instrument, sensitivity)
-    text = (
-        f"A sensitivity of {sensitivity:.3g} µV/(W/m²) is not plausible. Check the units of {instrument.serial}"
-        " and of the references; if it is right, state the instrument's nominal sensitivity."
-    )
-    return [Finding("wrong-unit", text, departure=True)]
+    text = f"A sensitivity of {sensitivity:.3g} µV/(W/m²) is not plausible"
+    advice = f"Check the units of {instrument.serial} and of the references"
+    if nominal:
+        text, advice = f"{text} beside the nominal {nominal:g}.", f"{advice}, and that the nominal is in µV/(W/m²)."
+    else:
+        text, advice = f"{text}.", f"{advice}; if it is right, state the instrument's nominal sensitivity."
+    return [Finding("wrong-unit", text, departure=True, advice=advice)]

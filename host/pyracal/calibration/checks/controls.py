@@ -37,6 +37,16 @@ def change(session: Session, control: Instrument, found: float, celsius: float |
     return Change(control.serial, 100 * (found / known - 1), control.control_limit or max(0.5, limit))
 
 
+def silent(serials: list[str], watched: bool) -> list[Finding]:
+    """Controls that gave no value. While another one gave its own, the references were still watched."""
+    if not serials:
+        return []
+    text = f"No value was obtained for the control {', '.join(serials)}"
+    text += "." if watched else ", so nothing checked the references."
+    advice = "Check its column, cable and polarity; or take it out of the campaign, to calibrate without a control."
+    return [Finding("control-silent", text, not watched, advice=advice)]
+
+
 def verdict(changes: list[Change]) -> list[Finding]:
     if not changes:
         return []

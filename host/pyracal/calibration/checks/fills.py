@@ -8,15 +8,16 @@ import numpy as np
 from ...arrays import Floats, Mask
 from ...campaign import Instrument
 from ...data.importers.logger import scale_of
-from ...data.readings import LIT, Readings, sample
+from ...data.readings import LIT, Readings, sample, step_of
 from ...findings import Finding
 from ..steps.session import Session
 from .blunders import whose
 
 # Runs of nines, as in -99.9 and 6999, or of another digit; and the ends of 16 and 32 bits.
-_CODE = re.compile(r"[1-9]?99+0*|([1-8])\1{2,}0*|3276[78]|6553[56]|214748364[78]|429496729[56]")
+_CODE = re.compile(r"[1-9]?99+0*|([1-8])\1{2,6}0*|3276[78]|6553[56]|214748364[78]|429496729[56]")
 _FEWEST = 3  # a rarer code is left to the limits below, and to the rejection of outliers
 _LEAP = 0.03
+_NOISE = 5  # times the usual step from row to row, which noise does not reach
 # Far beyond any sky or lamp and any offset, in W/m², as a test instrument's sensitivity is only guessed here.
 _LIMITS = {"test": (-200, 3500), "pyrgeometer": (-400, 1000)}
 _KNOWN_LIMITS = (-150, 2500)
@@ -26,26 +27,29 @@ def _looks_like_a_code(logged: float) -> bool:
     return bool(_CODE.fullmatch(f"{abs(logged):.10g}".replace(".", "").lstrip("0")))
 
 
-def _leaps(values: Floats, rows: Mask, code: float) -> bool:
+def _leaps(values: Floats, rows: Mask, code: float, least: float) -> bool:
     """Whether most of those rows lie far from the readings around them, as a signal that passes through would not."""
     others = np.flatnonzero(~rows & np.isfinite(values))
     if not len(others):
         return False
     around = np.interp(np.flatnonzero(rows), others, values[others])
-    return bool(np.mean(np.abs(around - code) > _LEAP * abs(code)) > 0.5)
+    nearby = np.clip(np.searchsorted(others, np.flatnonzero(rows))[:200, None] + np.arange(-8, 8), 0, len(others) - 1)
+    steps = np.abs(np.diff(values[others[nearby]]))
+    noise = _NOISE * max(float(np.median(steps)), step_of(values) / 2)
+    return bool(np.mean(np.abs(around - code) > max(_LEAP * abs(code), noise, least)) > 0.5)
 
 
-def codes(values: Floats, scale: float = 1) -> Mask:
+def codes(values: Floats, scale: float = 1, least: float = 0) -> Mask:
     """Rows with a value that looks like a code, is far commoner than its neighbours, and is reached in leaps.
 
-    `scale` is from the logged unit to that of `values`.
+    `scale` is from the logged unit to that of `values`, and `least` the smallest leap.
     """
     found = np.zeros(len(values), bool)
     distinct, counts = np.unique(sample(values), return_counts=True)
     beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
     far = np.minimum(np.diff(distinct, append=np.inf), np.diff(distinct, prepend=-np.inf)) > _LEAP * np.abs(distinct)
     for code in distinct[(counts >= _FEWEST) & (far | (counts >= _FEWEST * beside))]:
-        if _looks_like_a_code(code / scale) and _leaps(values, rows := values == code, code):
+        if _looks_like_a_code(code / scale) and _leaps(values, rows := values == code, code, least):
             found |= rows
     return found
 

@@ -1,4 +1,4 @@
-"""Nights that are clipped at 0 hide the offset that each reading by day has too."""
+"""Nights that are clipped hide the offset that each reading by day has too."""
 
 from ...findings import Finding
 from ..steps.session import Session
@@ -11,7 +11,7 @@ def check(session: Session) -> list[Finding]:
     for instrument in session.campaign.with_role("test", "reference", "diffuse"):
         if not session.clipped(instrument) or session.zero(instrument).kind == "dark":
             continue
-        text = f"The nights of {instrument.serial} are clipped at 0, so they give no zero."
+        text = f"The nights of {instrument.serial} are {session.clipped(instrument)}, so they give no zero."
         if instrument.zero_offset is None:
             advice = "Let the logger keep negative values, or state the largest offset in W/m² as its zero_offset."
             findings.append(Finding("clipped-nights", text, True, whose(instrument), advice=advice))

@@ -1,29 +1,27 @@
 """Were the references in date when they were used, and on a scale that is allowed?"""
 
-import re
-
 from ... import times
-from ...campaign import Instrument
+from ...campaign import Instrument, scales
 from ...findings import Finding
 from ..steps.session import Session
 
-_OLD_SCALE = re.compile(r"(?<![a-z])i\.? ?p\.? ?s(?![a-z])|pyrheliometric scale", re.IGNORECASE)
-_WRR = re.compile(r"wrr|world radiometric", re.IGNORECASE)
 
-
-def _on_old_scale(reference: Instrument) -> bool:
-    """A text that also names the WRR tells of a conversion to it."""
-    named = _OLD_SCALE.search(reference.scale) or "1956" in reference.scale
-    traced = _OLD_SCALE.search(reference.traceability) and "56" in reference.traceability
-    return bool(named and not _WRR.search(reference.scale) or traced and not _WRR.search(reference.traceability))
+def _scale(reference: Instrument) -> list[Finding]:
+    advice = "Use a reference that is traceable to the WRR."
+    if scales.is_of_1956(reference):
+        text = f"{reference.serial} is on the pyrheliometric scale of 1956, which ISO 9847 1.3 does not allow."
+        return [Finding("old-scale", text, True, advice=advice)]
+    if scales.needs_wrr(reference) and scales.of(reference) != scales.WRR:
+        text = f"{reference.serial} is on the scale {reference.scale!r}, where the method asks for the WRR."
+        advice += ' If it is, write scale = "WRR"; if it is no pyranometer or pyrheliometer, state its kind.'
+        return [Finding("unknown-scale", text, True, advice=advice)]
+    return []
 
 
 def check(session: Session) -> list[Finding]:
     findings, last = [], times.utc(session.time[-1]).date()
     for entry in session.campaign.references:
-        if _on_old_scale(entry):
-            text = f"{entry.serial} is on the pyrheliometric scale of 1956, which ISO 9847 1.3 does not allow."
-            findings.append(Finding("old-scale", text, True, advice="Use a reference that is traceable to the WRR."))
+        findings += _scale(entry)
         if entry.due and entry.due < last:
             text = f"The calibration of {entry.serial} was due on {entry.due}, before these measurements ended."
             findings.append(Finding("reference-expired", text, departure=True))

@@ -83,10 +83,19 @@ def _integrated(session: Session, test: Instrument, usable: Mask, irradiance: Fl
     slices = series.integrals(session.time, session.readings.interval, series.runs(usable, session.gap_before), seconds)
     bright = [piece for piece in slices if np.nan_to_num(irradiance[piece]).mean() > _LOWEST_IRRADIANCE]
     outcome = _table(session, test, bright, irradiance, np.inf, _without_spikes(signal, irradiance))
-    table = outcome.series
-    table["used"] &= series.reject(table["factor"].where(table["used"]).to_numpy(), np.ones(len(table)), LIMIT)
-    outcome.points.kept &= table["used"].to_numpy()[outcome.points.series]
+    _reject_integrals(outcome, only_single=True)
     return outcome
+
+
+def _reject_integrals(outcome: Outcome, only_single: bool = False) -> None:
+    """Several in succession may be the only sound ones, so they first stay for the search for spoilt series."""
+    table, used = outcome.series, outcome.used
+    out = ~series.reject(used["factor"].to_numpy(), np.ones(len(used)), LIMIT)
+    if only_single:
+        beside = np.pad(out, 1)
+        out &= ~beside[:-2] & ~beside[2:]
+    table.loc[used.index[out], "used"] = False
+    outcome.points.kept &= table["used"].to_numpy()[outcome.points.series]
 
 
 def _most_agree(outcome: Outcome) -> Requirement:
@@ -100,13 +109,14 @@ def _most_agree(outcome: Outcome) -> Requirement:
 def _hourly_integrals(session: Session, outcome: Outcome, clause: str) -> list[Requirement]:
     used = outcome.used
     heights = float(np.ptp(used["elevation"])) if len(used) else 0
+    found = f"a range of {heights:.0f}°"
     return [
         requirements.enough_series(used, 51, clause, "hourly integrals above 100 W/m²"),
         *requirements.integrated(session, used, clause, longest=3600, apart=300),
         _most_agree(outcome),
         requirements.enough_days(used, 10, clause),
         Requirement(
-            "day-not-covered", clause, "different solar elevations", f"a range of {heights:.0f}°", heights >= 5
+            "day-not-covered", clause, "different solar elevations", found, heights >= 5, requirements.WHOLE_DAYS
         ),
     ]
 
@@ -135,7 +145,9 @@ def _days_and_hours(session: Session, used: pd.DataFrame, clause: str) -> list[R
     if session.campaign.follows_sun:
         hours, text = used["hour_angle"] / 15, "series centred around solar noon"
         found = f"{hours.min():+.1f} h to {hours.max():+.1f} h" if len(used) else "none"
-        return [Requirement("day-not-covered", clause, text, found, hours.min() < 0 < hours.max())]
+        return [
+            Requirement("day-not-covered", clause, text, found, hours.min() < 0 < hours.max(), requirements.WHOLE_DAYS)
+        ]
     days = 2 if session.campaign.sky == "clear" else 5
     return [requirements.enough_days(used, days, clause), requirements.day_covered(session, used, clause)]
 
@@ -149,14 +161,20 @@ def _sampling_requirements(session: Session, outcome: Outcome) -> list[Requireme
     return _series_of_readings(session, outcome.used, clause) + _days_and_hours(session, outcome.used, clause)
 
 
+def _integrates(session: Session) -> bool:
+    return bool(session.campaign.integrate) or session.campaign.sky == "cloudy"
+
+
 def run(session: Session, test: Instrument) -> Outcome:
-    campaign, reference = session.campaign, session.campaign.the("reference")
+    reference = session.campaign.the("reference")
     usable = session.sun_is_high & session.taken(reference) & session.taken(test)
-    treatment = _integrated if campaign.integrate or campaign.sky == "cloudy" else _instantaneous
+    treatment = _integrated if _integrates(session) else _instantaneous
     return treatment(session, test, usable, session.irradiance(reference))
 
 
 def judge(session: Session, test: Instrument, outcome: Outcome) -> None:
+    if _integrates(session) and agreement.days_agree(outcome).met:  # rejection must not hide days that disagree
+        _reject_integrals(outcome)
     zero = requirements.zero_checked(session, outcome.used, [session.campaign.the("reference"), test], "ISO 9847 5.1")
     outcome.requirements += [*_sampling_requirements(session, outcome), zero]
     agreement.judge(outcome)

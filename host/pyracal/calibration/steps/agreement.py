@@ -13,6 +13,7 @@ _SPREAD_PERCENT, _UNEXPLAINED_PERCENT, _RUNS_PERCENT = 2.0, 1.1, 0.5
 _BIN_DEGREES = 7.5  # of hour angle
 _FEWEST = 3  # series that make a day's mean
 _LOOK = "Look for dirt, dew, shadows, a tilt, a wrong clock or a tracker off the sun. exclude leaves periods out."
+_SLANT = "The spread goes with the angle, as a cosine error does: leave out the hours of the most slanting sun."
 
 
 def _beside_the_curve(outcome: Outcome) -> Floats:
@@ -47,7 +48,8 @@ def series_agree(outcome: Outcome) -> Requirement:
         spread, unexplained = outcome.departures_percent().std(ddof=1), _beside_the_curve(outcome).std(ddof=1)
     text = f"a deviation of series within {_SPREAD_PERCENT:g} %, and {_UNEXPLAINED_PERCENT:g} % at like angles"
     met = spread <= _SPREAD_PERCENT and unexplained <= _UNEXPLAINED_PERCENT
-    return Requirement("series-disagree", "pyracal", text, f"{spread:.2f} % and {unexplained:.2f} %", met, _LOOK)
+    advice = _LOOK if unexplained > _UNEXPLAINED_PERCENT / 2 else f"{_LOOK} {_SLANT}"
+    return Requirement("series-disagree", "pyracal", text, f"{spread:.2f} % and {unexplained:.2f} %", met, advice)
 
 
 def runs_agree(outcome: Outcome) -> list[Requirement]:

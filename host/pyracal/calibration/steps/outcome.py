@@ -47,6 +47,22 @@ class Outcome:
             return used
         return pd.concat([used.assign(**{name.removesuffix(PAIRED): used[name] for name in paired}), used])
 
+    def _at_points(self, scale: pd.Series) -> Floats:
+        """A series that has none takes the usual one."""
+        known = scale.dropna()
+        return self.points.factor * scale.fillna(known.median() if len(known) else 1).to_numpy()[self.points.series]
+
+    @property
+    def corrected_points(self) -> Floats:
+        """F(ij) on the footing of the column `factor`."""
+        return self._at_points(self.series["correction"])
+
+    @property
+    def uncorrected_points(self) -> Floats:
+        """On that of `factor_uncorrected`, which also lacks the corrections that were made to the signals."""
+        table = self.series
+        return self._at_points(table["correction"] * table["factor_uncorrected"] / table["factor"])
+
     def sensitivity(self, column: str = "factor") -> float | None:
         used = self.used
         if used.empty:

@@ -43,6 +43,19 @@ def directional(used: pd.DataFrame) -> Floats:
     return np.column_stack(columns)
 
 
+def grazing(used: pd.DataFrame) -> Floats:
+    """What else a sound dome shows at a slant: a response that changes with azimuth, and a steeper cosine error."""
+    incidence, azimuth = np.radians(used["incidence"].to_numpy()), np.radians(used["azimuth"].to_numpy())
+    secant = 1 / np.maximum(np.cos(incidence), 0.15)
+    clouded = np.clip((0.65 - used["beam_share"].to_numpy()) / 0.2, 0, 1)  # and so free of the cosine error
+    columns = [
+        0.8 * np.sin(incidence) * np.sin(azimuth),
+        0.8 * (secant - 1 / np.cos(_incidence(used))),
+        0.8 * clouded * (secant - np.sqrt(2)),
+    ]
+    return np.column_stack(columns)
+
+
 def tilts(used: pd.DataFrame, degrees: float) -> Floats:
     """The effect of leaning by so many degrees to the east, and to the north."""
     level, azimuth = np.cos(np.radians(used["elevation"].to_numpy())), np.radians(used["azimuth"].to_numpy())

@@ -5,10 +5,12 @@ import pandas as pd
 
 from ...campaign import Campaign, Instrument, detectors
 from ...findings import Finding, Requirement
+from ...solar import NIGHT_DEGREES, sun_at
 from .outcome import Outcome
 from .session import LOWEST_SUN, Session
 
 _NOON_DEGREES = 7.5
+WHOLE_DAYS = "Measure on until the missing hours have had usable light, and check start, end and exclude."
 
 
 def enough_series(used: pd.DataFrame, least: int, clause: str, what: str = "series") -> Requirement:
@@ -34,13 +36,23 @@ def day_covered(session: Session, used: pd.DataFrame, clause: str) -> Requiremen
     """Morning and afternoon each reach at least half-way from noon to the lowest usable sun."""
     text, hours = "series in the morning, at noon and in the afternoon", used["hour_angle"]
     if used.empty:
-        return Requirement("day-not-covered", clause, text, "none", False)
+        return Requirement("day-not-covered", clause, text, "none", False, WHOLE_DAYS)
     half = min(_hour_angle_of_lowest_sun(session, used.iloc[len(used) // 2]), 75) / 2
     at_noon = (hours.abs() <= 2 * _NOON_DEGREES).any()
     found = f"{hours.min() / 15:+.1f} h to {hours.max() / 15:+.1f} h from solar noon"
     if not at_noon:
         found += ", but none near it"
-    return Requirement("day-not-covered", clause, text, found, hours.min() <= -half and hours.max() >= half and at_noon)
+    met = hours.min() <= -half and hours.max() >= half and at_noon
+    return Requirement("day-not-covered", clause, text, found, met, WHOLE_DAYS)
+
+
+def _white_nights(session: Session, used: pd.DataFrame) -> bool:
+    """Whether some series lie in a season when the sun stays above the limit of a night."""
+    if session.campaign.indoor or used.empty:
+        return False
+    site = session.campaign.site
+    midnights = 86400.0 * np.unique(used["day"]) - 240 * site.longitude
+    return bool(sun_at(midnights, site).elevation.max() >= NIGHT_DEGREES)
 
 
 def zero_checked(session: Session, used: pd.DataFrame, instruments: list[Instrument], clause: str) -> Requirement:
@@ -52,6 +64,12 @@ def zero_checked(session: Session, used: pd.DataFrame, instruments: list[Instrum
     if not met and all(len(zero.times) for zero in zeros):
         found += ", but none within 36 h of some series"
     advice = "Include the nights, or readings with the instruments capped."
+    if not met and _white_nights(session, used):
+        found += f", as the sun stays above {NIGHT_DEGREES}° all night".replace("-", "−")
+        advice = (
+            "Cap the instruments for some minutes each day: at the station run `pyracal zero`, and in a file mark those"
+            " rows dark in each instrument's state column."
+        )
     return Requirement("no-zero", clause, "a measured zero", found, met, advice)
 
 

@@ -11,7 +11,7 @@ from ...campaign import Campaign, Instrument
 from ...data.readings import LIT, Readings, own_temperature, step_of
 from ...errors import InputError
 from ...solar import Sun, sun_at
-from . import clipping, response
+from . import clipping, response, twilight
 from .zero import NONE, Zero, from_dark, from_nights
 
 Derived = TypeVar("Derived")
@@ -34,7 +34,7 @@ class Session:
         self.campaign = campaign
         self.time = readings.time
         self.infrared: dict[str, float] = {}  # by serial, the µV per W/m² of net infrared that were taken out
-        self._clipped: dict[str, bool] = {}
+        self._clipped: dict[str, str] = {}
         self.use(readings)
 
     def use(self, readings: Readings) -> None:
@@ -124,13 +124,21 @@ class Session:
         signal = self.readings.signals[instrument.serial]
         return step_of(signal.microvolts) if signal.resolution is None else signal.resolution
 
-    def clipped(self, instrument: Instrument) -> bool:
-        """Whether its logger wrote 0 for the negative values of the nights."""
+    def clipped(self, instrument: Instrument) -> str:
+        """How its logger lost the negative values of the nights, in words; empty where it kept them."""
         if instrument.serial not in self._clipped:
-            self._clipped[instrument.serial] = not self.campaign.indoor and clipping.at_zero(
-                self.readings, self.sun, instrument.serial, self.resolution(instrument), self.campaign.follows_sun
-            )
+            self._clipped[instrument.serial] = "" if self.campaign.indoor else self._clipping(instrument)
         return self._clipped[instrument.serial]
+
+    def _clipping(self, instrument: Instrument) -> str:
+        readings, serial = self.readings, instrument.serial
+        if clipping.at_zero(readings, self.sun, serial, self.resolution(instrument), self.campaign.follows_sun):
+            return "clipped at 0"
+        if twilight.blanked(readings, self.sun, serial):
+            return "missing, as are all negative values"
+        if twilight.floored(self.campaign, readings, self.sun, self.cosine, instrument):
+            return "clipped, lit or without their sign, as dawn and dusk show"
+        return ""
 
     def nights(self, instrument: Instrument) -> Zero:
         """What the nights show, whether or not it is taken as the zero."""

@@ -69,8 +69,8 @@ def tabulate(
         columns |= _series_factors(laid, top, bottom, kept, ratio.averages_factors)
         columns |= _means_of_kept(laid, ratio, kept, extras or {})
         columns["beam_share"] = _beam_share(session.campaign, columns)
-        correction = 1 if ratio.corrected else _correction(session, ratio, columns)
-    columns["factor"] = columns["factor_uncorrected"] * correction
+        columns["correction"] = np.ones(len(groups)) if ratio.corrected else _correction(session, ratio, columns)
+    columns["factor"] = columns["factor_uncorrected"] * columns["correction"]
     survived = 2 * columns["kept"] >= laid.sizes  # a series that loses more than half of its readings is dropped
     table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
     if session.campaign.indoor:
@@ -159,9 +159,10 @@ def _reference_correction(session: Session, ratio: Ratio, columns: dict[str, np.
     measured = true = np.zeros(len(columns["irradiance"]))
     for number, (reference, _) in enumerate(ratio.parts, 1):
         thermal = session.thermal(reference, columns[body_column(session.campaign, reference)])
-        directional = response.directional(reference, columns["incidence"], columns["beam_share"])
-        measured = measured + columns[f"part{number}"]
-        true = true + columns[f"part{number}"] / (thermal * directional)
+        directional = response.directional(reference, columns["incidence"], np.nan_to_num(columns["beam_share"]))
+        part = np.nan_to_num(columns[f"part{number}"], nan=1)  # with no reading kept, the plots still need a correction
+        measured = measured + part
+        true = true + part / (thermal * directional)
     return true / measured
 
 

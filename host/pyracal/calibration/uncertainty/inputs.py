@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import Any
 
-from ...campaign import Instrument, detectors
+from ...campaign import Instrument, detectors, scales
 from ...campaign.survey import largest_difference_percent
 from ...times import utc
 from ..steps.outcome import Outcome
@@ -27,8 +27,8 @@ class Inputs(Signals):
         self._today = utc(float(outcome.measured["start"].mean())).date()
 
     def _scale_and_calibration(self, instrument: Instrument) -> Any:
-        stated, usual = self.campaign.uncertainty.scale, 0.3 if instrument.scale == "WRR" else 0
-        name = f"{instrument.scale} scale"
+        stated, usual = self.campaign.uncertainty.scale, 0.3 if scales.of(instrument) == scales.WRR else 0
+        name = f"{scales.of(instrument)} scale"
         scale = self.stated(name, stated, usual, "%", "uncertainty.scale", distribution=EXPANDED, group="scale")
         given, source = instrument.uncertainty or 0, "its certificate"
         if instrument.includes_scale:  # which is then counted once, as a term of its own

@@ -33,6 +33,12 @@ def turning(campaign: Campaign, elevation: Floats, azimuth: Floats) -> Floats:
     return np.asarray(rate / np.maximum(sun @ normal, 0.05))
 
 
+def percent_a_second(campaign: Campaign, used: pd.DataFrame) -> Floats:
+    """By how much each series' sensitivity comes out too high, for each second that its stamps are behind."""
+    rate = turning(campaign, used["elevation"].to_numpy(), used["azimuth"].to_numpy())
+    return 100 * rate * (used["beam_share"].to_numpy() if "part2" in used else 1)
+
+
 def from_the_series(campaign: Campaign, outcome: Outcome) -> tuple[float, float]:
     """The size in seconds of the error that the series show, and its standard deviation.
 
@@ -40,11 +46,10 @@ def from_the_series(campaign: Campaign, outcome: Outcome) -> tuple[float, float]
     alone it also looks like a cosine error, and little can be excluded.
     """
     used = outcome.used
-    rate = turning(campaign, used["elevation"].to_numpy(), used["azimuth"].to_numpy())
     levelling = 0.1 if campaign.uncertainty.levelling is None else campaign.uncertainty.levelling
     effects = np.column_stack(
         [
-            100 * _UNCHECKED_S * rate * (used["beam_share"].to_numpy() if "part2" in used else 1),
+            _UNCHECKED_S * percent_a_second(campaign, used),
             _TYPICAL * regression.directional(used),
             regression.tilts(used, levelling / math.sqrt(3)),
             regression.warmth(used, 0.02),

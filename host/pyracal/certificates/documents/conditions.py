@@ -12,7 +12,7 @@ from ...calibration import methods
 from ...calibration.analysis import Analysis, Result
 from ...calibration.steps.outcome import PAIRED, Outcome
 from ...calibration.steps.session import Session
-from ...campaign import Campaign, Instrument
+from ...campaign import Campaign, Instrument, scales
 from ...data.readings import own_temperature
 
 Rows = list[tuple[str, str]]
@@ -101,7 +101,7 @@ def reference(session: Session, instrument: Instrument) -> dict[str, Any]:
         *identity(session.campaign, instrument),
         ("Sensitivity", f"{instrument.sensitivity:.6g} {UNIT} ± {instrument.uncertainty:.3g} % (k = 2){holds}"),
         ("Calibrated", dates),
-        ("Traceability", f"{instrument.traceability or NOT_STATED}; scale: {instrument.scale}"),
+        ("Traceability", f"{instrument.traceability or NOT_STATED}; scale: {scales.of(instrument) or NOT_STATED}"),
         ("Corrections applied", _corrections(session, instrument)),
     ]
     return {"title": _ROLES[instrument.role], "rows": rows}
@@ -148,7 +148,8 @@ def _zero(session: Session, instrument: Instrument) -> str:
     if session.campaign.procedure.in_phases:
         return "cancels between lit and shaded readings"
     kind = session.zero(instrument).kind
-    return _ZEROS[kind] + (", as the nights are clipped at 0" if kind == "none" and session.clipped(instrument) else "")
+    clipped = session.clipped(instrument) if kind == "none" else ""
+    return _ZEROS[kind] + f", as the nights are {clipped}" * bool(clipped)
 
 
 def _periods(outcome: Outcome) -> Rows:

@@ -9,13 +9,14 @@ from ... import rounding, times
 from ...calibration.analysis import Analysis, Result
 from ...calibration.steps.session import Session
 from ...calibration.uncertainty.budget import Budget
-from ...campaign import Campaign
+from ...campaign import Campaign, scales
 from ...version import __version__
 from ..comparison import Comparison, History
 from . import conditions
 from .conditions import NOT_STATED, UNIT, Rows, span
 
 _ANGLES = {"at_45": "At 45°", "chosen": "At the chosen angle", "daily_sums": "For daily sums"}
+_SCALES = {scales.WRR: "World Radiometric Reference (WRR)"}
 _FLOORED = ", and raised to the laboratory's calibration and measurement capability"
 _STATEMENT = (
     "The results relate only to the item named, at the time and under the conditions stated. This document may be"
@@ -163,8 +164,8 @@ def _budget(result: Result) -> dict[str, Any] | None:
 def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
     campaign, test, period = analysis.campaign, result.instrument, result.period
     customer = ", ".join(filter(None, [campaign.customer.name, *campaign.customer.address.splitlines()]))
-    scales = sorted({entry.scale.replace("WRR", "World Radiometric Reference (WRR)") for entry in campaign.references})
-    references = ", ".join(entry.serial for entry in campaign.references)
+    named = sorted({_SCALES.get(name, name) for name in map(scales.of, campaign.solar_references)})
+    references = ", ".join(entry.serial for entry in campaign.solar_references)
     traced = all(entry.traceability for entry in campaign.references)
     rows = [
         ("Customer", customer or NOT_STATED),
@@ -172,7 +173,7 @@ def _summary(analysis: Analysis, result: Result, issue: Issue) -> Rows:
         ("State", test.remarks or "no remarks"),
         ("Received", str(test.received or "")),
         ("Method", analysis.title),
-        ("Traceable to", f"{' and '.join(scales)}, through {references}" if traced else NOT_STATED),
+        ("Traceable to", f"{' and '.join(named)}, through {references}" if traced else NOT_STATED),
         ("Measured", " to ".join(map(times.minute, period)) if period else "no series"),
         ("Recalibration due", str(issue.due or "")),
     ]

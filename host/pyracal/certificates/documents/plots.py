@@ -91,7 +91,7 @@ def against_time(result: Result) -> bytes | None:
     if not np.isfinite(points.factor).any() or len(points.time) < 2:
         return None
     with canvas() as axes:
-        _readings(axes, result, moments(points.time), 1000 * points.factor)
+        _readings(axes, result, moments(points.time), 1000 * result.outcome.uncorrected_points)
         middle = moments((used["start"] + used["end"]).to_numpy() / 2)
         axes.plot(middle, 1000 * used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
         if not np.allclose(used["factor"], used["factor_uncorrected"], 1e-9):
@@ -110,9 +110,8 @@ def against_angle(session: Session, result: Result) -> bytes | None:
     outcome, points = result.outcome, result.outcome.points
     rows = np.searchsorted(session.time, points.time)
     angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence[rows]
-    correction = (outcome.series["factor"] / outcome.series["factor_uncorrected"]).fillna(1).to_numpy()[points.series]
     with canvas() as axes:
-        _readings(axes, result, angle, 1000 * points.factor * correction)
+        _readings(axes, result, angle, 1000 * outcome.corrected_points)
         for (half, table), colour in zip(
             angles.bins(curve, outcome.used).groupby("half"), (ORANGE, BLUE), strict=False
         ):

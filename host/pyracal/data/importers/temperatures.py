@@ -7,10 +7,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ..climate import Usual
+from ..readings import sample
 
 # Words for "degrees", and what a wrong encoding or a keyboard makes of the sign.
 _DEGREES = r"(?:[°˚\u030a*?\ufffd]|(?<![a-z])(?:deg(?:ree)?s?|grad(?:os?)?))[ ._-]*"
-_NAMES = {"F": r"fa[h]?renh[ei]{2}t", "C": r"celsius|centigrade", "K": r"kelvin"}
+_NAMES = {"F": r"fa[h]?renh[ei]{2}t|(?<![a-z])fahr?(?![a-z])", "C": r"celsius|centigrade", "K": r"kelvin"}
 
 
 def _words(text: str) -> str:
@@ -39,11 +40,18 @@ def _converted(values: Floats, scale: str | None) -> Floats:
     return (values - 32) / 1.8 if scale == "F" else values - 273.15 if scale == "K" else values
 
 
+def converted_to_fahrenheit(values: Floats) -> bool:
+    """Whether all its values are what tenths of a °C give in °F. Of any others, nearly half would lie between."""
+    distinct = np.unique(sample(values))
+    tenths = (distinct - 32) / 0.18
+    return len(distinct) >= 25 and bool(np.abs(tenths - np.rint(tenths)).max() < 0.051 / 0.18)
+
+
 def to_celsius(values: Floats, name: str, unit: str, usual: Usual) -> tuple[Floats, str | None]:
     """The column in °C, and the scale that its header gives. A mere hint counts unless the values speak against it."""
     scale = _spelt_out(unit) or _spelt_out(name)
     if scale is None and (hint := _hinted(name)) and np.isfinite(values).any():
         by_day = np.nanquantile(values, [0.75])
         as_hinted, as_celsius = (abs(usual.beyond(float(_converted(by_day, each)[0]))) for each in (hint, "C"))
-        scale = hint if as_hinted <= max(as_celsius, 5) else None
+        scale = hint if as_hinted <= max(as_celsius, 5) or hint == "F" and converted_to_fahrenheit(values) else None
     return _converted(values, scale), scale
