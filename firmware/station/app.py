@@ -108,7 +108,8 @@ class App:
         self._campaign.restart()
 
     def _beat(self) -> None:
-        self._campaign.beat()
+        if self._campaign.problem:
+            self._campaign.expire_problem()
         if self._gate.clear():
             self._panel.beat(housekeeping.flashes(self._campaign, self._clock, self._journal, self._resets))
 

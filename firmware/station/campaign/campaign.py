@@ -186,10 +186,9 @@ class Campaign:
             self._tasks.append(self._spawn(sequence.rig.fixtures.tracker.run))
         self._tasks.append(self._spawn(lambda: self._measure(sequence)))
 
-    def beat(self) -> None:
-        """Call it every few seconds. It also keeps the clock's ticks from wrapping."""
-        now = self._clock.now()
-        if self.problem and self.problem is self._zero_refused[1] and now - self._zero_refused[0] > _ZERO_SHOWN_S:
+    def expire_problem(self) -> None:
+        since, why = self._zero_refused
+        if self.problem is why and self._clock.now() - since > _ZERO_SHOWN_S:
             self.problem = ""
 
     async def _measure(self, sequence: "Base") -> None:

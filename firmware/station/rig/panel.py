@@ -45,7 +45,8 @@ class Panel:
             self._report("cleaning", "")
         if self._led:
             for flash in range(0 if self._until else flashes):
-                sleep_ms(200 if flash else 0)
+                if flash:
+                    sleep_ms(200)
                 self._led(1)
                 sleep_ms(30)
                 self._led(0)

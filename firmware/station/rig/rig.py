@@ -58,6 +58,7 @@ class Rig:
         self.daylight = Daylight(self.instruments, self.scales, self.memory, report)
         self.until = 0  # the end of the wait in hand, for a countdown
         self._shade_failed = False
+        self._sound_at = -1  # the last reading that showed no trouble
         self._warm_at = 0  # the last reading that had an air temperature
         # The last reading.
         self.codes, self.faults = pacer.scanner.codes, pacer.scanner.faults
@@ -77,9 +78,13 @@ class Rig:
     def troubled(self) -> bool:
         """Whether a channel is flagged, or there are `problems`. The LED asks often, so it makes no garbage."""
         tracker = self.fixtures.tracker
-        if any(self.faults) or self.air.problem or self._shade_failed or tracker and tracker.problem:
+        if self.air.problem or self._shade_failed or tracker and tracker.problem:
             return True
-        return bool(self.daylight.problem(self.time) or self.zero.problem())
+        if self._sound_at != self.time:  # only a reading can bring the others
+            if any(self.faults) or self.daylight.problem(self.time) or self.zero.problem():
+                return True
+            self._sound_at = self.time
+        return False
 
     def move(self, latitude: float, longitude: float) -> None:
         """A GPS has found the station's place."""

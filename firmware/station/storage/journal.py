@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import BinaryIO
 
+_JOINED = 256  # a shorter record waits in one piece
 _SEGMENT = 32700  # with littlefs's own pointers this just fills eight blocks
 _SEGMENTS = 64  # at most, however large the flash: tidying their folder takes littlefs ever longer
 _BRISK_MS = 250  # a longer write had to tidy up, and leaves no time to count free blocks as well
@@ -88,7 +89,10 @@ class Journal:
             self._base, self._size = self.next, 0
             self._pending, self._waiting = [frames.header(self._id, self.next)], frames.HEADER
         head, check = frames.around(self._base, self.next, kind, time, parts)
-        self._pending.extend((head,) + parts + (check,))
+        if size < _JOINED and len(parts) == 1:  # one write takes less time than three
+            self._pending.append(head + parts[0] + check)
+        else:
+            self._pending.extend((head,) + parts + (check,))
         self._waiting += size - frames.FRAME + len(head) + len(check)
         self.next += 1
         return self.next - 1

@@ -134,5 +134,6 @@ class Clock:
             for _ in range(15):
                 await asyncio.sleep_ms(60000)
                 await self._gate.wait(50)
+                self.now()  # before the ticks wrap
                 if self.known and not self.problem and not self._agrees():
                     break
