@@ -40,6 +40,17 @@ def test_each_mistake_is_named_with_its_place(old, new, said, tmp_path):
     assert "c.toml" in str(error.value) and said in str(error.value)
 
 
+def test_an_archives_start_needs_a_timezone_only_where_it_has_no_offset(tmp_path):
+    def starting(moment):
+        line = 'archive = "pyracal.sqlite"'
+        return parse(TEMPLATE.replace(line, f"start = {moment}\n{line}", 1), tmp_path / "c.toml")
+
+    assert starting("2026-06-11T00:00:00Z").data[0].start.day == 11
+    for moment in ("2026-06-11", "2026-06-11T00:00:00"):
+        with pytest.raises(InputError, match='timezone = "UTC"'):
+            starting(moment)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings(encoding, tmp_path):
     text = TEMPLATE.replace('"T1"', '"Grün"').replace("\n", "\r\n")

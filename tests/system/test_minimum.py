@@ -75,6 +75,9 @@ def test_a_zero_that_comes_too_late_does_not_count(station):
     rig.runtime.run(2.5 * DAY)
     cap_and_zero(rig)
     assert "start" in rig.status()["instruments"][1]["lacks"][0] and lacking(rig, "T1") == {"no-zero"}
+    assert not rig.status()["problems"]
+    rig.runtime.run(DAY + HOUR)
+    assert any("pyracal zero" in text for text in rig.status()["problems"])
 
 
 def test_two_middays_do_not_cover_the_day(station):

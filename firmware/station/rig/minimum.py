@@ -109,8 +109,12 @@ class Coverage:
         if last and not waiting and wanted != "none":
             return ""
         if waiting and now // 60 - waiting > _NEAR_MINUTES:
-            return "a zero near each series (set `start` to leave out those without)"
+            return "a zero near each series (to leave out those without, set start under [[data]])"
         return "a zero"
+
+    def awaits_dark(self, wanted: str, now: int) -> bool:
+        """Whether a zero is lacking, and none was taken under the caps within a day."""
+        return now // 60 - self._zeros[2] > 1440 and bool(self.lacks_zero(wanted, now))
 
     def lacks(self, needs: Needs, rotating: bool, zero: str, now: int) -> list[str]:
         counts, lacking = self._counts, ["a shorter interval"] if needs.shorter_interval else []

@@ -117,7 +117,7 @@ class Progress:
     def zero_problem(self, now: int) -> str:
         """Where no night is dark enough, only the operator can take a zero, and must do so in time."""
         wanted = self._needs.zero and self._setup.zero in ("any", "dark") and not self._sun.has_night(now)
-        if wanted and any([tally.coverage.lacks_zero(self._setup.zero, now) for tally in self.tallies]):
+        if wanted and any([tally.coverage.awaits_dark(self._setup.zero, now) for tally in self.tallies]):
             return "no night here is dark enough for a zero; cap the instruments and run `pyracal zero`, every day"
         return ""
 

@@ -71,8 +71,9 @@ class Data(Table):
     def _one_source(self) -> "Data":
         if bool(self.files) == bool(self.archive):
             raise ValueError("give either files, or the archive that holds a station's pulled records")
-        if self.archive and (self.start or self.end) and not self.timezone:
-            raise ValueError("start and end need a timezone")
+        local = any(moment and moment.tzinfo is None for moment in limits(self.start, self.end))
+        if self.archive and local and not self.timezone:
+            raise ValueError('start and end need a timezone: add one such as timezone = "UTC", or end each in Z')
         return self
 
 
