@@ -28,6 +28,7 @@ QUICK = (
 
 
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name != "test_heap.py")  # the longest first, so that no core waits for them
     for item in items:
         name = f"{item.path.name}::{item.name}"
         on_the_host = item.path.parent.name == "host" and not name.startswith(SLOW_ON_THE_HOST)

@@ -92,16 +92,16 @@ def test_flashed_with_mpremote_it_measures_as_under_cpython(tmp_path):
 
 def test_an_update_of_a_running_station_can_be_interrupted_and_repeated(tmp_path):
     campaign = campaign_in(tmp_path / "campaign")
-    older = {"station/obsolete.mpy": b"x", "station/selftest.mpy": b"an older version"}
+    older = "import os; os.mkdir('station'); open('station/obsolete.mpy', 'w').close()"
     (tmp_path / "pins.toml").write_text("cs4 = -1")
     for name in ("logging", "datetime"):  # they stand in for micropython-lib's, and refuse to load
         (tmp_path / f"{name}.py").write_text("raise ImportError")
-    flash = images.flashed(images.file_system(older))
+    flash = images.flashed()
     with contextlib.closing(Emulator(scenario.build(campaign, MORNING).bench, flash=flash)) as board:
         link = demo.begin(board, campaign)
         board.run(700)
         with served(board) as port:  # an update that got as far as breaking one file
-            Remote(port).run("exec", "open('maintenance', 'w').close(); open('station.pack', 'w').close()")
+            Remote(port).run("exec", f"open('maintenance', 'w').close(); open('station.pack', 'w').close(); {older}")
         board.run(20)
         assert "maintenance" in files_on(board).listdir()
         with served(board) as port:

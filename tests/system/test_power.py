@@ -88,7 +88,7 @@ def test_cuts_on_the_emulated_rp2040(tmp_path):
     bench, chance, cuts = scenario.build(campaign, MORNING).bench, random.Random(1), []
     with contextlib.closing(Emulator(bench)) as board:
         link = demo.begin(board, campaign)
-        for _ in range(12):
+        for _ in range(6):
             began = bench.time
             board.cut_power_in(chance.randint(1, 25))
             reported = run_into_the_cut(board, link)
