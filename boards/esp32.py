@@ -1,9 +1,9 @@
 """The original ESP32. No default pin is a strapping, flash, PSRAM or console pin."""
 
 from flashbdev import bdev
-from machine import I2C, SPI, UART, Pin
+from machine import UART, Pin
 
-from station.drivers.board import Board
+from station.drivers.board import Board, buses
 from station.drivers.volume import remount
 
 PINS = {
@@ -39,15 +39,6 @@ PINS = {
 def build(pins: dict[str, int]) -> Board:
     remount(bdev)
     # SPI(1) would claim GPIO 12, which selects the flash voltage at boot.
-    spi = SPI(
-        2,
-        baudrate=2000000,
-        polarity=0,
-        phase=1,
-        sck=Pin(pins["sck"]),
-        mosi=Pin(pins["mosi"]),
-        miso=Pin(pins["miso"]),
-    )
-    i2c = I2C(0, sda=Pin(pins["sda"]), scl=Pin(pins["scl"]), freq=400000)
+    spi, i2c = buses(pins, 2, 0)
     # UART 2's default transmit pin, GPIO 17, may be the PSRAM's. GPIO 15 idles high, as a UART does.
     return Board("esp32", pins, spi, i2c, lambda pin: UART(2, 9600, rx=pin, tx=Pin(15), rxbuf=1024))

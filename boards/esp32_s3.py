@@ -1,9 +1,9 @@
 """The ESP32-S3. No default pin is a strapping, flash, PSRAM, USB or console pin."""
 
 from flashbdev import bdev
-from machine import I2C, SPI, UART, Pin
+from machine import UART, Pin
 
-from station.drivers.board import Board
+from station.drivers.board import Board, buses
 from station.drivers.volume import remount
 
 PINS = {
@@ -37,15 +37,6 @@ PINS = {
 
 def build(pins: dict[str, int]) -> Board:
     remount(bdev)
-    spi = SPI(
-        1,
-        baudrate=2000000,
-        polarity=0,
-        phase=1,
-        sck=Pin(pins["sck"]),
-        mosi=Pin(pins["mosi"]),
-        miso=Pin(pins["miso"]),
-    )
-    i2c = I2C(0, sda=Pin(pins["sda"]), scl=Pin(pins["scl"]), freq=400000)
+    spi, i2c = buses(pins, 1, 0)
     # A UART must have a transmit pin. GPIO 3 is left open, and straps nothing unless an eFuse is burnt.
     return Board("esp32-s3", pins, spi, i2c, lambda pin: UART(2, 9600, rx=pin, tx=Pin(3), rxbuf=1024))

@@ -17,6 +17,20 @@ if TYPE_CHECKING:
 _WATCHDOG_MS = 8000  # the RP2040 allows 8388 at most
 
 
+def buses(pins: dict[str, int], spi_id: int, i2c_id: int) -> tuple[machine.SPI, machine.I2C]:
+    """Those two controllers, set as the converters and the clock chip need them."""
+    spi = machine.SPI(
+        spi_id,
+        baudrate=2000000,
+        polarity=0,
+        phase=1,
+        sck=machine.Pin(pins["sck"]),
+        mosi=machine.Pin(pins["mosi"]),
+        miso=machine.Pin(pins["miso"]),
+    )
+    return spi, machine.I2C(i2c_id, sda=machine.Pin(pins["sda"]), scl=machine.Pin(pins["scl"]), freq=400000)
+
+
 class Board:
     def __init__(
         self,
