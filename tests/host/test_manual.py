@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 import pyracal
 from helpers import ROOT, clear_log, write_campaign
-from pyracal.campaign import model, station
+from pyracal.campaign import connection, data, model, station
 from pyracal.cli import app
 
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
@@ -20,10 +20,12 @@ def blocks(page, language):
 
 
 def test_every_campaign_key_is_explained():
-    tables = [kind for module in (model, station) for kind in vars(module).values() if isinstance(kind, type)]
+    modules = (model, data, connection, station)
+    tables = [kind for module in modules for kind in vars(module).values() if isinstance(kind, type)]
     keys = {key for kind in tables if issubclass(kind, BaseModel) for key in kind.model_fields}
+    pages = "".join(PAGES[name] for name in ("campaign.md", "files.md", "inputs.md") if name in PAGES)
     assert len(keys) > 100
-    assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", PAGES["campaign.md"])] == []
+    assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", pages)] == []
 
 
 def test_every_finding_is_explained():

@@ -1,5 +1,6 @@
 """The campaign file: its keys, and reading it with errors that name the place."""
 
-from .model import Campaign, Data, Instrument
+from .data import Data
+from .model import Campaign, Instrument
 
 __all__ = ["Campaign", "Data", "Instrument"]

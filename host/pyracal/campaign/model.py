@@ -1,13 +1,11 @@
 """The keys of a campaign file. docs/campaign.md explains each."""
 
-import codecs
 import datetime as dt
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import (
-    BeforeValidator,
     Field,
     PrivateAttr,
     ValidationInfo,
@@ -17,9 +15,11 @@ from pydantic import (
 from pydantic_core import PydanticKnownError
 
 from ..times import limits
+from .connection import Connection
+from .data import Data
 from .method import Method
 from .station import Station
-from .values import Column, Day, Deviations, Moment, Percent, Positive, Serial, Table, Text, listed, parse_zone
+from .values import Column, Day, Deviations, Moment, Percent, Positive, Serial, Table, Text
 
 
 class Site(Table):
@@ -27,54 +27,6 @@ class Site(Table):
     longitude: float = Field(ge=-180, le=180)
     altitude: float = Field(default=0, ge=-500, le=9000)
     name: Text = ""
-
-
-class Data(Table):
-    files: Annotated[list[str], BeforeValidator(listed)] = []
-    archive: str | None = None
-    station: str | None = None
-    timezone: str | None = None
-    stamp: Literal["instant", "start", "middle", "end"] | None = None
-    time: Annotated[list[Column], BeforeValidator(listed)] = []
-    temperature: Column | None = None
-    position: Column | None = None
-    rotation: Column | None = None
-    body_temperature: Column | None = None
-    wall_temperature: Column | None = None
-    temperature_unit: Literal["C", "F", "K"] | None = None
-    start: Moment | None = None
-    end: Moment | None = None
-    clock_offset: float = Field(default=0, ge=-1e8, le=1e8)
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    repeated_hour: Literal["in-order", "drop"] | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    missing: Annotated[list[float], BeforeValidator(listed)] = []
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, value: str) -> str:
-        parse_zone(value)
-        return value
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, value: str) -> str:
-        try:
-            b"a".decode(value, errors="replace")
-        except LookupError:
-            raise ValueError(f"{value!r} is not a known encoding, such as cp1250") from None
-        return codecs.lookup(value).name
-
-    @model_validator(mode="after")
-    def _one_source(self) -> "Data":
-        if bool(self.files) == bool(self.archive):
-            raise ValueError("give either files, or the archive that holds a station's pulled records")
-        local = any(moment and moment.tzinfo is None for moment in limits(self.start, self.end))
-        if self.archive and local and not self.timezone:
-            raise ValueError('start and end need a timezone: add one such as timezone = "UTC", or end each in Z')
-        return self
 
 
 class Exclusion(Table):
@@ -102,13 +54,12 @@ class Exclusion(Table):
         return start, end
 
 
-class Instrument(Table):
+class Instrument(Connection):
     serial: Serial
     role: Literal["reference", "test", "pyrheliometer", "diffuse", "pyrgeometer"]
     manufacturer: Text = ""
     model: Text = ""
     remarks: Text = ""
-    channel: int | None = Field(default=None, ge=1, le=40)
     column: Column | None = None
     data: int | None = Field(default=None, ge=1)
     unit: Literal["uV", "mV", "V", "W/m2"] | None = None

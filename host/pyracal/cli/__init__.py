@@ -10,7 +10,7 @@ import typer
 
 from ..errors import InputError
 from ..version import __version__
-from . import bench, calibration, field, hardware, motion, operator, register, station
+from . import bench, calibration, field, files, hardware, motion, operator, register, station
 
 app = typer.Typer(
     help="Calibrate pyranometers: run a station, pull its records, and issue certificates.",
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (calibration, register, station, field, operator, motion, hardware, bench):
+for module in (files, calibration, register, station, field, operator, motion, hardware, bench):
     for command in module.COMMANDS:
         app.command()(command)
 

@@ -1,0 +1,57 @@
+"""The [[data]] table: one logger's files, or an archive."""
+
+import codecs
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from ..times import limits
+from .values import Column, Moment, Table, listed, parse_zone
+
+
+class Data(Table):
+    files: Annotated[list[str], BeforeValidator(listed)] = []
+    archive: str | None = None
+    station: str | None = None
+    timezone: str | None = None
+    stamp: Literal["instant", "start", "middle", "end"] | None = None
+    time: Annotated[list[Column], BeforeValidator(listed)] = []
+    temperature: Column | None = None
+    position: Column | None = None
+    rotation: Column | None = None
+    body_temperature: Column | None = None
+    wall_temperature: Column | None = None
+    temperature_unit: Literal["C", "F", "K"] | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    clock_offset: float = Field(default=0, ge=-1e8, le=1e8)
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    repeated_hour: Literal["in-order", "drop"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    missing: Annotated[list[float], BeforeValidator(listed)] = []
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str) -> str:
+        parse_zone(value)
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str) -> str:
+        try:
+            b"a".decode(value, errors="replace")
+        except LookupError:
+            raise ValueError(f"{value!r} is not a known encoding, such as cp1250") from None
+        return codecs.lookup(value).name
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Data":
+        if bool(self.files) == bool(self.archive):
+            raise ValueError("give either files, or the archive that holds a station's pulled records")
+        local = any(moment and moment.tzinfo is None for moment in limits(self.start, self.end))
+        if self.archive and local and not self.timezone:
+            raise ValueError('start and end need a timezone: add one such as timezone = "UTC", or end each in Z')
+        return self
