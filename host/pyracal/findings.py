@@ -11,6 +11,7 @@ class Finding:
     serial: str | None = None  # the one test instrument it concerns; otherwise all
     note: bool = False  # for the record only; nothing is amiss
     advice: str = ""  # what the operator can do; a certificate prints `text` only
+    internal: bool = False  # about the laboratory's work and not the result, so no certificate prints it
 
     @property
     def with_advice(self) -> str:

@@ -155,7 +155,8 @@ def _read_curve(session: Session, method: Description, result: Result) -> None:
         distance = (curve.angle - angle).abs()
         near = distance <= max(5, distance.nsmallest(6).max())
         inputs = Inputs(session, result.outcome, result.stated_temperature)
-        spent = budget.build(inputs, result.instrument, used[near], method.equation, curve.fit(curve.angle[near]))
+        fitted = curve.fit(curve.angle[near])
+        spent = budget.build(inputs, result.instrument, used[near], method.equation, fitted, budget.ROWS_AT_AN_ANGLE)
         result.at_angles[name] = AtAngle(
             angle, float(1 / curve.fit(angle)), spent.expanded_percent, spent.coverage_factor
         )

@@ -68,13 +68,12 @@ def _scale(instrument: Instrument, peak: float) -> Finding | None:
         return None
     for inverse, unit in ((1 / stated, "(W/m²)/µV"), (1000 / stated, "(W/m²)/mV")):
         if not 2 < stated < 40 and 2 < inverse < 40 and low < peak * stated / inverse < 1500:
-            text = f"{said} Its sensitivity of {stated:g} looks like a factor in {unit}; if so, give {inverse:.5g}."
-            return Finding("factor-for-sensitivity", text, departure=True)
+            text = f"{said} Its sensitivity of {stated:g} looks like a factor in {unit}."
+            return Finding("factor-for-sensitivity", text, departure=True, advice=f"If so, give {inverse:.5g}.")
     if instrument.role == "pyrheliometer" and peak < 1800 and instrument.unit in (None, "W/m2"):
         return None  # an overcast sky
-    return Finding(
-        "wrong-unit", f"{said} Check its unit and sensitivity: µV and mV are easily mixed up.", departure=True
-    )
+    advice = "Check its unit and sensitivity: µV and mV are easily mixed up."
+    return Finding("wrong-unit", said, departure=True, advice=advice)
 
 
 def _lit_zero(session: Session, instrument: Instrument, highest: float) -> bool:
@@ -89,11 +88,13 @@ def signals(session: Session) -> list[Finding]:
             continue
         lowest, highest = extremes
         if lowest < -5 * abs(highest) and lowest < -200:
-            text = f"{instrument.serial} goes negative in the light. Exchange its leads, or set reversed = true."
-            findings.append(Finding("reversed-polarity", text, True, whose(instrument)))
+            text = f"{instrument.serial} goes negative in the light."
+            advice = "Exchange its leads, or set reversed = true."
+            findings.append(Finding("reversed-polarity", text, True, whose(instrument), advice=advice))
         elif instrument.role in ("test", "reference") and highest > 200 and _lit_zero(session, instrument, highest):
-            text = f"The readings taken as {instrument.serial}'s zero are not dark. Check its state and the clock."
-            findings.append(Finding("zero-not-dark", text, True, whose(instrument)))
+            text = f"The readings taken as {instrument.serial}'s zero are not dark."
+            advice = "Check its state and the clock."
+            findings.append(Finding("zero-not-dark", text, True, whose(instrument), advice=advice))
         elif (
             instrument.role != "test"
             and not instrument.kind

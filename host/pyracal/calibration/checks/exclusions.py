@@ -41,7 +41,15 @@ def _period(campaign: Campaign, readings: Readings, entry: Exclusion, owner: Ins
     return Period(first, last, entry.reason, serial)
 
 
-def _rows(readings: Readings, period: Period) -> Mask:
+def periods_of(campaign: Campaign, readings: Readings) -> list[Period]:
+    """Those for all instruments, and then each instrument's own."""
+    periods = [_period(campaign, readings, entry, None) for entry in campaign.exclude]
+    return periods + [
+        _period(campaign, readings, entry, each) for each in campaign.instrument for entry in each.exclude
+    ]
+
+
+def rows_within(readings: Readings, period: Period) -> Mask:
     """An averaged row goes if any of its interval lies within."""
     reach = readings.interval / 2 - 1e-3 if readings.averaged else 0
     return (readings.time + reach >= period.start) & (readings.time - reach <= period.end)
@@ -49,16 +57,15 @@ def _rows(readings: Readings, period: Period) -> Mask:
 
 def _idle(period: Period) -> Finding:
     text = f"No reading lies in the excluded period from {times.minute(period.start)} to {times.minute(period.end)}."
-    return Finding("nothing-excluded", text, advice="Check its dates and its zone.")
+    return Finding("nothing-excluded", text, advice="Check its dates and its zone.", internal=True)
 
 
 def applied(campaign: Campaign, readings: Readings) -> Readings:
     """The rows become a gap: they end a series, and enter no zero."""
-    periods = [_period(campaign, readings, entry, None) for entry in campaign.exclude]
-    periods += [_period(campaign, readings, entry, each) for each in campaign.instrument for entry in each.exclude]
+    periods = periods_of(campaign, readings)
     signals, findings = dict(readings.signals), list(readings.findings)
     for period in periods:
-        rows = _rows(readings, period)
+        rows = rows_within(readings, period)
         findings += [] if rows.any() else [_idle(period)]
         for serial in [period.serial] if period.serial else list(signals):
             signal = signals[serial]

@@ -27,6 +27,13 @@ _WIDE_DAY_K = 22  # a daily range that only deserts reach, and an ordinary one i
 _STILL_K, _STILL_UNUSED_K = (-4, 4), (-12, 8)
 
 
+def _about(session: Session, name: str, findings: list[Finding]) -> list[Finding]:
+    """Findings of one column: with its key in words, and for one test instrument alone where the column is its own."""
+    serial = next((test.serial for test in session.campaign.tests if own_temperature(test.serial) == name), None)
+    key = name.partition(" ")[0]
+    return [replace(each, text=each.text.replace(key, key.replace("_", " ")), serial=serial) for each in findings]
+
+
 def _spikes(values: Floats) -> Mask:
     """Single rows far from both neighbours, such as the 85 °C of a DS18B20 that has just been powered."""
     step = np.diff(values)
@@ -111,10 +118,10 @@ def _reconcile(session: Session, name: str, extras: dict[str, Floats]) -> list[F
     """Leaves in `extras` what can be believed of one body's temperature and the air's."""
     if _air_is_the_wrong_one(session, extras[name], extras[_AIR]):
         del extras[_AIR]
-        text = f"The air's temperature lies far from the {name}, and was not used."
+        text = "The air's temperature lies far from a body's, and was not used."
         return [Finding("impossible-temperature", text, advice="Check its probe and its unit.")]
     extras[name], findings = _without_dead_probe(session, name, extras[name], extras[_AIR])
-    return findings
+    return _about(session, name, findings)
 
 
 def possible(session: Session) -> Readings:
@@ -123,6 +130,7 @@ def possible(session: Session) -> Readings:
     bodies = ["body_temperature", *(own_temperature(entry.serial) for entry in session.campaign.instrument)]
     for name in filter(extras.__contains__, [_AIR, "wall_temperature", *bodies]):
         extras[name], found = _without_impossible(name, extras[name])
+        found = _about(session, name, found)
         if name == _AIR and not session.campaign.indoor:
             moving = [body for body in bodies if body in extras and _moves(extras[body], session.time)]
             found += _without_dead_air(session, extras, bool(moving))
@@ -176,5 +184,6 @@ def likely(session: Session) -> list[Finding]:
     for name, column in session.readings.extras.items():
         if name.startswith((_AIR, "body_temperature")):
             values = sample(column if campaign.indoor else column[session.sun_is_high])
-            findings += [_doubt(session, name, float(values.mean()), usual, where)] if len(values) else []
-    return [finding for finding in findings if finding]
+            if len(values) and (doubt := _doubt(session, name, float(values.mean()), usual, where)):
+                findings += _about(session, name, [doubt])
+    return findings

@@ -103,7 +103,7 @@ def _phases_last(used: pd.DataFrame, response: float | None) -> Requirement:
         return Requirement("short-phases", "G167 10.2.3", text, found, shortest >= _least_phase(response), advice)
     met = None if shortest >= _least_phase(None) else False
     advice = "Keep each phase for 2 minutes or more, or state the response_time of a faster instrument."
-    return Requirement("short-phases", "G167 10.2.3", text, f"{shortest:.0f} s; response_time not stated", met, advice)
+    return Requirement("short-phases", "G167 10.2.3", text, f"{shortest:.0f} s; response time not stated", met, advice)
 
 
 def _read_when_settled(used: pd.DataFrame, response: float | None) -> Requirement:

@@ -111,7 +111,7 @@ def shade_geometry(campaign: Campaign) -> list[Requirement]:
     wide, alike = "a disc wider than the dome by d·tan 0.5°", "a disc that matches the pyrheliometer's field of view"
     disc, view = campaign.disc, campaign.the("pyrheliometer").field_of_view
     if not disc:
-        return [Requirement("shade-geometry", "G167 7.8.1", f"{wide}, and {alike}", "[disc] not stated", None)]
+        return [Requirement("shade-geometry", "G167 7.8.1", f"{wide}, and {alike}", "disc not stated", None)]
     least = disc.dome_radius + disc.distance * np.tan(np.radians(0.5))
     angle = 2 * np.degrees(np.arctan(disc.radius / disc.distance))
     found = f"{angle:.1f}° against " + (f"{view:g}°" if view else "the usual 5° to 6°")

@@ -12,11 +12,13 @@ from GTC import reporting
 from ...campaign import Instrument
 from .inputs import Inputs
 from .ledger import EXPANDED, Input
+from .specifications import STATED
 
 Equation = Callable[[Inputs, Any, Instrument], Any]
 
 _ROWS = 12  # series, spread over the day, through which the equation is evaluated
-_ROWS_AT_AN_ANGLE = 6  # which are all alike, but for their half of the day
+ROWS_AT_AN_ANGLE = 6  # which are all alike, but for their half of the day
+ROWS_IN_A_BAND = 2  # of angles, in one half of the day
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Term:
     standard_percent: float  # its contribution to the result
     share_percent: float  # of the variance
     group: str  # reference, scale or method
+    basis: str  # `source` without campaign keys, as a certificate prints it
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ def _own_terms(inputs: Inputs) -> Any:
             f"{term.name} (laboratory)",
             term.percent,
             "%",
-            term.source or "stated by the laboratory",
+            term.source or STATED,
             EXPANDED if term.distribution == "normal" else term.distribution,
         )
         for term in campaign.laboratory.term + campaign.uncertainty.term
@@ -120,15 +123,15 @@ def _through_equation(inputs: Inputs, test: Instrument, rows: list[Any], equatio
 def _term(entry: Input, result: Any) -> Term:
     part = abs(reporting.u_component(result, entry.number))
     described = (entry.name, entry.source, entry.distribution, entry.size, entry.unit, entry.assumed)
-    return Term(*described, 100 * part, 100 * (part / result.u) ** 2, entry.group)
+    return Term(*described, 100 * part, 100 * (part / result.u) ** 2, entry.group, entry.basis)
 
 
-def build(inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None) -> Budget:
+def build(
+    inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None, rows: int = _ROWS
+) -> Budget:
     """The budget of the mean of the series in `used`, or of a curve that has the `fitted` factors there."""
     relative = 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1)
-    result = _through_equation(
-        inputs, test, _typical_rows(used, _ROWS if fitted is None else _ROWS_AT_AN_ANGLE), equation
-    )
+    result = _through_equation(inputs, test, _typical_rows(used, rows), equation)
     result *= 1 + _scatter(inputs, used, relative) + _own_terms(inputs)
     terms = sorted((_term(entry, result) for entry in inputs.made.values()), key=lambda term: -term.standard_percent)
     # 95.45 % is the coverage that k = 2 gives a normal distribution.

@@ -105,7 +105,8 @@ class Inputs(Signals):
             given = self.campaign.uncertainty.tracking
             loss = 100 * (1 - math.cos(math.radians(1.0 if given is None else given)))
             source = "1 - cos of uncertainty.tracking" + (", taken as 1°" if given is None else "")
-            return 1 + beam_share * self.error(f"Tracking, {serial}", loss, "%", source, assumed=given is None)
+            size = Limit(loss, source, given is None, f"1 - cos of {1 if given is None else given:g}°")
+            return 1 + beam_share * self.within(f"Tracking, {serial}", size, "%")
         tilt, height = math.radians(self.campaign.tilt), math.radians(row.elevation)
         turn = math.radians(row.azimuth - self.campaign.facing)
         along = math.cos(height) * math.cos(turn) * math.cos(tilt) - math.sin(height) * math.sin(tilt)

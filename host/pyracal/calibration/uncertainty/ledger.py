@@ -29,6 +29,7 @@ class Input:
     assumed: bool
     number: Any  # GTC's uncertain number, of value 0
     group: str  # reference, scale or method
+    basis: str  # `source` in a certificate's words
 
 
 def once(method: Callable[[Any, Instrument], Any]) -> Callable[[Any, Instrument], Any]:
@@ -59,6 +60,7 @@ class Ledger:
         assumed: bool = False,
         freedom: float = math.inf,
         group: str = "method",
+        basis: str = "",
     ) -> Any:
         """An error of expectation 0, in `unit`; a fraction where that is %."""
         if not size > 0:
@@ -66,11 +68,11 @@ class Ledger:
         if name not in self.made:
             standard = size / _DIVISORS[distribution] / (100 if unit == "%" else 1)
             number = ureal(0.0, standard, freedom, label=name)
-            self.made[name] = Input(name, source, distribution, size, unit, assumed, number, group)
+            self.made[name] = Input(name, source, distribution, size, unit, assumed, number, group, basis or source)
         return self.made[name].number
 
     def within(self, name: str, limit: Limit, unit: str, **more: Any) -> Any:
-        return self.error(name, limit.size, unit, limit.source, assumed=limit.assumed, **more)
+        return self.error(name, limit.size, unit, limit.source, assumed=limit.assumed, basis=limit.basis, **more)
 
     def stated(self, name: str, given: float | None, default: float, unit: str, key: str, **more: Any) -> Any:
         """An error whose size the campaign gives under `key`, or else a default marked as assumed."""

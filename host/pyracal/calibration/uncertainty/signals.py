@@ -62,7 +62,7 @@ class Signals(Ledger):
             return math.sqrt(2) * self.error(
                 name, self.session.resolution(instrument) / 2, "µV", "half the step of its values"
             )
-        return math.sqrt(2) * self.error(name, given / 2, "µV", "half of uncertainty.resolution")
+        return math.sqrt(2) * self.error(name, given / 2, "µV", "half of uncertainty.resolution", basis="half the step")
 
     def _offset_limit(self, instrument: Instrument, per_watt: float) -> Limit:
         """In W/m². By day the offset lies between none and twice the night's."""

@@ -24,10 +24,16 @@ class Limit(NamedTuple):
     size: float
     source: str
     assumed: bool
+    basis: str = ""  # for a certificate, where `source` names a campaign key
+
+
+STATED, USUAL = "stated by the laboratory", "a usual value"
 
 
 def given_or(given: float | None, default: float, key: str) -> Limit:
-    return Limit(default, f"no {key} given", True) if given is None else Limit(given, f"stated {key}", False)
+    if given is None:
+        return Limit(default, f"no {key} given", True, USUAL)
+    return Limit(given, f"stated {key}", False, STATED)
 
 
 def limit(instrument: Instrument, key: str, default: float) -> Limit:

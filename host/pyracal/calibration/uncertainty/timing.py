@@ -11,7 +11,7 @@ from ...campaign import Campaign
 from ..steps import regression
 from ..steps.outcome import Outcome
 from ..steps.session import Session
-from .specifications import Limit
+from .specifications import STATED, Limit
 
 _LEAST_S = 10.0
 _UNCHECKED_S = 300.0  # the standard deviation of a clock that nobody has looked at
@@ -84,5 +84,5 @@ def clock_limit(session: Session, outcome: Outcome) -> Limit:
             Limit(_from_synchronisations(session, outcome.measured), "the station's synchronisations", False), series
         )
     if shown - 3 * deviation > stated:
-        return Limit(math.sqrt(3) * shown, "the series show more than uncertainty.clock", False)
-    return Limit(stated, "stated uncertainty.clock", False)
+        return Limit(math.sqrt(3) * shown, "the series show more than uncertainty.clock", False, "what the series show")
+    return Limit(stated, "stated uncertainty.clock", False, STATED)

@@ -144,7 +144,7 @@ def _budget(result: Result) -> dict[str, Any] | None:
         "rows": [
             [
                 term.name,
-                ("assumed: " if term.assumed else "") + term.source,
+                ("assumed: " if term.assumed else "") + term.basis,
                 term.distribution,
                 f"{_size(term.size)} {term.unit}",
                 f"{term.standard_percent:.3f}",

@@ -118,14 +118,13 @@ def judge(runs: list[Run], data: Data) -> Verdict:
         kept = [part for part in parts if part.span.error.allows(claimed)]
     wrong = [part for part in parts if part not in kept]
     if claimed is None and not (kept and all(part.span.refuted for part in wrong)):
-        return Verdict([Finding(_CODE, f"{_described(wrong)} {_how(wrong)}. {_advice(parts)}", departure=True)])
+        return Verdict([Finding(_CODE, f"{_described(wrong)} {_how(wrong)}.", True, advice=_advice(parts))])
     verdict = Verdict(left_out=[(part.journal, part.span) for part in wrong])
     if wrong:
-        verdict.findings.append(
-            Finding(_CODE, f"{_described(wrong)} {_how(wrong)}, and were not used.{_instead(parts, kept)}")
-        )
+        text = f"{_described(wrong)} {_how(wrong)}, and were not used."
+        verdict.findings.append(Finding(_CODE, text, advice=_instead(parts, kept)))
     if unsure := [part for part in kept if not part.span.error.must_be(claimed or 0)]:
-        ground = "two settings before agree" if claimed is None else "the campaign's clock_offset says"
+        ground = "two settings before agree" if claimed is None else "the laboratory states"
         text = (
             f"The station's clock was later found wrong, and the log cannot tell since when. {_described(unsure)}"
             f" were taken to be stamped as {ground}."
@@ -138,6 +137,6 @@ def _instead(parts: list[_Part], kept: list[_Part]) -> str:
     commonest = _commonest(parts)
     if commonest and _count(commonest[1]) > _count(kept):
         return (
-            f" To use {_count(commonest[1])} of them instead of the other {_count(kept)}, set {_setting(commonest[0])}."
+            f"To use {_count(commonest[1])} of them instead of the other {_count(kept)}, set {_setting(commonest[0])}."
         )
     return ""

@@ -130,9 +130,9 @@ def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
         for _, code, text in _events(runs, runs[0].readings[0].time, np.inf)
         if code == "records-dropped"
     )
-    text = f"{dropped} or more records were not kept while the station's flash was full. Pull more often."
+    text = f"{dropped} or more records were not kept while the station's flash was full."
     if dropped:
-        findings.append(Finding("flash-was-full", text))
+        findings.append(Finding("flash-was-full", text, advice="Pull more often."))
     return findings
 
 
@@ -175,8 +175,8 @@ def _site(campaign: Campaign, runs: list[Run]) -> list[Finding]:
     for words, latitude, longitude in places:
         east = (longitude - campaign.site.longitude + 180) % 360 - 180
         if max(abs(latitude - campaign.site.latitude), abs(east)) > 0.05:
-            text = f"{words} {latitude}°, {longitude}°; the campaign's [site] was used."
-            return [Finding("site-differs", text, departure="GPS" in words)]
+            text = f"{words} {latitude}°, {longitude}°; the site that the laboratory states was used."
+            return [Finding("site-differs", text, departure="GPS" in words, advice="Check the campaign's [site].")]
     return []
 
 
@@ -185,7 +185,8 @@ def _slips(runs: list[Run]) -> list[Finding]:
         Finding(
             "tracker-slipped",
             f"The tracker lost its position between {times.minute(start)} and {times.minute(end)}, so those readings"
-            " were not used. Look for what blocks the mount, or lower its speed.",
+            " were not used.",
+            advice="Look for what blocks the mount, or lower its speed.",
         )
         for run in runs
         for start, end in slipped(run)
@@ -203,7 +204,7 @@ def _unreadable(journals: list[Journal], runs: list[Run]) -> list[Finding]:
         for identity, first, last in spans
     )
     text = complaints(journals)
-    return [Finding(UNREADABLE, text, note=not touched)] if text else []
+    return [Finding(UNREADABLE, text, note=not touched, internal=not touched)] if text else []
 
 
 def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:

@@ -25,6 +25,7 @@ class Run:
     records: list[Record] = field(default_factory=list)
     events: list[tuple[float, str, str]] = field(default_factory=list)  # of the whole journal
     clock: list[Span] = field(default_factory=list)  # of the whole journal
+    recorded_setup: Setup | None = None  # as the station wrote it, where `setup` has a campaign's corrected serials
 
     def add(self, record: Record) -> None:
         """Raises Malformed where it does not fit the set-up."""

@@ -51,7 +51,8 @@ def _extras(run: Run, method: Method, time: Floats, state: Integers) -> dict[str
 
 
 def _source(run: Run) -> Source:
-    digest = hashlib.sha256(json.dumps([run.setup.config, run.setup.gains], sort_keys=True).encode())
+    setup = run.recorded_setup or run.setup
+    digest = hashlib.sha256(json.dumps([setup.config, setup.gains], sort_keys=True).encode())
     first, last = run.readings[0].number, run.readings[-1].number
     for record in run.records:
         if record.kind in (journal.READING, journal.MINUTE) and first <= record.number <= last:
