@@ -67,9 +67,14 @@ def tabulate(
         kept = _rejection(laid, top, bottom, limit, fit)
         columns = _circumstances(session, laid) | _temperatures(session, laid, ratio)
         columns |= _series_factors(laid, top, bottom, kept, ratio.averages_factors)
-        columns |= _means_of_kept(laid, ratio, kept, extras or {})
-        columns["beam_share"] = _beam_share(session.campaign, columns)
-        columns["correction"] = np.ones(len(groups)) if ratio.corrected else _correction(session, ratio, columns)
+        columns |= _means_of_kept(session, laid, ratio, kept, extras or {}, columns)
+        # A series with no reading kept has no value, but the plots show its readings, and those need a correction too.
+        if (void := columns["kept"] == 0).any():
+            shown = kept | void[laid.label] & np.isfinite(single)
+            means = columns | _means_of_kept(session, laid, ratio, shown, extras or {}, columns)
+        else:
+            means = columns
+        columns["correction"] = np.ones(len(groups)) if ratio.corrected else _correction(session, ratio, means)
     columns["factor"] = columns["factor_uncorrected"] * columns["correction"]
     survived = 2 * columns["kept"] >= laid.sizes  # a series that loses more than half of its readings is dropped
     table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
@@ -100,15 +105,18 @@ def _rejection(laid: Groups, top: Floats, bottom: Floats, limit: float, fit: Mas
     return series.reject_each(top, bottom, laid.starts, limit)
 
 
-def _means_of_kept(laid: Groups, ratio: Ratio, kept: Mask, extras: dict[str, Floats]) -> dict[str, np.ndarray]:
-    """Of each reference's part of the irradiance, the signal, the whole irradiance and the `extras`."""
+def _means_of_kept(
+    session: Session, laid: Groups, ratio: Ratio, kept: Mask, extras: dict[str, Floats], angles: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """Of each reference's part of the irradiance, the signal, the irradiance, the `extras` and the beam's share."""
 
     def mean(column: Floats) -> Floats:
         return laid.mean(column[laid.rows], kept)
 
     parts = {f"part{number}": mean(share) for number, (_, share) in enumerate(ratio.parts, 1)}
     totals = {"signal": mean(ratio.signal), "irradiance": np.sum(list(parts.values()), axis=0)}
-    return parts | totals | {name: mean(column) for name, column in extras.items()}
+    means = parts | totals | {name: mean(column) for name, column in extras.items()}
+    return means | {"beam_share": _beam_share(session.campaign, angles | means)}
 
 
 def _circumstances(session: Session, laid: Groups) -> dict[str, np.ndarray]:
@@ -160,7 +168,7 @@ def _reference_correction(session: Session, ratio: Ratio, columns: dict[str, np.
     for number, (reference, _) in enumerate(ratio.parts, 1):
         thermal = session.thermal(reference, columns[body_column(session.campaign, reference)])
         directional = response.directional(reference, columns["incidence"], np.nan_to_num(columns["beam_share"]))
-        part = np.nan_to_num(columns[f"part{number}"], nan=1)  # with no reading kept, the plots still need a correction
+        part = np.nan_to_num(columns[f"part{number}"], nan=1)
         measured = measured + part
         true = true + part / (thermal * directional)
     return true / measured
