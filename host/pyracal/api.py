@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from . import loading
+from . import files, loading
 from .calibration import tables
-from .calibration.analysis import Analysis, Result, analyse
-from .calibration.gathering import gather
+from .calibration.analysis import Analysis, Result
+from .campaign.archives import find_register
 from .certificates import history as histories
 from .certificates.comparison import History, histories_of
+from .certificates.delivery import Delivery
 from .certificates.folder import summary, write_results
 from .errors import InputError, suggestion
 from .field.side_by_side import compare_group
@@ -25,9 +26,9 @@ class Calibration:
     """What `calibrate` returns. Frames are fresh copies, with the columns of docs/results.md."""
 
     def __init__(
-        self, analysis: Analysis, earlier: dict[str, History], files: list[Path], numbers: dict[str, str | None]
+        self, analysis: Analysis, earlier: dict[str, History], files: list[Path], deliveries: dict[str, Delivery]
     ) -> None:
-        self._numbers = numbers
+        self._deliveries = deliveries
         self._earlier = earlier
         self._analysis = analysis
         self.files = files
@@ -42,6 +43,11 @@ class Calibration:
     def conforms(self) -> bool:
         """Whether every result has a value and meets its method."""
         return all(result.conforms for result in self._analysis.results.values())
+
+    @property
+    def settled(self) -> bool:
+        """False where a certificate was held back as a draft, or could not be made."""
+        return all(delivery.settled for delivery in self._deliveries.values())
 
     def summary(self) -> pd.DataFrame:
         """One row for each test instrument, indexed by serial."""
@@ -64,7 +70,7 @@ class Calibration:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        return summary(self._analysis, self._earlier, self._numbers)
+        return summary(self._analysis, self._earlier, self._deliveries)
 
 
 def calibrate(
@@ -73,42 +79,51 @@ def calibrate(
     *,
     certificate: bool = True,
     draft: bool = False,
+    reason: str | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Calibration:
     """Calibrate from a campaign file, as `pyracal calibrate` does.
 
-    Nothing is written or issued without `out`. `progress` is told what is being done, and the share of
-    it that is finished. Raises `InputError` where the input is refused.
+    Nothing is written or issued without `out`. With a `reason`, results that differ from their certificates replace
+    them. `progress` is told what is being done, and the share of it that is finished.
+    Raises `InputError` where the input is refused.
     """
     report = progress or (lambda *_: None)
-    loaded = loading.load(Path(campaign))
-    readings = gather(loaded, report)
-    report("Computing", 0)
-    analysis = analyse(loaded, readings)
-    earlier = histories_of(analysis)
+    analysis = loading.analysed(loading.load(Path(campaign)), report)
+    earlier, deliveries = histories_of(analysis), {}
     if out is None:
         return Calibration(analysis, earlier, [], {})
-    return Calibration(analysis, earlier, *write_results(analysis, earlier, Path(out), certificate, draft, report))
+    files.make_folder(Path(out))
+    if certificate:
+        from .certificates.issuing import certificates
+
+        deliveries = certificates(analysis, earlier, draft=draft, reason=reason, report=report)
+    return Calibration(analysis, earlier, write_results(analysis, earlier, deliveries, Path(out)), deliveries)
 
 
-def history(serial: str, archive: str | os.PathLike[str] = "pyracal.sqlite") -> pd.DataFrame:
+def _path(given: str | os.PathLike[str] | None) -> Path | None:
+    return None if given is None else Path(given)
+
+
+def history(serial: str, archive: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     """An instrument's certificates, oldest first, as `pyracal history` shows them."""
-    return histories.frame(histories.entries(Path(archive), serial))
+    return histories.frame(histories.entries(find_register(_path(archive)), serial))
 
 
 def compare(campaign: str | os.PathLike[str]) -> pd.DataFrame:
     """The verdicts of `pyracal compare`, indexed by serial."""
     loaded = loading.load(Path(campaign))
-    return compare_group(loaded, gather(loaded, lambda *_: None))[0]
+    return compare_group(loaded, loading.measured(loaded))[0]
 
 
 def verify(
     certificate: str | os.PathLike[str],
-    archive: str | os.PathLike[str] = "pyracal.sqlite",
+    archive: str | os.PathLike[str] | None = None,
     *,
     folder: str | os.PathLike[str] | None = None,
+    signer: str | os.PathLike[str] | None = None,
 ) -> "Verification":
     """As `pyracal verify`. The answer has `number`, `holds`, and `reasons` in words."""
     from .certificates import verifying
 
-    return verifying.verify(str(certificate), Path(archive), None if folder is None else Path(folder))
+    return verifying.verify(str(certificate), _path(archive), _path(folder), _path(signer))

@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+from collections.abc import Callable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,6 +9,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def spelt_out(text: str, shown: Callable[[str], bool]) -> str:
+    """With its code point in place of each character that cannot be `shown`."""
+    return "".join(letter if shown(letter) else f"[U+{ord(letter):04X}]" for letter in text)
 
 
 def wide_encoding(data: bytes) -> str | None:

@@ -11,30 +11,12 @@ from lxml import etree
 from matplotlib.image import imsave
 from pypdf import PdfReader
 
-from helpers import REFERENCE, ROOT, clear_log, codes, pdf_text, pyracal, refusal, results, shared, write_campaign
+from helpers import REFERENCE, ROOT, clear_log, codes, pdf_text, results, shared, write_campaign
+from laboratory import CUSTOMER, LABORATORY, SI, TRACEABLE, issue, refused, run, valid_dcc
 from logs import BEAM, DIFFUSE, TEST, field_log
 from pyracal import InputError, calibrate, compare, history, verify
 from pyracal.campaign.write import to_toml
 from pyracal.loading import load
-
-LABORATORY = {"name": "Test Laboratory", "address": "1 Road", "signatory": "the signatory", "country": "CH"}
-CUSTOMER = {"name": "A customer", "address": "2 Road"}
-TRACEABLE = {"traceability": "WRR through cavity 7", "manufacturer": "Maker", "model": "M-1"}
-SI = {"si": "https://ptb.de/si", "dcc": "https://ptb.de/dcc"}
-
-
-def issue(folder, log=None, reference=(), test=(), **keys):
-    keys = {"laboratory": LABORATORY, "customer": CUSTOMER} | keys
-    path = write_campaign(
-        folder, clear_log() if log is None else log, {"temperature": "air"}, TRACEABLE | dict(reference), test, **keys
-    )
-    return calibrate(path, folder / "out").to_dict()["instruments"]
-
-
-def valid_dcc(path):
-    document = etree.parse(path)
-    etree.XMLSchema(etree.parse(shared("dcc-schema", "v3.3.0", "dcc.xsd"))).assertValid(document)
-    return document
 
 
 def test_a_certificate_has_every_item_and_is_pdf_a_3(tmp_path):
@@ -54,6 +36,8 @@ def test_a_certificate_has_every_item_and_is_pdf_a_3(tmp_path):
     assert reader.attachments["dcc.xml"] == [(tmp_path / "out/T1.xml").read_bytes()]
 
 
+# dsiUnits 2.5 gives that warning for every unit, with the token or without.
+@pytest.mark.filterwarnings("ignore:The dsi string contains the token")
 def test_the_dcc_is_valid_and_its_units_mean_what_they_should(tmp_path):
     from dsi_unit import DsiUnit
 
@@ -64,6 +48,7 @@ def test_the_dcc_is_valid_and_its_units_mean_what_they_should(tmp_path):
         for real in document.iterfind(".//si:real", SI)
     ]
     assert all(unit.valid for _, unit in reals) and len(reals) > 10
+    assert not re.search(r"\\per(?!cent)", (tmp_path / "out/T1.xml").read_text("utf-8"))
     volts_per_watt = DsiUnit(r"\volt\metre\tothe{2}\watt\tothe{-1}")
     (sensitivity, unit), (factor, inverse) = reals[9:11]  # after the stated temperature and four ranges
     assert sensitivity * volts_per_watt.get_scale_factor(unit) == pytest.approx(8e-6)
@@ -140,8 +125,8 @@ def test_a_certificate_never_changes_and_a_correction_names_the_old_one(tmp_path
 def test_verify(tmp_path, monkeypatch):
     number, archive = issue(tmp_path)["T1"]["certificate"], tmp_path / "pyracal.sqlite"
     (tmp_path / "campaign.toml").unlink()
-    done = pyracal("verify", "out/T1.pdf", cwd=tmp_path)
-    assert done.returncode == 0 and f"{number} holds" in done.stdout
+    monkeypatch.chdir(tmp_path)
+    assert f"{number} holds" in run("verify", "out/T1.pdf")
     with monkeypatch.context() as patch:
         patch.setattr("pyracal.calibration.steps.outcome.Outcome.sensitivity", lambda *_: 8.1)
         assert "now give 8.10" in verify(number, archive).reasons[-1]
@@ -150,9 +135,8 @@ def test_verify(tmp_path, monkeypatch):
     assert not verify(tmp_path / "out/T1.pdf", archive).holds
     with (tmp_path / "log.csv").open("a") as file:
         file.write("\n")
-    done = pyracal("verify", number, cwd=tmp_path)
-    assert done.returncode == 3 and "has changed since it was issued: log.csv" in done.stdout
-    assert "no certificate" in refusal(pyracal("verify", "2026-9999", cwd=tmp_path))
+    assert "has changed since it was issued: log.csv" in run("verify", number, status=3)
+    assert "no certificate" in refused("verify", "2026-9999")
 
 
 def test_an_earlier_releases_certificate_holds_while_todays_value_is_within_its_u(tmp_path, monkeypatch):
@@ -248,40 +232,25 @@ def test_the_mauna_loa_history(tmp_path):
     text = (
         shared("standards", "forgan-mauna-loa-1999.txt").read_text("utf-8").partition("Table 3Calibration History")[2]
     )
-    from typer.testing import CliRunner
-
-    from pyracal.cli import app
-
     archive, changes = tmp_path / "pyracal.sqlite", {}
     for line in re.findall(r"(?m)^\d{5}F3\t.*", text)[:9]:
         serial, *cells = line.split("\t")
         for year, cell in zip((1999, 1998, 1996, 1993), cells):  # the maker's date is not given
             if numbers := re.findall(r"[\d.]+", cell):
                 options = ["--date", f"{year}-07-01", "--sensitivity", numbers[0], "--uncertainty", numbers[1]]
-                assert CliRunner().invoke(app, ["enter", serial, *options, "--archive", str(archive)]).exit_code == 0
+                run("enter", serial, *options, "--archive", archive)
         table = history(serial, archive)
         changes[serial] = list(table["date"].dt.year[table["advice"] == "change"])
     assert len(changes) == 9 and {serial: years for serial, years in changes.items() if years} == {"30851F3": [1996]}
     old, new = 8.68 * np.sqrt(1.22**2 - 0.09), 8.49 * np.sqrt(4.51**2 - 0.09)
     assert history("29472F3", archive)["normalised_error"].iloc[-1] == pytest.approx(-19 / np.hypot(old, new))
-    done = pyracal("history", "30851F3", cwd=tmp_path)
-    assert "change" in done.stdout and (tmp_path / "out/history-30851F3.png").read_bytes().startswith(b"\x89PNG")
+    said = run("history", "30851F3", "--archive", archive, "--out", tmp_path / "out")
+    assert "change" in said and (tmp_path / "out/history-30851F3.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_new_result_is_compared_with_the_last(tmp_path):
-    pyracal(
-        "enter",
-        "T1",
-        "--date",
-        "2024-06-01",
-        "--sensitivity",
-        8.3,
-        "--uncertainty",
-        1.1,
-        "--number",
-        "M-7",
-        cwd=tmp_path,
-    )
+    options = ["--date", "2024-06-01", "--sensitivity", 8.3, "--uncertainty", 1.1, "--number", "M-7"]
+    run("enter", "T1", *options, "--archive", tmp_path / "pyracal.sqlite")
     comparison = issue(tmp_path)["T1"]["comparison"]
     assert (comparison["previous"], comparison["advice"]) == ("M-7", "change")
     assert "change to the new sensitivity" in pdf_text(tmp_path / "out/T1.pdf")
@@ -334,13 +303,13 @@ def test_a_side_by_side_report(tmp_path):
     path.write_text(path.read_text() + to_toml({"instrument": others}))
     table = compare(path)
     assert list(table.index[~table["agrees"]]) == ["c"] and table.loc["c", "deviation_percent"] == pytest.approx(3)
-    assert pyracal("compare", path, cwd=tmp_path).returncode == 3
+    run("compare", path, "--out", tmp_path / "out", status=3)
     assert "LOOK" in pdf_text(tmp_path / "out/side-by-side.pdf")
 
 
 def test_the_api_gives_what_the_command_writes(tmp_path):
     path = write_campaign(tmp_path, clear_log())
-    pyracal("calibrate", path, "--no-certificate", cwd=tmp_path)
+    run("calibrate", path, "--no-certificate", "--out", tmp_path / "out")
     calibration, written = calibrate(path), results(tmp_path / "out")["T1"]
     assert calibration.to_dict()["instruments"]["T1"] == written and not list((tmp_path / "out").glob("*.pdf"))
     assert calibration.summary().loc["T1"].to_dict().items() <= written.items()

@@ -46,7 +46,7 @@ def advised(rig, choice=0):
     """The readings, once the advice of the one departure has been followed."""
     (finding,) = about_the_clock(read(rig))
     assert finding.departure
-    table = read(rig, clock_offset=int(re.findall(r"clock_offset = (-?\d+)", finding.text)[choice]))
+    table = read(rig, clock_offset=int(re.findall(r"clock_offset = (-?\d+)", finding.advice)[choice]))
     assert not any(finding.departure for finding in table.findings)
     return table
 
@@ -107,7 +107,7 @@ def test_a_campaign_that_ran_mostly_under_the_wrong_setting_can_be_had_too(rig):
     rig.runtime.run(3 * SPELL)
     set_clock(rig, 0)
     (finding,) = about_the_clock(read(rig))
-    assert_stamps_right(rig, read(rig, clock_offset=int(re.findall(r"= (-?\d+)", finding.text)[0])), 70)
+    assert_stamps_right(rig, read(rig, clock_offset=int(re.findall(r"= (-?\d+)", finding.advice)[0])), 70)
 
 
 @pytest.mark.parametrize(("after", "count"), [(0, 46), (1, 46), (3, 70)])

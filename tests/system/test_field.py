@@ -58,7 +58,7 @@ def test_the_led_tells_the_state(station):
 def test_a_note_reaches_the_event_log_and_the_certificate(station, tmp_path):
     rig = station()
     rig.runtime.run(300)
-    rig.command("note", 'Dew on *T2*: "wiped" by Zoë #1')
+    rig.command("note", 'Dew on *T2*: "wiped" by Zoë #1', "--serial", "T2")
     rig.runtime.run(400)
     rig.pull()
     assert "by Zoë #1" in pyracal("events", "--archive", rig.archive).stdout

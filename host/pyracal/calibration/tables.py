@@ -104,7 +104,7 @@ def _infrared(analysis: Analysis, result: Result) -> Fields | None:
     return None if response is None else {"response": response, "plain_sensitivity": result.plain_sensitivity}
 
 
-def _instrument(analysis: Analysis, result: Result, comparison: Fields | None) -> Fields:
+def _instrument(analysis: Analysis, result: Result) -> Fields:
     outcome, budget, used = result.outcome, result.budget, result.outcome.measured
     return headline(result) | {
         "findings": [
@@ -132,7 +132,6 @@ def _instrument(analysis: Analysis, result: Result, comparison: Fields | None) -
             for entry in outcome.requirements
         ],
         "control": result.instrument.control,
-        "comparison": comparison,
         "angles": {name: asdict(value) for name, value in result.at_angles.items()},
         "curve": _curve(result),
         "coverage_factor": budget and budget.coverage_factor,
@@ -141,8 +140,8 @@ def _instrument(analysis: Analysis, result: Result, comparison: Fields | None) -
     }
 
 
-def result_json(analysis: Analysis, numbers: dict[str, str | None], comparisons: dict[str, Fields]) -> Fields:
-    """`numbers` are of the certificates that were issued, and `comparisons` with earlier ones; both by serial."""
+def result_json(analysis: Analysis) -> Fields:
+    """All of it but what comes from the register."""
     return {
         "format": FORMAT,
         "method": analysis.campaign.method,
@@ -150,8 +149,5 @@ def result_json(analysis: Analysis, numbers: dict[str, str | None], comparisons:
         "reference_temperature": analysis.campaign.reference_temperature,
         "software": f"pyracal {__version__}",
         "inputs": [asdict(source) for source in analysis.session.readings.sources],
-        "instruments": {
-            serial: _instrument(analysis, result, comparisons.get(serial)) | {"certificate": numbers.get(serial)}
-            for serial, result in analysis.results.items()
-        },
+        "instruments": {serial: _instrument(analysis, result) for serial, result in analysis.results.items()},
     }

@@ -1,6 +1,7 @@
 """The keys of a campaign file. docs/campaign.md explains each."""
 
 import datetime as dt
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -54,8 +55,15 @@ class Exclusion(Table):
         return start, end
 
 
+class Party(Table):
+    name: Text = ""
+    address: Text = ""
+
+
 class Instrument(Connection):
     serial: Serial
+    recorded_as: Serial | None = None
+    customer: Party | None = None
     role: Literal["reference", "test", "pyrheliometer", "diffuse", "pyrgeometer"]
     manufacturer: Text = ""
     model: Text = ""
@@ -70,6 +78,7 @@ class Instrument(Connection):
     exclude: list[Exclusion] = []
     sensitivity: Positive | None = None
     sensitivity_temperature: float | None = Field(default=None, ge=-60, le=80)
+    sensitivity_in_use: Positive | Text | None = None  # a value, or a certificate's number
     calibration_angle: float = Field(default=45, ge=0, le=80)
     uncertainty: Annotated[float, Field(gt=0, le=50)] | None = None
     calibrated: Day | None = None
@@ -110,6 +119,13 @@ class Instrument(Connection):
         same = {"µV": "uV", "μV": "uV", "W/m²": "W/m2", "W/m^2": "W/m2"}
         return same.get(value, value) if isinstance(value, str) else value
 
+    @field_validator("sensitivity_in_use", mode="before")
+    @classmethod
+    def _value_or_number(cls, value: Any) -> Any:
+        if isinstance(value, str) and value.strip() or type(value) in (int, float) and 0 < value < math.inf:
+            return value
+        raise ValueError("must be a sensitivity in µV/(W/m²), or a certificate's number in quotes")
+
     @model_validator(mode="after")
     def _consistent(self) -> "Instrument":
         if self.unit == "W/m2" and self.logged_with is None:
@@ -126,6 +142,11 @@ class Instrument(Connection):
         if self.iso_class and self.role in ("pyrheliometer", "pyrgeometer"):
             raise ValueError(f"iso_class stands for a pyranometer's limits; give a {self.role}'s own specifications")
         return self
+
+    @property
+    def recorded_serial(self) -> str:
+        """The serial that its readings were taken under."""
+        return self.recorded_as or self.serial
 
     @property
     def data_number(self) -> int:
@@ -172,11 +193,6 @@ class Lamp(Table):
     survey: list[Positive] = []
 
 
-class Party(Table):
-    name: Text = ""
-    address: Text = ""
-
-
 class Laboratory(Party):
     signatory: Text = ""
     country: str = Field(default="ZZ", pattern="^[A-Z]{2}$")  # ISO 3166 leaves ZZ for "unknown"
@@ -189,6 +205,24 @@ class Laboratory(Party):
     archive: str | None = None
     cmc: Percent | None = None
     term: list[OwnTerm] = []
+    # Left out of every dump, so that not even where the key lies enters the register.
+    signing_key: str | None = Field(default=None, exclude=True, repr=False)
+    signing_certificate: str | None = Field(default=None, exclude=True, repr=False)
+    passphrase_file: str | None = Field(default=None, exclude=True, repr=False)
+
+    @field_validator("signing_key", "signing_certificate", "passphrase_file", mode="before")
+    @classmethod
+    def _a_path(cls, value: Any) -> Any:
+        """The message does not quote what was given, which may be the secret itself."""
+        if not isinstance(value, str) or not 0 < len(value) <= 500 or not value.isprintable() or "-----" in value:
+            raise ValueError("must be the path of a file, in quotes")
+        return value
+
+    @model_validator(mode="after")
+    def _has_its_key(self) -> "Laboratory":
+        if (self.signing_certificate or self.passphrase_file) and not self.signing_key:
+            raise ValueError("signing_certificate and passphrase_file need the signing_key")
+        return self
 
 
 class Campaign(Table):
@@ -218,6 +252,7 @@ class Campaign(Table):
 
     _path: Path = PrivateAttr(Path("campaign.toml"))
     _procedure: Method = PrivateAttr()
+    _as_written: dict[str, Instrument] = PrivateAttr(default_factory=dict)
 
     @field_validator("method", mode="before")
     @classmethod
@@ -228,6 +263,18 @@ class Campaign(Table):
             *others, last = map(repr, info.context)
             raise PydanticKnownError("literal_error", {"expected": f"{', '.join(others)} or {last}"})
         return value
+
+    @model_validator(mode="after")
+    def _records_have_one_owner(self) -> "Campaign":
+        owners: dict[tuple[int, str], Instrument] = {}
+        for instrument in self.instrument:
+            other = owners.setdefault((instrument.data_number, instrument.recorded_serial), instrument)
+            if other.serial != instrument.serial:
+                raise ValueError(
+                    f"{other.serial} and {instrument.serial} both claim what was recorded as"
+                    f" {instrument.recorded_serial}; where two were exchanged, give each its recorded_as"
+                )
+        return self
 
     def model_post_init(self, methods: Mapping[str, Method], /) -> None:
         self._procedure = methods[self.method]
@@ -240,6 +287,11 @@ class Campaign(Table):
     @property
     def path(self) -> Path:
         return self._path
+
+    @property
+    def as_written(self) -> dict[str, Instrument]:
+        """By serial: the instruments that were filled in from the register, as the file has them."""
+        return self._as_written
 
     @property
     def facing(self) -> float:
@@ -282,6 +334,9 @@ class Campaign(Table):
         """The °C at which the `sensitivity` that the campaign gives it holds."""
         stated = instrument.sensitivity_temperature
         return self.reference_temperature if stated is None else stated
+
+    def customer_of(self, instrument: Instrument) -> Party:
+        return instrument.customer or self.customer
 
     def data_of(self, instrument: Instrument) -> Data:
         return self.data[instrument.data_number - 1]

@@ -14,6 +14,8 @@ from .model import Campaign, Laboratory
 from .rules import check
 
 MAX_BYTES = 1_000_000
+ARCHIVE = "pyracal.sqlite"  # where nothing names another
+_PATHS = ("logo", "fonts", "archive", "signing_key", "signing_certificate", "passphrase_file")
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -32,23 +34,28 @@ def read_text(path: Path) -> str:
 def parse(text: str, path: Path, methods: Mapping[str, Method]) -> Campaign:
     """The campaign in `text`. `path` anchors its relative paths, and names it in messages."""
     raw = read_toml(text, path)
-    if isinstance(raw.get("laboratory"), str):
-        raw["laboratory"] = _laboratory(
-            path.parent / Path(raw["laboratory"]).expanduser(), Path(raw["laboratory"]).expanduser().parent
-        )
+    raw["laboratory"] = laboratory_of(raw, path)
     campaign = validate(Campaign, raw, path, methods)
     campaign._path = path
     check(campaign, methods)
     return campaign
 
 
-def _laboratory(path: Path, folder: Path) -> dict[str, Any]:
-    """A laboratory's own file. Its paths are relative to it, and its archive lies beside it."""
+def laboratory_of(raw: dict[str, Any], path: Path) -> Any:
+    """The keys of a campaign's laboratory, whether it holds them or names their file."""
+    if not isinstance(named := raw.get("laboratory", {}), str):
+        return named
+    file = Path(named).expanduser()
+    return laboratory_file(path.parent / file, file.parent)
+
+
+def laboratory_file(path: Path, folder: Path) -> dict[str, Any]:
+    """A laboratory's own file, with its paths taken from `folder`. Its archive lies beside it."""
     raw = read_toml(read_text(path), path)
-    fields = {"archive": "pyracal.sqlite"} | validate(Laboratory, raw.get("laboratory", raw), path).model_dump(
-        exclude_unset=True
-    )
-    return fields | {key: (folder / fields[key]).as_posix() for key in ("logo", "fonts", "archive") if key in fields}
+    fields = raw.get("laboratory", raw)
+    validate(Laboratory, fields, path)
+    fields = {"archive": ARCHIVE} | fields
+    return fields | {key: (folder / Path(fields[key]).expanduser()).as_posix() for key in _PATHS if key in fields}
 
 
 def read_toml(text: str, path: Path) -> dict[str, Any]:

@@ -20,7 +20,7 @@ wiring = "differential"     # 5 channels a chip; "pseudo-differential" gives 10
 thermometer = "ds18b20"     # ds18b20, thermistor or none
 
 [[data]]
-archive = "pyracal.sqlite"  # where `pyracal pull` keeps the station's records
+archive = "pyracal.sqlite"  # where `pyracal pull`, run in this folder, keeps the station's records
 # For another logger's files, use these instead, and give each instrument a column and a unit:
 # files = ["logger-*.csv"]
 # timezone = "-07:00"       # of the stamps
@@ -49,6 +49,7 @@ channel = 2
 # manufacturer = ""
 # model = ""
 # temperature_coefficient = -0.05   # %/K
+# customer = {name = "", address = ""}   # where it is not the campaign's
 
 # Without these, certificates are drafts.
 # [laboratory]

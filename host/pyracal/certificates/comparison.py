@@ -1,57 +1,62 @@
-"""A new result against the last (ISO/TR 9901 5.5.3)."""
+"""A new result against the last one, and against the sensitivity in use (ISO/TR 9901 5.5.3)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .. import times
+from .. import rounding, times
 from ..calibration.analysis import Analysis, Result
 from ..calibration.steps import response
 from ..calibration.uncertainty.signals import unapplied_response
 from ..campaign import Instrument
+from .entry import as_entry
+from .origins import same_measurement
 from .register import Entry, calibrations, entries_of
 
-_CARRIED = {
-    "manufacturer",
-    "model",
-    "kind",
-    "band",
-    "detector",
-    "iso_class",
-    "temperature_coefficient",
-    "temperature_polynomial",
-    "temperature_table",
-    "temperature_uncertainty",
-}
+
+@dataclass(frozen=True)
+class Change:
+    since: Entry  # with no number where it is a value that no certificate states
+    percent: float
+    normalised_error: float
 
 
 @dataclass(frozen=True)
 class Comparison:
-    previous: str  # its number
-    change_percent: float
-    normalised_error: float
+    previous: Change | None  # None for a first calibration
+    in_use: Change
+    recorded: bool  # the user said which value is in use; otherwise earlier advice is taken to have been followed
 
     @property
     def advice(self) -> str:
-        return "keep" if abs(self.normalised_error) <= 1 else "change"
+        return "keep" if abs(self.in_use.normalised_error) <= 1 else "change"
 
-    def describe(self) -> str:
-        verdict = {
-            "keep": "not significant, so the sensitivity in use may be kept",
-            "change": "significant, so change to the new sensitivity",
-        }[self.advice]
-        change = f"{self.change_percent:+.2f} % since certificate {self.previous}"
-        return f"{change}; En = {self.normalised_error:+.2f}: {verdict}."
+    def as_dict(self) -> dict[str, Any]:
+        """As result.json has it."""
+        last, used = self.previous, self.in_use
+        return {
+            "previous": last and last.since.number,
+            "previous_sensitivity": last and last.since.sensitivity,
+            "change_percent": last and last.percent,
+            "normalised_error": last and last.normalised_error,
+            "in_use": used.since.number or None,
+            "sensitivity_in_use": used.since.sensitivity,
+            "in_use_recorded": self.recorded,
+            "change_in_use_percent": used.percent,
+            "en_in_use": used.normalised_error,
+            "advice": self.advice,
+        }
 
 
 @dataclass(frozen=True)
 class History:
-    """What the register held of an instrument before a campaign."""
+    """A result, and what the register held of its instrument before."""
 
+    entry: Entry  # the result, with no number
     earlier: list[Entry]  # its calibrations, oldest first
-    comparison: Comparison | None  # of the new result with the last of them
+    comparison: Comparison | None
 
 
 def _to_new_temperature(old: Entry, new: Entry) -> tuple[float, float]:
@@ -69,7 +74,7 @@ def _to_new_temperature(old: Entry, new: Entry) -> tuple[float, float]:
     return 1, 2 / math.sqrt(3) * unapplied_response(described[0], new.sensitivity).size * abs(now - then)
 
 
-def compare(old: Entry, new: Entry) -> Comparison | None:
+def _change(old: Entry, new: Entry) -> Change | None:
     """E_n at the new value's temperature, with the scale term left out of both.
 
     Where only one is corrected for net infrared, its plain value stands for it.
@@ -81,55 +86,55 @@ def compare(old: Entry, new: Entry) -> Comparison | None:
         return None
     factor, percent = _to_new_temperature(old, new)
     together, change = math.hypot(old.without_scale, new.without_scale, before * percent / 100), after - before * factor
-    return Comparison(old.number, 100 * change / (before * factor), change / together) if together else None
+    return Change(old, 100 * change / (before * factor), change / together) if together else None
 
 
-def _carried(analysis: Analysis, result: Result) -> dict[str, Any]:
-    """The keys that a later campaign needs of this instrument as its reference."""
-    campaign, used = analysis.campaign, result.outcome.used
-    keys = result.instrument.model_dump(include=_CARRIED, exclude_unset=True) | {
-        "scale": campaign.solar_references[0].scale
-    }
-    if campaign.indoor:  # the reference's conditions pass to it (ISO/TR 9901 5.5.1.1)
-        keys["calibration_angle"] = campaign.the("reference").calibration_angle
-    elif len(used):  # a cosine error goes with 1/cos, so that is what is averaged
-        angle = np.degrees(np.arccos(1 / np.mean(1 / np.cos(np.radians(used["incidence"])))))
-        keys["calibration_angle"] = round(min(float(angle), 80), 1)
-    if result.instrument.serial in analysis.session.infrared:
-        keys["infrared_response"] = analysis.session.infrared[result.instrument.serial]
-    return keys
+def _states(entry: Entry, value: float) -> bool:
+    """Whether that is its sensitivity, as printed or with more digits."""
+    if not (entry.sensitivity and entry.uncertainty):
+        return False
+    printed = float(rounding.together(entry.sensitivity, entry.uncertainty)[0])
+    return value == printed or math.isclose(value, entry.sensitivity, rel_tol=2e-4)
 
 
-def as_entry(analysis: Analysis, result: Result) -> Entry:
-    """A result as the register would hold it, still without a number."""
-    campaign, budget = analysis.campaign, result.budget
-    first, last = result.period or (analysis.session.time[0], analysis.session.time[-1])
-    return Entry(
-        "",
-        result.instrument.serial,
-        str(times.utc(last).date()),
-        result.sensitivity,
-        budget.expanded_percent if budget else None,
-        budget.coverage_factor if budget else 2,
-        2 * budget.part("scale") if budget else 0,
-        result.conforms,
-        campaign.laboratory.name,
-        campaign.method,
-        details={
-            "reference_temperature": campaign.reference_temperature,
-            "stated_temperature": result.stated_temperature,
-            "plain_sensitivity": result.plain_sensitivity,
-            "period": [float(first), float(last)],
-            "instrument": _carried(analysis, result),
-        },
-    )
+def _recorded_in_use(new: Entry, known: list[Entry]) -> Entry | None:
+    """A value that no earlier certificate states is taken to be as uncertain as the new one, and at its temperature."""
+    named = new.keys.get("sensitivity_in_use")
+    if named is None or isinstance(named, str):
+        return next((entry for entry in known if entry.number == named), None)
+    stating = [entry for entry in known if entry.date < new.date and _states(entry, named)]
+    unknown = replace(new, number="", details={"stated_temperature": new.stated_temperature})
+    return replace(stating[-1] if stating else unknown, sensitivity=named)
+
+
+def comparisons(results: list[Entry], known: list[Entry]) -> list[Comparison | None]:
+    """For each of an instrument's results, oldest first. `known` are all its entries.
+
+    The first value stays in use until one differs significantly from it, unless the user recorded another.
+    """
+    found: list[Comparison | None] = []
+    previous: Entry | None = None
+    in_use: Entry | None = None
+    for entry in results:
+        recorded = _recorded_in_use(entry, known)
+        in_use = recorded or in_use
+        change = _change(in_use, entry) if in_use else None
+        since_last = _change(previous, entry) if previous else None
+        comparison = Comparison(since_last, change, bool(recorded)) if change else None
+        if not comparison or comparison.advice == "change":
+            in_use = entry
+        previous = entry
+        found.append(comparison)
+    return found
 
 
 def _history(analysis: Analysis, result: Result) -> History:
+    """A certificate that this result would replace is not its past."""
     entry = as_entry(analysis, result)
-    began = times.utc(entry.details["period"][0]).date()
-    earlier = calibrations(entries_of(analysis.campaign, entry.serial), began)
-    return History(earlier, compare(earlier[-1], entry) if earlier else None)
+    known = entries_of(analysis.campaign, entry.serial)
+    before = calibrations(known, times.utc(entry.details["period"][0]).date())
+    earlier = [old for old in before if not same_measurement(old, entry) and old.number != result.instrument.replaces]
+    return History(entry, earlier, comparisons([*earlier, entry], known)[-1])
 
 
 def histories_of(analysis: Analysis) -> dict[str, History]:

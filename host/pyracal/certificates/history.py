@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..data.archive.store import open_archive
 from ..errors import InputError, suggestion
-from .comparison import compare
-from .register import Entry, Register, calibrations, standing
+from .comparison import comparisons
+from .register import Entry, Register, calibrations
 
 
 def entries(archive: Path, serial: str) -> list[Entry]:
@@ -66,7 +66,9 @@ def from_elsewhere(
 def enter(archive: Path, entry: Entry) -> None:
     with open_archive(archive, create=True) as opened, opened.database:
         register = Register(opened)
-        if entry.replaces and entry.replaces not in [known.number for known in standing(register.of(entry.serial))]:
+        if entry.replaces and entry.replaces not in [
+            known.number for known in register.of(entry.serial) if known.stands
+        ]:
             raise InputError(f"{archive}: {entry.serial} has no standing certificate {entry.replaces} to replace")
         if not register.add(entry):
             raise InputError(
@@ -76,11 +78,12 @@ def enter(archive: Path, entry: Entry) -> None:
 
 
 def frame(found: list[Entry]) -> pd.DataFrame:
-    """Each standing calibration is compared with the one before it."""
-    good, kept, rows = calibrations(found), standing(found), []
+    """Each standing calibration is compared with the one before it, and with the sensitivity then in use."""
+    good, rows = calibrations(found), []
+    compared = {entry.number: each for entry, each in zip(good, comparisons(good, found), strict=True)}
     for entry in found:
-        index = good.index(entry) if entry in good else 0
-        comparison = compare(good[index - 1], entry) if index else None
+        comparison = compared.get(entry.number)
+        figures = comparison.as_dict() if comparison else {}
         rows.append(
             {
                 "date": pd.Timestamp(entry.date),
@@ -89,14 +92,17 @@ def frame(found: list[Entry]) -> pd.DataFrame:
                 "method": entry.method,
                 "sensitivity": entry.sensitivity,
                 "expanded_uncertainty_percent": entry.uncertainty,
-                "status": "replaced" if entry not in kept else "calibration" if entry.conforms else "verification",
-                "change_percent": comparison.change_percent if comparison else np.nan,
-                "normalised_error": comparison.normalised_error if comparison else np.nan,
-                "advice": comparison.advice if comparison else "",
-                "stated_temperature": np.nan if entry.stated_temperature is None else entry.stated_temperature,
+                "status": entry.status,
+                "change_percent": figures.get("change_percent"),
+                "normalised_error": figures.get("normalised_error"),
+                "advice": figures.get("advice", ""),
+                "stated_temperature": entry.stated_temperature,
+                "sensitivity_in_use": figures.get("sensitivity_in_use"),
+                "en_in_use": figures.get("en_in_use"),
             }
         )
-    return pd.DataFrame(rows)
+    optional = ("change_percent", "normalised_error", "stated_temperature", "sensitivity_in_use", "en_in_use")
+    return pd.DataFrame(rows).astype(dict.fromkeys(optional, float))
 
 
 def drift(good: list[Entry]) -> np.polynomial.Polynomial | None:

@@ -1,128 +1,146 @@
 """Makes each instrument's documents: drafts, or numbered certificates that enter the register."""
 
-import dataclasses
 import datetime as dt
 import hashlib
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from .. import files
-from ..calibration.analysis import RULES, Analysis, Result
+from ..calibration.analysis import Analysis
 from ..data.archive.store import open_archive
 from ..errors import InputError
-from ..version import __version__
-from .comparison import History, as_entry
+from .catalogue import checked_reason
+from .comparison import History
+from .delivery import Delivery
 from .documents import content, dcc, pdf
 from .documents.content import Issue
-from .register import Entry, Register, register_path, standing
+from .proposal import Proposal, propose
+from .register import Entry, Register, looked_up, register_path
 
-FORMAT = 2
-
-
-@dataclasses.dataclass(frozen=True)
-class Documents:
-    number: str | None  # None for a draft
-    pdf: bytes
-    dcc: bytes
+if TYPE_CHECKING:
+    from .signing import Key
 
 
-def _details(analysis: Analysis, result: Result, folder: Path) -> dict[str, Any]:
-    """All that `verify` needs to compute it again, and that a later campaign needs of a reference."""
-    campaign, readings = analysis.campaign, analysis.session.readings
-    return {
-        "format": FORMAT,
-        "software": __version__,
-        "rules": RULES,
-        "campaign": campaign.model_dump(mode="json", exclude_unset=True),
-        "folder": files.relative(campaign.path.parent, folder),
-        "inputs": [dataclasses.asdict(source) for source in readings.sources],
-        "extent": readings.extent,
-        "chain": "; ".join(f"against {entry.serial} ({entry.traceability})" for entry in campaign.references),
-    }
+class _KeyTrouble(InputError):
+    """It stops the whole batch, so that a laboratory which signs issues nothing unsigned."""
 
 
-def _fingerprint(analysis: Analysis, result: Result, history: History) -> str:
-    """Alike for two runs that would print the same certificate, whatever the day."""
-    said = content.build(analysis, result, history, Issue(None, dt.date.min))
-    return hashlib.sha256(json.dumps(said | {"software": ""}, sort_keys=True).encode()).hexdigest()
+def proposal_for(analysis: Analysis, history: History, reason: str = "") -> Proposal:
+    """What issuing one result would do now. It changes nothing."""
+    known = looked_up(analysis.campaign, lambda register: register.around(history.entry.serial, history.entry.date))
+    return propose(analysis.campaign, history.entry, known, reason)
 
 
-def _replaced(analysis: Analysis, result: Result, entry: Entry, known: list[Entry]) -> Entry | None:
-    """The one that the campaign names; or else one from the same method and overlapping days."""
-    if named := result.instrument.replaces:
-        replacements = {other.replaces: other for other in known}
-        if named not in [other.number for other in known]:
-            raise InputError(f"{analysis.campaign.path}: {entry.serial} has no certificate {named} to replace")
-        while named in replacements:
-            named = replacements[named].number
-        return next(other for other in known if other.number == named)
-    first, last = entry.details["period"]
-    for other in reversed(standing(known)):
-        start, end = other.details.get("period", (0, 0))
-        if other.method == entry.method and start <= last and first <= end:
-            return other
-    return None
+def _issue_of(proposal: Proposal, number: str | None = None) -> Issue:
+    issue, earlier = Issue(number, dt.date.today()), proposal.earlier
+    if not earlier or proposal.action == "keep":
+        return issue
+    changes = [difference.printed for difference in proposal.differences]
+    return replace(issue, replaces=earlier.number, reason=proposal.reason, changes=changes)
 
 
-def _issue(analysis: Analysis, result: Result, history: History, register: Register, folder: Path) -> Documents:
-    laboratory, today = analysis.campaign.laboratory, dt.date.today()
-    entry, fingerprint = as_entry(analysis, result), _fingerprint(analysis, result, history)
-    known = register.of(entry.serial)
-    for other in standing(known):
-        if other.details.get("fingerprint") == fingerprint:
-            stored = register.documents(other)
-            return Documents(other.number, stored[0] or b"", stored[1] or b"")
-    old = _replaced(analysis, result, entry, known)
-    # The ending keeps numbers apart even where a laboratory keeps more than one archive.
-    number = f"{laboratory.prefix}{today.year}-{register.next_count(today.year):04d}-{fingerprint[:4].upper()}"
-    due = None
-    if laboratory.due_months and result.conforms:
-        due = (pd.Timestamp(entry.date) + pd.DateOffset(months=laboratory.due_months)).date()
-    old_dcc = register.documents(old)[1] if old else None
-    issue = Issue(
-        number, today, old.number if old else None, hashlib.sha256(old_dcc).hexdigest() if old_dcc else None, due
-    )
-    documents = _make(analysis, result, history, issue)
-    details = entry.details | _details(analysis, result, folder)
-    details |= {"issued": str(today), "fingerprint": fingerprint, "due": due and str(due)}
-    if not register.add(
-        dataclasses.replace(entry, number=number, replaces=issue.replaces, details=details),
-        documents.pdf,
-        documents.dcc,
-    ):
-        raise InputError(f"{entry.serial} has a certificate {number} already; change the laboratory's prefix")
-    return documents
+@dataclass
+class _Batch:
+    analysis: Analysis
+    reason: str
+    register: Register | None  # None where only drafts are made
 
+    @cached_property
+    def _key(self) -> "Key | None":
+        campaign = self.analysis.campaign
+        if not campaign.laboratory.signing_key:
+            return None
+        from . import signing
 
-def _make(analysis: Analysis, result: Result, history: History, issue: Issue) -> Documents:
-    fields = content.build(analysis, result, history, issue)
-    xml = dcc.build(analysis, result, issue, fields)
-    return Documents(issue.number, pdf.render(analysis, result, history.earlier, fields, xml), xml)
+        try:
+            return signing.load(campaign.laboratory, campaign.path.parent)
+        except InputError as error:
+            raise _KeyTrouble(str(error)) from None
+
+    def _documents(self, history: History, issue: Issue, key: "Key | None" = None) -> tuple[bytes, bytes]:
+        result = self.analysis.results[history.entry.serial]
+        fields = content.build(self.analysis, result, history, issue)
+        xml = dcc.build(self.analysis, result, issue, fields)
+        xml = key.sign_dcc(xml) if key else xml
+        document = pdf.render(self.analysis, result, history, fields, xml)
+        return key.sign_pdf(document, str(issue.number)) if key else document, xml
+
+    def _number(self, register: Register, entry: Entry) -> str:
+        """The ending keeps numbers apart even where a laboratory keeps more than one archive."""
+        year, ending = dt.date.today().year, hashlib.sha256(repr(entry).encode()).hexdigest()[:4].upper()
+        return f"{self.analysis.campaign.laboratory.prefix}{year}-{register.next_count(year):04d}-{ending}"
+
+    def _due(self, entry: Entry) -> dt.date | None:
+        months = self.analysis.campaign.laboratory.due_months
+        return (pd.Timestamp(entry.date) + pd.DateOffset(months=months)).date() if months and entry.conforms else None
+
+    def _issue(self, register: Register, history: History, proposal: Proposal) -> Delivery:
+        entry, earlier = history.entry, proposal.earlier
+        number, old_dcc = self._number(register, entry), earlier and register.documents(earlier)[1]
+        issue = replace(
+            _issue_of(proposal, number),
+            replaced_hash=hashlib.sha256(old_dcc).hexdigest() if old_dcc else None,
+            due=self._due(entry),
+            signer=self._key.name if self._key else "",
+        )
+        details = entry.details | {"issued": str(issue.date), "due": issue.due and str(issue.due)}
+        if earlier:
+            details |= {"replaces_serial": earlier.serial, "reason": issue.reason, "changes": issue.changes}
+        entry = replace(entry, number=number, replaces=issue.replaces, details=details)
+        documents = self._documents(history, issue, self._key)
+        if not register.add(entry, *documents):
+            raise InputError(f"{entry.serial} has a certificate {number} already; change the laboratory's prefix")
+        return Delivery("issued", proposal, entry, *documents)
+
+    def deliver(self, history: History) -> Delivery:
+        campaign, entry, register = self.analysis.campaign, history.entry, self.register
+        missing = content.missing_details(campaign, self.analysis.results[entry.serial].instrument)
+        if register:
+            proposal = propose(campaign, entry, register.around(entry.serial, entry.date), self.reason)
+        else:
+            proposal = proposal_for(self.analysis, history, self.reason)
+        if not register or missing:
+            return Delivery("draft", proposal, None, *self._documents(history, _issue_of(proposal)), missing=missing)
+        if proposal.action == "issue":
+            return self._issue(register, history, proposal)
+        if proposal.action == "keep" and proposal.earlier:
+            return Delivery("unchanged", proposal, proposal.earlier, *register.documents(proposal.earlier))
+        return Delivery("held", proposal, None, *self._documents(history, _issue_of(proposal)))
 
 
 def certificates(
-    analysis: Analysis, histories: dict[str, History], draft: bool, report: Callable[[str, float], None]
-) -> dict[str, Documents]:
-    """By serial. Either all are issued, or none. Control instruments get none."""
+    analysis: Analysis,
+    histories: dict[str, History],
+    *,
+    draft: bool = False,
+    reason: str | None = None,
+    only: Collection[str] | None = None,
+    report: Callable[[str, float], None] = lambda *_: None,
+) -> dict[str, Delivery]:
+    """By serial, for all test instruments but the controls, or for `only` some.
+
+    One instrument's trouble is in its own delivery. It is raised where no instrument gets a document.
+    """
     campaign = analysis.campaign
-    results = [result for result in analysis.results.values() if not result.instrument.control]
-    path, made = register_path(campaign), {}
+    tests = [test for test in campaign.tests if not test.control and (only is None or test.serial in only)]
+    made: dict[str, Delivery] = {}
     with ExitStack() as stack:
-        register = None
-        if not draft and not content.missing_details(campaign):
-            register = Register(stack.enter_context(open_archive(path, create=True)))
-            stack.enter_context(register.database).execute("BEGIN IMMEDIATE")  # nobody else takes a number meanwhile
-        for index, result in enumerate(results):
-            report("Writing certificates", index / len(results))
-            history = histories[result.instrument.serial]
-            made[result.instrument.serial] = (
-                _issue(analysis, result, history, register, path.parent)
-                if register
-                else _make(analysis, result, history, Issue(None, dt.date.today()))
-            )
+        batch = _Batch(analysis, "" if reason is None else checked_reason(reason), None)
+        if not draft and not all(content.missing_details(campaign, test) for test in tests):
+            batch.register = Register(stack.enter_context(open_archive(register_path(campaign), create=True)))
+            stack.enter_context(batch.register.database).execute("BEGIN IMMEDIATE")  # nobody else takes a number
+        for index, test in enumerate(tests):
+            report("Writing certificates", index / len(tests))
+            try:
+                made[test.serial] = batch.deliver(histories[test.serial])
+            except _KeyTrouble:
+                raise
+            except InputError as error:
+                made[test.serial] = Delivery("refused", trouble=str(error))
+    if made and all(delivery.trouble for delivery in made.values()):
+        raise InputError(next(iter(made.values())).trouble)
     return made

@@ -4,12 +4,21 @@ import datetime as dt
 import json
 import math
 import sqlite3
-from dataclasses import astuple, dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..campaign import Campaign
+from ..campaign import Campaign, archives
 from ..data.archive.store import Archive, open_archive
+
+FORMAT = 3  # of an entry's details
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    date: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,33 @@ class Entry:
     method: str
     replaces: str | None = None
     details: dict[str, Any] = field(default_factory=dict)  # docs/formats.md lists them
+    # What later entries say of it:
+    replaced_by: str | None = None
+    withdrawal: Withdrawal | None = None
+
+    @property
+    def stands(self) -> bool:
+        return not (self.replaced_by or self.withdrawal)
+
+    @property
+    def status(self) -> str:
+        if not self.stands:
+            return "withdrawn" if self.withdrawal else "replaced"
+        return "calibration" if self.conforms else "verification"
+
+    @property
+    def campaign(self) -> dict[str, Any]:
+        """The keys that it was issued from; none where it was entered from elsewhere."""
+        return dict(self.details.get("campaign", {}))
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Those of its own [[instrument]]."""
+        return next((each for each in self.campaign.get("instrument", []) if each["serial"] == self.serial), {})
+
+    @property
+    def customer(self) -> str:
+        return str(self.keys.get("customer", self.campaign.get("customer", {})).get("name", ""))
 
     @property
     def stated_temperature(self) -> float | None:
@@ -44,24 +80,48 @@ class Entry:
         return percent / 100 * (self.sensitivity or 0)
 
 
-_COLUMNS = ", ".join(entry.name for entry in fields(Entry))
+_NAMES = [entry.name for entry in fields(Entry)][:-2]
+_COLUMNS = ", ".join(_NAMES)
+_IS_CERTIFICATE = "json_extract(details, '$.withdrawal') IS NULL"
+_NEAR_DAYS = 45
 
 
 def register_path(campaign: Campaign) -> Path:
     """The laboratory's archive; or else the campaign's own."""
-    named = campaign.laboratory.archive or next((data.archive for data in campaign.data if data.archive), None)
-    return campaign.path.parent / Path(named or "pyracal.sqlite").expanduser()
+    return archives.of_campaign(campaign).register
 
 
 class Register:
     def __init__(self, archive: Archive) -> None:
         self.database = archive.database
 
+    def _fates(self) -> dict[tuple[str, str], dict[str, Any]]:
+        """By number and serial, the fields of an entry that later ones fill in."""
+        query = """
+            SELECT number, replaces, coalesce(json_extract(details, '$.replaces_serial'), serial),
+                json_extract(details, '$.withdrawal')
+            FROM certificates WHERE replaces IS NOT NULL"""
+        fates: dict[tuple[str, str], dict[str, Any]] = {}
+        for number, replaced, serial, withdrawal in self.database.execute(query):
+            fate = {"withdrawal": Withdrawal(**json.loads(withdrawal))} if withdrawal else {"replaced_by": number}
+            fates.setdefault((replaced, serial), {}).update(fate)
+        return fates
+
     def _select(self, condition: str, *values: object) -> list[Entry]:
-        rows = self.database.execute(
-            f"SELECT {_COLUMNS} FROM certificates WHERE {condition} ORDER BY date, rowid", values
-        )
-        return [Entry(*row[:7], bool(row[7]), *row[8:11], json.loads(row[11])) for row in rows]  # type: ignore[call-arg]
+        query = f"SELECT {_COLUMNS} FROM certificates WHERE ({condition}) AND {_IS_CERTIFICATE} ORDER BY date, rowid"
+        fates, entries = self._fates(), []
+        for row in self.database.execute(query, values):
+            stored = dict(zip(_NAMES, row, strict=True))
+            stored |= {"conforms": bool(stored["conforms"]), "details": json.loads(stored["details"])}
+            entries.append(Entry(**stored, **fates.get(row[:2], {})))
+        return entries
+
+    def everything(self) -> list[Entry]:
+        return self._select("1")
+
+    def around(self, serial: str, date: str) -> list[Entry]:
+        """All of one instrument, and those of any other that was measured at about that date."""
+        return self._select(f"serial = ? OR abs(julianday(date) - julianday(?)) <= {_NEAR_DAYS}", serial, date)
 
     def of(self, serial: str) -> list[Entry]:
         return self._select("serial = ?", serial)
@@ -86,7 +146,12 @@ class Register:
 
     def add(self, entry: Entry, pdf: bytes | None = None, dcc: bytes | None = None) -> bool:
         """False where that number is taken. The caller commits."""
-        values = (*astuple(entry)[:-1], json.dumps(entry.details, ensure_ascii=False), pdf, dcc)
+        values = (
+            *(getattr(entry, name) for name in _NAMES[:-1]),
+            json.dumps(entry.details, ensure_ascii=False),
+            pdf,
+            dcc,
+        )
         try:
             self.database.execute(
                 f"INSERT INTO certificates ({_COLUMNS}, pdf, dcc) VALUES ({', '.join('?' * 14)})", values
@@ -95,20 +160,27 @@ class Register:
             return False
         return True
 
-
-def standing(entries: list[Entry]) -> list[Entry]:
-    """Those that no correction has replaced."""
-    replaced = {entry.replaces for entry in entries}
-    return [entry for entry in entries if entry.number not in replaced]
+    def withdraw(self, entry: Entry, withdrawal: Withdrawal) -> None:
+        """By an entry with no value that takes its place, so that earlier releases too see that it is void."""
+        details = {"format": FORMAT, "withdrawal": asdict(withdrawal)}
+        void = replace(entry, sensitivity=None, uncertainty=None, conforms=False, details=details)
+        self.add(replace(void, number=f"{entry.number} withdrawn", replaces=entry.number))
 
 
 def calibrations(entries: list[Entry], before: dt.date | None = None) -> list[Entry]:
     """The standing, conforming ones, oldest first."""
-    return [entry for entry in standing(entries) if entry.conforms and (before is None or entry.date < str(before))]
+    return [
+        entry for entry in entries if entry.status == "calibration" and (before is None or entry.date < str(before))
+    ]
 
 
-def entries_of(campaign: Campaign, serial: str) -> list[Entry]:
+def looked_up(campaign: Campaign, query: Callable[[Register], list[Entry]]) -> list[Entry]:
+    """Nothing where the campaign has no register yet."""
     if not (path := register_path(campaign)).is_file():
         return []
     with open_archive(path) as archive:
-        return Register(archive).of(serial)
+        return query(Register(archive))
+
+
+def entries_of(campaign: Campaign, serial: str) -> list[Entry]:
+    return looked_up(campaign, lambda register: register.of(serial))

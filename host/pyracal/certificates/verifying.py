@@ -1,17 +1,26 @@
-"""Computes an issued certificate again from its recorded inputs."""
+"""Checks a certificate: its signature, its place in the register, and its result from the recorded inputs."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from .. import rounding
 from ..calibration.analysis import RULES, Result, analyse
 from ..calibration.gathering import gather
 from ..calibration.methods import campaign_from
+from ..campaign import Campaign
+from ..campaign.archives import find_register
+from ..data.archive.naming import ChannelsDiffer
 from ..data.archive.store import open_archive
+from ..data.readings import Readings
 from ..errors import InputError
 from ..version import __version__
-from .issuing import FORMAT
-from .register import Entry, Register
+from .catalogue import rests_on
+from .register import FORMAT, Entry, Register
+
+_SIGNATURE_MARKS = (b"/ByteRange", b"www.w3.org/2000/09/xmldsig#")
+_UNKNOWN = "Only the laboratory's register can say whether it has since been withdrawn or replaced."
 
 
 @dataclass(frozen=True)
@@ -31,19 +40,32 @@ def _stated(sensitivity: float | None, percent: float | None, conforms: bool, ce
     return value + ("" if conforms else ", not conforming")
 
 
+def _read_again(entry: Entry, campaign: Campaign) -> tuple[Readings, list[str]]:
+    """Before format 3, instruments were matched by serial alone."""
+    read = partial(gather, campaign, lambda *_: None, entry.details["extent"], [tuple(entry.details["period"])])
+    try:
+        return read(), []
+    except ChannelsDiffer:
+        if entry.details["format"] >= 3:
+            raise
+    for instrument in campaign.instrument:
+        instrument.channel = None
+    return read(), ["Its campaign and the station disagree on a channel: check that no instruments were exchanged."]
+
+
 def _recompute(entry: Entry, folder: Path) -> tuple[bool, list[str]]:
     details = entry.details
     campaign = campaign_from(details["campaign"])
     campaign._path = folder / "campaign.toml"
     try:
-        readings = gather(campaign, lambda *_: None, details["extent"])
+        readings, doubts = _read_again(entry, campaign)
     except InputError as error:
         return False, [f"Its inputs cannot be read ({error}). If they have moved, give --folder."]
     found = {source.sha256 for source in readings.sources}
     if changed := [source["name"] for source in details["inputs"] if source["sha256"] not in found]:
         return False, [f"This input has changed since it was issued: {name}." for name in changed]
     holds, reasons = _against_today(entry, analyse(campaign, readings).results[entry.serial])
-    return holds, ["Every input has its recorded SHA-256.", *reasons]
+    return holds, ["Every input has its recorded SHA-256.", *reasons, *doubts]
 
 
 def _against_today(entry: Entry, result: Result) -> tuple[bool, list[str]]:
@@ -63,25 +85,60 @@ def _against_today(entry: Entry, result: Result) -> tuple[bool, list[str]]:
     return holds, reasons + [f"Today's departure: {finding.text}" for finding in result.findings if finding.departure]
 
 
-def verify(certificate: str, archive: Path, folder: Path | None) -> Verification:
-    """`certificate` is a number, or the path of a PDF or a DCC."""
-    with open_archive(archive) as opened:
-        register = Register(opened)
-        found = register.numbered(certificate)
-        if not found and Path(certificate).is_file():
-            if not (found := register.with_document(Path(certificate).read_bytes())):
-                reason = (
-                    f"{archive} did not issue this file: it is a draft, was altered, or comes from another archive."
-                )
-                return Verification(certificate, False, [reason])
-        if not found:
-            raise InputError(f"{archive}: no certificate {certificate!r}, and there is no such file")
-        entry = found[0]
-        successors = [other.number for other in register.of(entry.serial) if other.replaces == entry.number]
-    if "campaign" not in entry.details:
-        raise InputError(f"{entry.number} was entered from elsewhere, so it has no inputs to compute from")
+def _standing(entry: Entry, register: Register) -> list[str]:
+    """What has happened since it was issued, to it and to its references' certificates."""
+    serials = [keys["serial"] for keys in entry.campaign.get("instrument", [])]
+    void = [other for serial in serials for other in register.of(serial) if not other.stands and rests_on(entry, other)]
+    reasons = [f"Certificate {other.number} of its reference {other.serial} has been {other.status}." for other in void]
+    if entry.withdrawal:
+        reasons.append(f"It was withdrawn on {entry.withdrawal.date}: {entry.withdrawal.reason}")
+    return reasons + [f"It has been replaced by {entry.replaced_by}."] * bool(entry.replaced_by)
+
+
+def _by_register(entry: Entry, since: list[str], archive: Path, folder: Path | None) -> Verification:
+    if not entry.campaign:
+        if entry.stands:
+            raise InputError(f"{entry.number} was entered from elsewhere, so it has no inputs to compute from")
+        return Verification(entry.number, False, since)
     if entry.details["format"] > FORMAT:
         raise InputError(f"{entry.number} was issued by a newer pyracal; update it")
     holds, reasons = _recompute(entry, folder or archive.parent / entry.details["folder"])
-    reasons += [f"It has been replaced by {number}." for number in successors]
-    return Verification(entry.number, holds and not successors, reasons)
+    return Verification(entry.number, holds and entry.stands, reasons + since)
+
+
+def _look_up(archive: Path, certificate: str, document: bytes | None) -> tuple[Entry | None, list[str]]:
+    with open_archive(archive) as opened:
+        register = Register(opened)
+        found = register.with_document(document) if document is not None else register.numbered(certificate)
+        return (found[0], _standing(found[0], register)) if found else (None, [])
+
+
+def _by_signature(certificate: str, document: bytes | None, signer: Path | None) -> Verification | None:
+    """None where there is no signature, and none was asked for."""
+    if document is None or not any(mark in document for mark in _SIGNATURE_MARKS):
+        if signer and document is None:
+            raise InputError(f"{certificate}: no such file; --signer checks a PDF or an XML file")
+        return Verification(certificate, False, ["It bears no signature."]) if signer else None
+    from . import signatures
+
+    found = signatures.check(document, signer)
+    return Verification(found.number or certificate, found.good, found.reasons)
+
+
+def verify(certificate: str, archive: Path | None, folder: Path | None, signer: Path | None = None) -> Verification:
+    """`certificate` is a number, or the path of a PDF or a DCC. `signer` holds the laboratory's public certificate."""
+    document = Path(certificate).read_bytes() if os.path.isfile(certificate) else None
+    signed, register = _by_signature(certificate, document, signer), find_register(archive)
+    if signed and archive is None and not register.is_file():
+        return replace(signed, reasons=signed.reasons + [_UNKNOWN] * signed.holds)
+    entry, since = _look_up(register, certificate, document)
+    if entry:
+        found = _by_register(entry, since, register, folder)
+    elif document is None:
+        raise InputError(f"{register}: no certificate {certificate!r}, and there is no such file")
+    elif signer and signed and signed.holds:  # another laboratory's
+        return replace(signed, reasons=[*signed.reasons, _UNKNOWN])
+    else:
+        reason = f"{register} did not issue this file: it is a draft, was altered, or comes from another archive."
+        found = Verification(certificate, False, [reason])
+    return Verification(found.number, found.holds and signed.holds, signed.reasons + found.reasons) if signed else found

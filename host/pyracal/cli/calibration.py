@@ -15,18 +15,19 @@ def run_calibration(
     compare: dict[str, float | None] | None = None,
     against: str = "Truth",
     draft: bool = False,
+    reason: str | None = None,
 ) -> None:
-    """Calibrate, print the results, and exit with 3 where one does not conform."""
+    """Calibrate, print the results, and exit with 3 where one does not conform or its certificate is held back."""
     with display.progress() as report:
         from ..api import calibrate as compute
 
-        calibration = compute(campaign, out, certificate=certificate, draft=draft, progress=report)
+        calibration = compute(campaign, out, certificate=certificate, draft=draft, reason=reason, progress=report)
     display.results(calibration.to_dict(), compare, against)
-    print(f"Wrote {', '.join(path.name for path in calibration.files)} in {out}")
+    print(f"Wrote {', '.join(path.relative_to(out).as_posix() for path in calibration.files)} in {out}")
     certificates = [path for path in out.glob("*.pdf") if path.with_suffix(".xml").exists()]
     if older := sorted(path.name for path in certificates if path not in calibration.files):
         print(f"Not from this run: {', '.join(older)}")
-    if not calibration.conforms:
+    if not (calibration.conforms and calibration.settled):
         raise typer.Exit(3)
 
 
@@ -35,9 +36,12 @@ def calibrate(
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out"),
     certificate: Annotated[bool, typer.Option(help="Write a PDF for each test instrument.")] = True,
     draft: Annotated[bool, typer.Option("--draft", help="Write drafts, and issue nothing.")] = False,
+    reason: Annotated[
+        str | None, typer.Option(help="Replace the certificates whose results differ, and print this reason on them.")
+    ] = None,
 ) -> None:
     """Calibrate from pulled records or logger files."""
-    run_calibration(campaign, out, certificate, draft=draft)
+    run_calibration(campaign, out, certificate, draft=draft, reason=reason)
 
 
 COMMANDS = (calibrate,)

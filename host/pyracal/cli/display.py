@@ -55,6 +55,18 @@ def progress() -> Iterator[Callable[[str, float], None]]:
         yield lambda text, share: bar.update(task, description=text, completed=min(share, 0.999))
 
 
+def _compared(change: dict[str, Any], conforms: bool) -> str:
+    parts = ["{change_percent:+.2f} % since {previous}; En = {normalised_error:+.2f}"] * bool(change["previous"])
+    if not change["previous"] or change["in_use"] != change["previous"]:
+        parts.append("{change_in_use_percent:+.2f} % from the {sensitivity_in_use:.5g} in use; En = {en_in_use:+.2f}")
+    return "; ".join(parts + ["advice: {advice}"] * conforms).format(**change)
+
+
+def _delivered(issue: dict[str, Any]) -> str:
+    lines = ["{what}: was {was}; now {now}".format(**difference) for difference in issue["differences"]]
+    return "\n  ".join(filter(None, [issue["text"], *lines, issue["advice"]]))
+
+
 def results(summary: dict[str, Any], compare: dict[str, float | None] | None = None, against: str = "Truth") -> None:
     """The content of result.json, beside other values for the same instruments if given."""
     from ..rounding import two_digits
@@ -79,12 +91,13 @@ def results(summary: dict[str, Any], compare: dict[str, float | None] | None = N
         shown.add_row(*cells, str(entry["series_used"]), "yes" if entry["conforms"] else "NO")
         for finding in entry["findings"] + entry["notes"]:
             remarks.setdefault((finding["code"], finding["text"]), []).append(serial)
-        if change := entry["comparison"]:
-            text = "{change_percent:+.2f} % since {previous}; En = {normalised_error:+.2f}; advice: {advice}"
-            remarks.setdefault(("history", text.format(**change)), []).append(serial)
-        if entry["certificate"]:
-            remarks["issued", entry["certificate"]] = [serial]
+        if entry["comparison"]:
+            remarks.setdefault(("history", _compared(entry["comparison"], entry["conforms"])), []).append(serial)
+        if entry["issue"]:
+            remarks.setdefault((entry["issue"]["state"], _delivered(entry["issue"])), []).append(serial)
     terminal = console()
     terminal.print(shown)
     for (code, text), serials in remarks.items():
         terminal.print(f"{', '.join(serials)}: {code}: {text}", soft_wrap=True)
+    for text in summary["warnings"]:
+        terminal.print(f"Warning: {text}", soft_wrap=True)

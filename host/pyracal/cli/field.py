@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from .. import times
+from ..errors import InputError
 from . import display
-from .station import ARCHIVE, ArchivePath
+from .station import ArchivePath
 
 Station = Annotated[str | None, typer.Option(help="Only this station, as `status` names it.")]
 
@@ -28,13 +29,12 @@ def check(
     """Write a one-page quality report of one day."""
     with display.progress() as progress:
         from .. import files
-        from ..calibration.gathering import gather
         from ..data.archive.readings import UNREADABLE
         from ..field import quality, report
-        from ..loading import load
+        from ..loading import load, measured
 
         loaded = load(campaign)
-        found = quality.examine(loaded, gather(loaded, progress), day.date() if day else None, compensate)
+        found = quality.examine(loaded, measured(loaded, progress), day.date() if day else None, compensate)
         pdf = report.render(found)
     files.make_folder(out)
     files.write(path := out / f"check-{found.date}.pdf", pdf)
@@ -48,12 +48,13 @@ def check(
         raise typer.Exit(3)
 
 
-def events(archive: ArchivePath = ARCHIVE, station: Station = None) -> None:
+def events(archive: ArchivePath = None, station: Station = None) -> None:
     """List the pulled event log: boots, faults, clock settings, cleanings and notes."""
+    from ..campaign.archives import find_records
     from ..data.archive.runs import complaints, journals_of
     from ..data.archive.store import open_archive
 
-    with open_archive(archive) as opened:
+    with open_archive(find_records(archive)) as opened:
         journals = journals_of(opened, station)
     shown = display.table("Station", "Record>", "Time", "Event", "Text")
     for found in journals:
@@ -64,28 +65,55 @@ def events(archive: ArchivePath = ARCHIVE, station: Station = None) -> None:
     _warn([complaints(journals)])
 
 
+def _moment(text: str | None, option: str) -> dt.date | None:
+    from pydantic import TypeAdapter
+
+    from ..campaign.values import Moment
+
+    try:
+        return None if text is None else TypeAdapter(Moment).validate_python(text, strict=True)
+    except ValueError:
+        raise InputError(f'{option}: {text!r} is not a date such as 2026-06-21 or "2026-06-21 10:00"') from None
+
+
 def export(
-    archive: ArchivePath = ARCHIVE,
+    only: Annotated[
+        Path | None, typer.Argument(metavar="[CAMPAIGN]", help="Only this campaign's readings, as it corrects them.")
+    ] = None,
+    archive: ArchivePath = None,
     out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("readings.csv"),
     station: Station = None,
-    campaign: Annotated[Path | None, typer.Option(help="Compute the sun of its readings for its [site].")] = None,
+    campaign: Annotated[
+        Path | None, typer.Option(help="All readings, with this campaign's as it corrects them.")
+    ] = None,
+    start: Annotated[str | None, typer.Option(help="The first date or time. UTC, unless it has an offset.")] = None,
+    end: Annotated[str | None, typer.Option(help="The last date or time. A date includes its day.")] = None,
 ) -> None:
     """Write the archive's readings as tidy CSV, with pvlib's names and UTC."""
+    from ..campaign.archives import find_records
     from ..field.export import export as write
     from ..loading import load
 
-    exported = write(archive, out, station, load(campaign) if campaign else None)
+    if only and campaign:
+        raise InputError("name the campaign once: by itself for its own readings, or with --campaign for all")
+    loaded = load(named) if (named := only or campaign) else None
+    path = None if loaded and not archive else find_records(archive)
+    exported = write(
+        path, out, station, loaded, only=bool(only), start=_moment(start, "--start"), end=_moment(end, "--end")
+    )
     print(f"Wrote {exported.rows} rows to {out}")
     _warn(exported.warnings)
 
 
 def salvage(
-    archive: ArchivePath = ARCHIVE,
+    archive: ArchivePath = None,
     out: Annotated[Path | None, typer.Option(help="The new archive. Default: NAME-salvaged.sqlite.")] = None,
 ) -> None:
     """Copy what can be read of a damaged archive into a new one."""
+    from ..campaign.archives import find_records
     from ..data.archive.salvage import salvage as copy
 
+    archive = find_records(archive)
     out = out or archive.with_name(f"{archive.stem}-salvaged.sqlite")
     saved = copy(archive, out)
     print(f"Wrote {out}.")

@@ -6,7 +6,7 @@ import typer
 
 from ..errors import InputError
 from ..station import by_hand
-from ..station.link.operations import connect, upload
+from ..station.link.operations import connect
 from . import display
 from .station import Port
 
@@ -83,12 +83,25 @@ def survey(
         raise typer.Exit(3)
 
 
-def note(text: Annotated[str, typer.Argument(help="What was seen or done.")], port: Port = None) -> None:
-    """Add to the station's event log. Certificates show it."""
-    text = by_hand.as_note(text)
+def note(
+    text: Annotated[str, typer.Argument(help="What was seen or done.")],
+    port: Port = None,
+    certificate: Annotated[
+        bool, typer.Option("--certificate", help="Print it on every certificate of this time.")
+    ] = False,
+    serial: Annotated[str | None, typer.Option(help="Print it on this instrument's certificate alone.")] = None,
+) -> None:
+    """Add to the station's event log. A note is internal, unless it is marked for certificates."""
+    from ..station import noting
+
+    text = noting.worded(text, certificate, serial)
     with connect(port) as link:
-        link.ask(f"note {upload(link, text)}")
-    print("Noted.")
+        noting.add(link, text, serial)
+    print(
+        f"Noted, for {f'the certificate of {serial}' if serial else 'all certificates'}."
+        if certificate or serial
+        else "Noted."
+    )
 
 
 def clean(port: Port = None) -> None:

@@ -1,29 +1,78 @@
-"""Commands on the register of certificates: history, enter, verify and compare."""
+"""Commands on the register of certificates: certificates, history, enter, withdraw, verify and compare."""
 
 import datetime as dt
+import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from . import display
 from .display import number as shown_as
-from .station import ARCHIVE, ArchivePath
+from .station import ArchivePath
+
+if TYPE_CHECKING:
+    from ..certificates.register import Entry
 
 Serial = Annotated[str, typer.Argument(help="The instrument's serial number.")]
 Out = Annotated[Path, typer.Option(help="The folder to write in.")]
 
 
-def history(serial: Serial, archive: ArchivePath = ARCHIVE, out: Out = Path("out")) -> None:
+def _fate(entry: "Entry") -> str:
+    if entry.withdrawal:
+        return f"withdrawn {entry.withdrawal.date}: {entry.withdrawal.reason}"
+    return f"replaced by {entry.replaced_by}" if entry.replaced_by else entry.status
+
+
+def certificates(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(help="Only those with these in their number, serial, customer, date or status."),
+    ] = None,
+    archive: ArchivePath = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    save: Annotated[Path | None, typer.Option(help="Write their PDF and DCC, as issued, into this folder.")] = None,
+) -> None:
+    """List the register of certificates."""
+    from ..campaign.archives import find_register
+    from ..certificates import catalogue
+    from ..rounding import two_digits
+
+    entries = catalogue.search(path := find_register(archive), " ".join(words or []))
+    saved = catalogue.save(path, entries, save) if save else []
+    if as_json:
+        print(json.dumps([catalogue.row(entry) for entry in entries], indent=2))
+        return
+    shown = display.table("Certificate", "Serial", "Measured", "Customer", "µV/(W/m²)>", "U %>", "Status")
+    shown.columns[0].no_wrap = True  # so that a number can be copied
+    for entry in entries:
+        figures = shown_as(entry.sensitivity, "#.5g"), str(two_digits(entry.uncertainty)) if entry.uncertainty else "-"
+        shown.add_row(entry.number, entry.serial, entry.date, entry.customer, *figures, _fate(entry))
+    display.console().print(shown)
+    print(f"{len(entries)} in {path}." + f" Wrote {len(saved)} files in {save}" * bool(save))
+
+
+def history(serial: Serial, archive: ArchivePath = None, out: Out = Path("out")) -> None:
     """Show an instrument's certificates, and plot its drift."""
     from .. import files
+    from ..campaign.archives import find_register
     from ..certificates import history as histories
     from ..certificates.documents import plots
     from ..certificates.register import calibrations
 
-    entries = histories.entries(archive, serial)
+    entries = histories.entries(find_register(archive), serial)
     shown = display.table(
-        "Date", "Certificate", "Laboratory", "µV/(W/m²)>", "At °C>", "U %>", "Change %>", "En>", "Advice"
+        "Date",
+        "Certificate",
+        "Laboratory",
+        "µV/(W/m²)>",
+        "At °C>",
+        "U %>",
+        "Change %>",
+        "En>",
+        "In use>",
+        "En>",
+        "Advice",
     )
     for row in histories.frame(entries).itertuples():
         numbers = [
@@ -32,6 +81,8 @@ def history(serial: Serial, archive: ArchivePath = ARCHIVE, out: Out = Path("out
             (row.expanded_uncertainty_percent, ".2f"),
             (row.change_percent, "+.2f"),
             (row.normalised_error, "+.2f"),
+            (row.sensitivity_in_use, "#.5g"),
+            (row.en_in_use, "+.2f"),
         ]
         advice = row.advice if row.status == "calibration" else row.status
         shown.add_row(
@@ -60,9 +111,10 @@ def enter(
     scale: Annotated[float, typer.Option(min=0, help="The WRR's part of the uncertainty, in %.")] = 0.3,
     temperature: Annotated[float | None, typer.Option(min=-60, max=80, help="°C at which it is stated.")] = None,
     replaces: Annotated[str | None, typer.Option(help="The number of an entry that this corrects.")] = None,
-    archive: ArchivePath = ARCHIVE,
+    archive: ArchivePath = None,
 ) -> None:
     """Enter a certificate from elsewhere into an instrument's history."""
+    from ..campaign.archives import find_register
     from ..certificates import history as histories
 
     entry = histories.from_elsewhere(
@@ -78,19 +130,39 @@ def enter(
         traceability=traceability,
         replaces=replaces,
     )
-    histories.enter(archive, entry)
-    print(f"Entered certificate {entry.number} of {entry.serial}.")
+    histories.enter(path := find_register(archive), entry)
+    print(f"Entered certificate {entry.number} of {entry.serial} in {path}.")
+
+
+def withdraw(
+    number: Annotated[str, typer.Argument(help="The certificate's number.")],
+    reason: Annotated[str, typer.Option(help="Why. A certificate that takes its place prints it.")],
+    serial: Annotated[str | None, typer.Option(help="Where several instruments share the number.")] = None,
+    archive: ArchivePath = None,
+) -> None:
+    """Mark a certificate as withdrawn, for good."""
+    from ..campaign.archives import find_register
+    from ..certificates import catalogue
+
+    entry, resting = catalogue.withdraw(find_register(archive), number, reason, serial)
+    print(f"Withdrew {entry.number} of {entry.serial}." + f" Tell {entry.customer}." * bool(entry.customer))
+    if resting:
+        listed = ", ".join(f"{each.number} of {each.serial}" for each in resting)
+        print(f"It was the reference's certificate for {listed}. Review those; they still stand.")
 
 
 def verify(
     certificate: Annotated[str, typer.Argument(help="Its number, or its PDF or XML file.")],
-    archive: ArchivePath = ARCHIVE,
+    archive: ArchivePath = None,
     folder: Annotated[Path | None, typer.Option(help="The campaign's folder, if it has moved.")] = None,
+    signer: Annotated[
+        Path | None, typer.Option(help="The public certificate of the key that must have signed it.")
+    ] = None,
 ) -> None:
-    """Compute an issued certificate again, and say whether it still holds."""
+    """Check a certificate's signature, compute it again, and say whether it still holds."""
     from ..api import verify as recompute
 
-    found = recompute(certificate, archive, folder=folder)
+    found = recompute(certificate, archive, folder=folder, signer=signer)
     print(f"{found.number} {'holds' if found.holds else 'DOES NOT HOLD'}.", *found.reasons, sep="\n")
     if not found.holds:
         raise typer.Exit(3)
@@ -102,13 +174,12 @@ def compare(
     """Check a calibrated group of pyranometers against each other."""
     with display.progress() as report:
         from .. import files
-        from ..calibration.gathering import gather
         from ..field import report as pages
         from ..field.side_by_side import compare_group
-        from ..loading import load
+        from ..loading import load, measured
 
         loaded = load(campaign)
-        table, time, deviations = compare_group(loaded, gather(loaded, report))
+        table, time, deviations = compare_group(loaded, measured(loaded, report))
     head, rows = pages.side_by_side_table(table)
     document = pages.side_by_side(table, time, deviations)
     files.make_folder(out)
@@ -122,4 +193,4 @@ def compare(
         raise typer.Exit(3)
 
 
-COMMANDS = (history, enter, verify, compare)
+COMMANDS = (certificates, history, enter, withdraw, verify, compare)

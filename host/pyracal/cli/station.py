@@ -17,8 +17,14 @@ Port = Annotated[
     str | None,
     typer.Option(help="A serial port or pyserial URL. Default: PYRACAL_PORT, or the only board plugged in."),
 ]
-ArchivePath = Annotated[Path, typer.Option("--archive", help="The SQLite archive.")]
-ARCHIVE = Path("pyracal.sqlite")
+ArchivePath = Annotated[
+    Path | None,
+    typer.Option(
+        "--archive",
+        help="The SQLite archive, or a campaign or laboratory file that names it. Default: as such a file here says,"
+        " or else pyracal.sqlite.",
+    ),
+]
 
 
 def status(port: Port = None, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
@@ -120,24 +126,34 @@ def _numbers(ranges: list[tuple[int, int]]) -> str:
 
 def pull(
     port: Port = None,
-    archive: ArchivePath = ARCHIVE,
+    archive: ArchivePath = None,
     confirm: Annotated[bool, typer.Option(help="Let the station free pulled records when it needs the room.")] = True,
 ) -> None:
     """Copy the station's new records into the archive. Exits with 3 where some could not be read."""
+    from ..campaign import archives
     from ..data.archive.store import open_archive
+    from ..station.link.homes import may_confirm
     from ..station.link.pull import Interrupted
     from ..station.link.pull import pull as copy
 
+    path = archives.find_records(archive)
     try:
-        with connect(port) as link, open_archive(archive, create=True) as opened, display.progress() as report:
-            pulled = copy(link, opened, lambda done, total: report("Pulling", done / total), confirm)
+        with connect(port) as link:
+            confirming = confirm and (archives.is_named(archive) or may_confirm(link, path))
+            with open_archive(path, create=True) as opened, display.progress() as report:
+                pulled = copy(link, opened, lambda done, total: report("Pulling", done / total), confirming)
     except Interrupted as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(3) from None
     except KeyboardInterrupt:
         print("Interrupted. Nothing is lost; the next pull goes on from here.", file=sys.stderr)
         raise typer.Exit(130) from None
-    print(f"{pulled.new} new records; {archive} now holds {pulled.total} from this journal.")
+    print(f"{pulled.new} new records; {path} now holds {pulled.total} from this journal.")
+    if confirm and not confirming:
+        print(
+            f"No campaign here names an archive, so {path.resolve()} is new, and the station keeps these records too."
+            " If it is the right place, pull again; if not, delete it and pull in the campaign's folder."
+        )
     if pulled.lost:
         print(f"Missing, as damaged or already freed on the station: records {_numbers(pulled.lost)}.")
     if pulled.left:

@@ -13,6 +13,7 @@ from ..calibration.analysis import Analysis, analyse
 from ..calibration.checks import clock
 from ..calibration.steps.session import LOWEST_SUN, Session
 from ..campaign import Campaign, Instrument
+from ..certificates.references import take_in_force
 from ..data.readings import SHADED, Readings
 from ..errors import InputError
 from ..solar import NIGHT_DEGREES, clear_sky, sun_at
@@ -233,6 +234,8 @@ def examine(campaign: Campaign, readings: Readings, date: dt.date | None, compen
         raise InputError(f"{campaign.path}: the daily check is for outdoor campaigns")
     if compensate and not any(instrument.response_time for instrument in campaign.instrument):
         raise InputError(f"{campaign.path}: --compensate needs an instrument with a response_time")
+    examined = date or times.utc(readings.time[-1]).date()
+    take_in_force(campaign, (examined, examined))
     analysis = analyse(campaign, readings) if campaign.procedure.calibrates else None
     whole = analysis.session if analysis else checks.screened(campaign, readings)
     readings, sun, number = whole.readings, whole.sun, _day_number(whole, date)

@@ -9,21 +9,21 @@ from ..calibration.steps import sky
 from ..calibration.steps.session import Session
 from ..campaign import Campaign, Instrument
 from ..campaign.rules import refusal
-from ..certificates.references import fill
+from ..certificates.references import Days, days_of, fill
 from ..data.readings import Readings
 from ..errors import InputError
 
 _LOWEST_IRRADIANCE = 200
 
 
-def _group(campaign: Campaign) -> list[Instrument]:
+def _group(campaign: Campaign, days: Days) -> list[Instrument]:
     """The pyranometers, each with a sensitivity and its uncertainty."""
     group = campaign.with_role("reference", "test")
     if len(group) < 2 or campaign.indoor:
         raise InputError(f"{campaign.path}: a side-by-side check needs two or more pyranometers outdoors")
     for instrument in group:
         if instrument.sensitivity is None:
-            fill(campaign, instrument)
+            fill(campaign, instrument, days)
         if instrument.uncertainty is None:
             raise refusal(campaign, instrument, "a side-by-side check needs its uncertainty")
     return group
@@ -49,7 +49,7 @@ def compare_group(campaign: Campaign, readings: Readings) -> tuple[pd.DataFrame,
     Each instrument is held against the mean of the others. E_n counts both uncertainties as
     independent, which is lenient where the group shares one reference.
     """
-    group = _group(campaign)
+    group = _group(campaign, days_of(readings.time[0], readings.time[-1]))
     time, light = _steady_irradiances(checks.screened(campaign, readings), group)
     percents = np.array([entry.uncertainty for entry in group], float)
     table, deviations = [], {}

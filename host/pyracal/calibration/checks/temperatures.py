@@ -29,7 +29,8 @@ _STILL_K, _STILL_UNUSED_K = (-4, 4), (-12, 8)
 
 def _about(session: Session, name: str, findings: list[Finding]) -> list[Finding]:
     """Findings of one column: with its key in words, and for one test instrument alone where the column is its own."""
-    serial = next((test.serial for test in session.campaign.tests if own_temperature(test.serial) == name), None)
+    alone = [] if session.campaign.procedure.in_pairs else session.campaign.tests
+    serial = next((test.serial for test in alone if own_temperature(test.serial) == name), None)
     key = name.partition(" ")[0]
     return [replace(each, text=each.text.replace(key, key.replace("_", " ")), serial=serial) for each in findings]
 

@@ -11,6 +11,7 @@ from ..steps.session import Session
 from ..uncertainty.budget import Equation
 
 TOLERANCE = 10e-6  # of an audit: what the station's single precision leaves of F(j)
+_BY_TRANSFER = "S = S(ref) · V / V(ref), with the sensitivity S(ref) and the signal V(ref) of the reference"
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Description(Method):
     run: Callable[[Session, Instrument], Outcome]  # for one test instrument; it sets nothing aside
     judge: Callable[[Session, Instrument, Outcome], None]  # adds the requirements, once spoilt series are set aside
     equation: Equation  # the sensitivity from one row of its series, with uncertain inputs
+    formula: str = _BY_TRANSFER  # the same without its corrections, as a certificate prints it
     audit: InCounts | ByRun
     demo: Demo
     must_state: tuple[Literal["band", "due", "lamp"], ...] = ()  # on a certificate, if only as "not stated"

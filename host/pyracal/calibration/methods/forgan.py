@@ -184,6 +184,10 @@ METHOD = Description(
     run=run,
     judge=judge,
     equation=equation,
+    formula=(
+        "S = (P₁ · V₂ − V₁ · P₂) / (B₂ · P₁ + B₁ · P₂), with its partner's signal P and the beam B on the plane,"
+        " in the periods when it was shaded (1) and lit (2)"
+    ),
     audit=ByRun(tolerance=5e-3, within_s=300),  # the station matches the two periods more coarsely
     demo=Demo(tests=4, days=2),
 )

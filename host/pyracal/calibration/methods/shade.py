@@ -46,8 +46,10 @@ def _series(session: Session, before: Integers, lit: Integers, after: Integers) 
 def _response_time(session: Session, test: Instrument) -> float | None:
     """The station times each phase by its latest measurement, so only the least of them holds for all phases."""
     measured = [text for _, code, text in session.readings.events if code == "response-time"]
-    own = [float(text.split()[0]) for text in measured if text.split(" ", 3)[3:] == [test.serial]]
-    return min(own) if own else test.response_time
+    for serial in (test.recorded_serial, test.serial):
+        if own := [float(text.split()[0]) for text in measured if text.split(" ", 3)[3:] == [serial]]:
+            return min(own)
+    return test.response_time
 
 
 def _least_phase(response: float | None) -> float:
@@ -155,6 +157,7 @@ METHOD = Description(
     run=run,
     judge=judge,
     equation=equation,
+    formula="S = [V(lit) − V(shaded)] / (B · cos θ), with the beam B and its angle of incidence θ",
     audit=ByRun(tolerance=1e-3, ends_lit=True),  # the station has its own sun, good to 0.02°
     demo=Demo(tests=1, days=2, spells_a_day=4, spell_s=3700),
 )

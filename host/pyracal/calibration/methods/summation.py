@@ -53,6 +53,7 @@ METHOD = Description(
     run=run,
     judge=judge,
     equation=equation,
+    formula="S = V / (B · cos θ + D), with the beam B, its angle of incidence θ and the diffuse irradiance D",
     audit=ByRun(tolerance=1e-3),  # the station has its own sun, good to 0.02°
     demo=Demo(tests=3, days=2),
 )

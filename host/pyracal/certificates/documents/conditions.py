@@ -1,6 +1,7 @@
 """The conditions of a calibration and its references, in a certificate's words."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,17 @@ from ...calibration import methods
 from ...calibration.analysis import Analysis, Result
 from ...calibration.steps.outcome import PAIRED, Outcome
 from ...calibration.steps.session import Session
-from ...campaign import Campaign, Instrument, scales
+from ...campaign import Campaign, Instrument
 from ...data.readings import own_temperature
+from ...text import spelt_out
+from . import particulars
+from .particulars import NOT_STATED, Rows, signed
 
-Rows = list[tuple[str, str]]
-
-UNIT = "µV/(W/m²)"
-NOT_STATED = "not stated"
+PARTNER = "its partner"
 _ZEROS = {
     "night": "mean of the nights on either side (sun below −10°) without outliers, in place of a check at each series",
     "dark": "readings without light",
     "none": "none subtracted",
-}
-_ROLES = {
-    "reference": "Reference",
-    "pyrheliometer": "Reference pyrheliometer",
-    "diffuse": "Diffuse reference",
-    "pyrgeometer": "Pyrgeometer",
 }
 _COUNTED = {
     "cleaning": "cleanings",
@@ -42,33 +37,8 @@ def span(values: pd.Series, unit: str, digits: int = 0) -> str:
     known = values.dropna()
     if known.empty:
         return "not measured"
-    low, high = (f"{value:z.{digits}f}".replace("-", "−") for value in (known.min(), known.max()))
+    low, high = (signed(value, f"z.{digits}f") for value in (known.min(), known.max()))
     return f"{low}{unit}" if low == high else f"{low}{unit} to {high}{unit}"
-
-
-def celsius(value: float) -> str:
-    return f"{value:zg} °C".replace("-", "−")
-
-
-def identity(campaign: Campaign, instrument: Instrument) -> Rows:
-    made = ", ".join(
-        filter(None, [instrument.manufacturer or "manufacturer not stated", instrument.model or "model not stated"])
-    )
-    kind = instrument.kind or (instrument.role if instrument.role.startswith("pyr") else "pyranometer")
-    rows = [("Instrument", f"{kind[0].upper()}{kind[1:]}: {made}"), ("Serial number", instrument.serial)]
-    if instrument.band or "band" in methods.of(campaign).must_state:
-        rows.append(("Wavelength band", instrument.band or NOT_STATED))
-    return rows
-
-
-def position(campaign: Campaign) -> str:
-    if campaign.follows_sun:
-        return "normal to the sun, tracking"
-    if campaign.indoor:
-        return f"tilted {campaign.tilt:g}°" if campaign.tilt else "horizontal"
-    return (
-        f"tilted {campaign.tilt:g}°, facing {campaign.facing:g}° from north" if campaign.tilt else "horizontal, fixed"
-    )
 
 
 def _corrections(session: Session, instrument: Instrument) -> str:
@@ -77,7 +47,7 @@ def _corrections(session: Session, instrument: Instrument) -> str:
     applied = [] if session.zero(instrument).kind == "none" else [f"{session.zero(instrument).kind} zero"]
     if session.corrects_temperature(instrument):
         if instrument.temperature_coefficient is not None:
-            applied.append(f"temperature, {instrument.temperature_coefficient:+g} %/K")
+            applied.append(f"temperature, {particulars.temperature_response(instrument)}")
         elif instrument.temperature_polynomial or instrument.temperature_table:
             applied.append(f"temperature, by {'table' if instrument.temperature_table else 'polynomial'}")
     if instrument.directional_table:
@@ -91,20 +61,18 @@ def _corrections(session: Session, instrument: Instrument) -> str:
     return "; ".join(applied) or "none"
 
 
-def reference(session: Session, instrument: Instrument) -> dict[str, Any]:
-    dates = str(instrument.calibrated or "date not stated")
-    dates += f", certificate {instrument.certificate}" if instrument.certificate else ""
-    if instrument.due or "due" in methods.of(session.campaign).must_state:
-        dates += f"; due {instrument.due or NOT_STATED}"
-    holds = "" if instrument.role == "pyrgeometer" else f", at {celsius(session.campaign.holds_at(instrument))}"
+def reference(session: Session, result: Result, instrument: Instrument) -> dict[str, Any]:
+    campaign = session.campaign
     rows = [
-        *identity(session.campaign, instrument),
-        ("Sensitivity", f"{instrument.sensitivity:.6g} {UNIT} ± {instrument.uncertainty:.3g} % (k = 2){holds}"),
-        ("Calibrated", dates),
-        ("Traceability", f"{instrument.traceability or NOT_STATED}; scale: {scales.of(instrument) or NOT_STATED}"),
+        *particulars.identity(campaign, instrument),
+        ("Sensitivity", particulars.sensitivity(campaign, instrument)),
+        ("Calibrated", particulars.calibrated(campaign, instrument)),
+        ("Traceability", particulars.traceability(instrument)),
         ("Corrections applied", _corrections(session, instrument)),
     ]
-    return {"title": _ROLES[instrument.role], "rows": rows}
+    if instrument.role != "pyrgeometer" and len(zeros := zeros_subtracted(session, result, instrument)):
+        rows.append(("Zero subtracted", span(zeros, " µV", 1)))
+    return {"title": particulars.ROLES[instrument.role], "rows": rows}
 
 
 def linke_turbidity(dni: pd.Series, elevation: pd.Series, time: pd.Series, altitude: float) -> pd.Series:
@@ -144,12 +112,25 @@ def _thermometer(session: Session, instrument: Instrument) -> str:
     return "Body temperature" if np.isfinite(np.fmax(*bodies)).mean() > 0.5 else "Air temperature"
 
 
-def _zero(session: Session, instrument: Instrument) -> str:
+def zeros_subtracted(session: Session, result: Result, instrument: Instrument) -> pd.Series:
+    """In µV, for each series that was used; empty where none was subtracted, or it cancels."""
+    zero, used = session.zero(instrument), result.outcome.measured
+    if session.campaign.procedure.in_phases or zero.kind == "none":
+        return pd.Series([], dtype=float)
+    return pd.Series(zero.at((used["start"] + used["end"]).to_numpy() / 2))
+
+
+def _zero(session: Session, result: Result) -> Rows:
     if session.campaign.procedure.in_phases:
-        return "cancels between lit and shaded readings"
-    kind = session.zero(instrument).kind
-    clipped = session.clipped(instrument) if kind == "none" else ""
-    return _ZEROS[kind] + f", as the nights are {clipped}" * bool(clipped)
+        return [("Zero", "cancels between lit and shaded readings")]
+    test = result.instrument
+    kind, zeros = session.zero(test).kind, zeros_subtracted(session, result, test)
+    clipped = session.clipped(test) if kind == "none" else ""
+    rows = [("Zero", _ZEROS[kind] + f", as the nights are {clipped}" * bool(clipped))]
+    if len(zeros) and result.sensitivity:
+        watts = signed(zeros.mean() / result.sensitivity, "z.1f")
+        rows.append(("Zero subtracted", f"{span(zeros, ' µV', 1)}; its mean stands for {watts} W/m²"))
+    return rows
 
 
 def _periods(outcome: Outcome) -> Rows:
@@ -162,9 +143,20 @@ def _periods(outcome: Outcome) -> Rows:
     ]
 
 
+def private_partner(campaign: Campaign, result: Result) -> str | None:
+    """The serial of an instrument that it was paired with, where that is another customer's."""
+    partner = next((test for test in campaign.tests if test.serial == result.outcome.partner), None)
+    private = partner and campaign.customer_of(partner) != campaign.customer_of(result.instrument)
+    return result.outcome.partner if private else None
+
+
 def left_out(analysis: Analysis, result: Result) -> list[list[str]]:
     """Periods that did not enter the result: from, to, whose readings, by whom, and why."""
-    periods = [(period, "laboratory") for period in analysis.excluded(result)]
+    private, periods = private_partner(analysis.campaign, result), []
+    for period in analysis.excluded(result):
+        if private and period.serial == private:
+            period = replace(period, serial=PARTNER, reason="concerns that instrument alone")
+        periods.append((period, "laboratory"))
     periods += [(period, "fit over angle") for period in result.outcome.set_aside]
     return [
         [times.minute(period.start), times.minute(period.end), period.serial or "all", by, period.reason]
@@ -173,33 +165,30 @@ def left_out(analysis: Analysis, result: Result) -> list[list[str]]:
 
 
 def conditions(session: Session, result: Result) -> Rows:
-    campaign, site, outcome, used = session.campaign, session.campaign.site, result.outcome, result.outcome.used
+    campaign, outcome, used = session.campaign, result.outcome, result.outcome.used
     measured = outcome.measured
-    place = f"{abs(site.latitude):.4f}° {'NS'[site.latitude < 0]}"
-    place += f", {abs(site.longitude):.4f}° {'EW'[site.longitude < 0]}"
     temperature = span(measured["temperature"], " °C", 1)
     if measured["temperature"].notna().any():
-        temperature += f"; mean {measured['temperature'].mean():z.1f} °C".replace("-", "−")
+        temperature += f"; mean {signed(measured['temperature'].mean(), 'z.1f')} °C"
     return [
-        ("Site", ", ".join(filter(None, [site.name, place, f"{site.altitude:g} m"]))),
-        ("Position", position(campaign)),
+        ("Site", particulars.site(campaign)),
+        ("Position", particulars.position(campaign)),
         ("Series", f"{len(used)} used, {len(outcome.series) - len(used)} dropped"),
         ("Readings", f"{used['kept'].sum()} used, {(~outcome.points.kept).sum()} rejected"),
         *_periods(outcome),
         *(_lamp if campaign.indoor else _sun)(campaign, measured),
         ("Irradiance", span(measured["irradiance"], " W/m²")),
         (_thermometer(session, result.instrument), temperature),
-        ("Zero", _zero(session, result.instrument)),
+        *_zero(session, result),
         ("Corrections applied", _corrections(session, result.instrument)),
     ]
 
 
-def event_log(session: Session) -> Rows:
-    """The operator's notes, and a count of what else happened."""
-    events = session.readings.events
-    counts = Counter("faults" if code.endswith("fault") else _COUNTED.get(code) for _, code, _ in events)
+def event_log(session: Session, notes: list[list[str]]) -> Rows:
+    """The notes that were marked for this certificate, and a count of what else happened."""
+    counts = Counter(
+        "faults" if code.endswith("fault") else _COUNTED.get(code) for _, code, _ in session.readings.events
+    )
     counted = ", ".join(f"{name}: {count}" for name, count in sorted(counts.items(), key=str) if name)
-    rows = [(times.minute(time), text) for time, code, text in events if code == "note"]
-    if counted:
-        rows.append(("Also logged", counted))
-    return rows
+    rows = [(time, spelt_out(text, str.isprintable)) for time, text in notes]
+    return rows + [("Logged", counted)] * bool(counted)

@@ -8,12 +8,14 @@ from ... import rounding, times
 from ...calibration.analysis import Analysis, Result
 from ...campaign import Instrument
 from ...version import __version__
-from .content import NOT_STATED, Issue
+from . import conditions
+from .content import Issue
+from .particulars import NOT_STATED
 
 SENSITIVITY = r"\micro\volt\metre\tothe{2}\watt\tothe{-1}"
 FACTOR = r"\watt\metre\tothe{-2}\milli\volt\tothe{-1}"
 IRRADIANCE = r"\watt\metre\tothe{-2}"
-CELSIUS, DEGREE, PERCENT = r"\degreecelsius", r"\degree", r"\percent"
+CELSIUS, DEGREE, PERCENT, MICROVOLT = r"\degreecelsius", r"\degree", r"\percent", r"\micro\volt"
 
 
 def _node(tag: str, *children: Element | None, text: object = None, **attributes: str) -> Element:
@@ -83,16 +85,21 @@ def _core(analysis: Analysis, result: Result, issue: Issue) -> Element:
     )
 
 
+def _use(stated: dict[str, Any]) -> list[str]:
+    equation = [f"Measurement equation: {stated['equation']}"] if stated["equation"] else []
+    return [*equation, stated["explanation"], *map(": ".join, stated["rows"])]
+
+
 def _statements(fields: dict[str, Any], issue: Issue) -> Element:
+    correction = fields["correction"]
     groups = {
         "Kind of document": [fields["title"] + (" (draft)" if fields["draft"] else "")],
         "Departures from the method": fields["departures"] or ["None."],
-        "Use of the result": [fields["result"]["explanation"], *map(": ".join, fields["result"]["rows"])]
-        if fields["result"]
-        else [],
+        "Use of the result": _use(fields["result"]) if fields["result"] else [],
         "Periods left out": ["{} to {}, {}, by the {}: {}".format(*row) for row in fields["left_out"]],
         "Notes": fields["notes"],
-        "Correction": [fields["correction"]] if fields["correction"] else [],
+        "Correction": [correction["text"], *correction["changes"]] if correction else [],
+        "The station's log": list(map(": ".join, fields["events"])),
         "Statements": fields["statements"],
     }
     made = [
@@ -126,7 +133,27 @@ def _conditions(result: Result, fields: dict[str, Any]) -> Element:
     return _node("influenceConditions", *made)
 
 
-def _results(analysis: Analysis, result: Result) -> Element:
+def _column(name: str, rows: list[dict[str, str]], key: str, unit: str, *more: Element) -> Element:
+    values = _node("si:valueXMLList", text=" ".join(row[key] for row in rows))
+    return _node(
+        "quantity", _words("name", name), _node("si:realListXMLList", values, _node("si:unitXMLList", text=unit), *more)
+    )
+
+
+def _against_angle(name: str, rows: list[dict[str, str]]) -> Element:
+    expanded = _node(
+        "si:expandedMUXMLList",
+        _node("si:valueExpandedMUXMLList", text=" ".join(row["uncertainty"] for row in rows)),
+        _node("si:coverageFactorXMLList", text=" ".join(row["factor"] for row in rows)),
+        _node("si:coverageProbabilityXMLList", text=0.95),
+    )
+    uncertainty = _node("si:measurementUncertaintyUnivariateXMLList", expanded)
+    return _node(
+        "list", _column(name, rows, "angle", DEGREE), _column("Sensitivity", rows, "value", SENSITIVITY, uncertainty)
+    )
+
+
+def _results(analysis: Analysis, result: Result, fields: dict[str, Any]) -> Element:
     def one(name: str, *data: Element) -> Element:
         return _node("result", _words("name", name), _node("data", *data))
 
@@ -147,20 +174,25 @@ def _results(analysis: Analysis, result: Result) -> Element:
         plain = rounding.together(result.plain_sensitivity, percent)[0]
         made.append(one("Net-infrared response", _quantity("Response", f"{response:.3g}", SENSITIVITY)))
         made.append(one("Sensitivity without the net-infrared correction", _quantity("Plain", plain, SENSITIVITY)))
-    for at in result.at_angles.values():
+    for at in result.at_angles.values() if result.conforms else ():
         if at.sensitivity and at.expanded_uncertainty_percent and result.curve:
             value, uncertainty = rounding.together(at.sensitivity, at.expanded_uncertainty_percent)
             sensitivity = _quantity("Sensitivity", value, SENSITIVITY, uncertainty, at.coverage_factor or 2)
             made.append(
                 one("Sensitivity at an angle", _quantity(result.curve.name, f"{at.angle:.1f}", DEGREE), sensitivity)
             )
+    if len(zeros := conditions.zeros_subtracted(analysis.session, result, result.instrument)):
+        made.append(one("Zero subtracted", _quantity("Mean", f"{zeros.mean():z.1f}", MICROVOLT)))
+    for half in ("morning", "afternoon") if (table := fields["against_angle"]) else ():
+        if rows := [row for row in table["bands"] if row["half"] == half]:
+            made.append(one(f"Sensitivity against angle, {half}", _against_angle(table["name"], rows)))
     return _node("results", *made)
 
 
 def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, Any]) -> bytes:
     """`fields` is the PDF's content, so that the two say the same."""
     campaign, test = analysis.campaign, result.instrument
-    laboratory = campaign.laboratory
+    laboratory, customer = campaign.laboratory, campaign.customer_of(test)
     signatory = _node(
         "respPerson", _node("person", _words("name", laboratory.signatory)), _node("mainSigner", text="true")
     )
@@ -177,7 +209,7 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
         _node("items", item),
         _node("calibrationLaboratory", _contact("contact", laboratory.name, laboratory.address)),
         _node("respPersons", signatory),
-        _contact("customer", campaign.customer.name, campaign.customer.address),
+        _contact("customer", customer.name, customer.address),
         _statements(fields, issue),
     )
     equipment = [
@@ -195,7 +227,7 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
         _node("usedMethods", _node("usedMethod", _words("name", analysis.title))),
         _node("measuringEquipments", *equipment),
         _conditions(result, fields),
-        _results(analysis, result),
+        _results(analysis, result, fields),
     )
     namespaces = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
     root = _node("digitalCalibrationCertificate", administrative, _node("measurementResults", measurement))

@@ -3,31 +3,42 @@
 import json
 import re
 import tempfile
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import typst
+from matplotlib.ft2font import FT2Font
 
 from ...calibration.analysis import Analysis, Result
+from ...campaign import Campaign
 from ...errors import InputError
-from ..comparison import as_entry
-from ..register import Entry
+from ...text import spelt_out
+from ..comparison import History
 from . import plots
 
 _TEMPLATES = Path(__file__).parent
+_FONTS = Path(matplotlib.get_data_path()) / "fonts/ttf"
+# Remarks of any kind. Names, addresses and serials are not among them: those must be printed right, or not at all.
+_FREE_TEXT = ("events", "left_out", "notes", "departures", "correction")
 _LOGOS = (".png", ".jpg", ".jpeg", ".svg")
 _CAPTIONS = {
-    "angle.svg": "The factor against solar angle, with its regression (ISO 9847 5.4.2). The value for daily sums"
+    "angle.svg": "The sensitivity against solar angle, with its regression (ISO 9847 5.4.2). The value for daily sums"
     " is read at the irradiance-weighted mean angle of a clear day, which is pyracal's own definition.",
-    "time.svg": "The factor against time. Rejected readings beyond the frame, or with no value, are on its edge.",
+    "time.svg": "The sensitivity against time. Rejected readings beyond the frame, or with no value, are on its edge.",
 }
+
+
+class NoFont(InputError):
+    """A character cannot be printed."""
 
 
 def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes], fonts: Path | None = None) -> bytes:
     """Bundled fonts come first, so that a document looks alike everywhere; the system's fill what they lack."""
     # Only these of matplotlib's fonts: its last-resort font would print a box for any character.
-    dejavu = Path(matplotlib.get_data_path()).glob("fonts/ttf/DejaVuS[ae][nr][si]*.ttf")
+    dejavu = _FONTS.glob("DejaVuS[ae][nr][si]*.ttf")
     copied = [*_TEMPLATES.glob("*.typ"), *(font for font in dejavu if "Display" not in font.name)]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -35,6 +46,7 @@ def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes]
         for file, data in (files | attachments).items():
             (folder / file).write_bytes(data)
         options: dict[str, Any] = {"root": name, "font_paths": [name, *([str(fonts)] if fonts else [])]}
+        problem = "could not be displayed"  # where a last-resort font is all that it finds
         for bundled_only in (True, False):
             try:
                 document = typst.compile(
@@ -45,11 +57,12 @@ def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes]
             else:
                 if b"LastResort" not in document:  # macOS has one too
                     return bytes(document)
-    if missing := re.search(r'text `?"(.*?)"`? could not be displayed', problem):
-        letters = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), missing[1])
-        raise InputError(
-            f"no font on this computer has {letters!r}; install one that does, such as Noto Sans, or name a"
-            " folder that holds it in fonts under [laboratory]"
+    if "could not be displayed" in problem:
+        missing = re.search(r'text `?"(.*?)"`? could not', problem)
+        letters = missing and re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), missing[1])
+        raise NoFont(
+            f"no font on this computer has {repr(letters) if letters else 'one of its characters'}; install one that"
+            " does, such as Noto Sans, or name a folder that holds it in fonts under [laboratory]"
         )
     raise InputError(
         f"the PDF cannot be typeset: {problem.splitlines()[0]}"
@@ -67,13 +80,42 @@ def _logo(analysis: Analysis) -> dict[str, bytes]:
     return {f"logo{path.suffix.lower()}": path.read_bytes()}
 
 
-def render(analysis: Analysis, result: Result, earlier: list[Entry], fields: dict[str, Any], dcc: bytes) -> bytes:
-    campaign, logo = analysis.campaign, _logo(analysis)
+def fonts_of(campaign: Campaign) -> Path | None:
+    return campaign.path.parent / campaign.laboratory.fonts if campaign.laboratory.fonts else None
+
+
+@cache
+def _bundled() -> frozenset[int]:
+    return frozenset(FT2Font(str(_FONTS / "DejaVuSans.ttf")).get_charmap())
+
+
+def _everywhere(change: Callable[[str], str], said: Any) -> Any:
+    if isinstance(said, dict):
+        return {key: _everywhere(change, value) for key, value in said.items()}
+    if isinstance(said, list | tuple):
+        return [_everywhere(change, value) for value in said]
+    return change(said) if isinstance(said, str) else said
+
+
+def printable(said: Any) -> Any:
+    """Texts, with code points in place of the characters that the bundled fonts lack."""
+    return _everywhere(lambda text: spelt_out(text, lambda letter: letter in "\n\t" or ord(letter) in _bundled()), said)
+
+
+def _with_printable_remarks(fields: dict[str, Any]) -> dict[str, Any]:
+    summary = [printable(row) if row[0] == "State" else row for row in fields["summary"]]
+    return fields | {key: printable(fields[key]) for key in _FREE_TEXT} | {"summary": summary}
+
+
+def render(analysis: Analysis, result: Result, history: History, fields: dict[str, Any], dcc: bytes) -> bytes:
+    logo, fonts = _logo(analysis), fonts_of(analysis.campaign)
     drawn = {"angle.svg": plots.against_angle(analysis.session, result), "time.svg": plots.against_time(result)}
     files = {name: data for name, data in drawn.items() if data}
-    layout = {"plots": [[name, _CAPTIONS[name]] for name in files], "logo": next(iter(logo), "")}
-    if earlier:
-        latest = [as_entry(analysis, result)] if result.sensitivity else []
-        files["history.svg"] = plots.history(earlier + latest)
-    fonts = campaign.path.parent / campaign.laboratory.fonts if campaign.laboratory.fonts else None
-    return typeset("certificate.typ", fields | layout, files | logo | {"dcc.xml": dcc}, fonts)
+    fields = fields | {"plots": [[name, _CAPTIONS[name]] for name in files], "logo": next(iter(logo), "")}
+    if history.earlier:
+        files["history.svg"] = plots.history(history.earlier + [history.entry] * result.conforms)
+    files |= logo | {"dcc.xml": dcc}
+    try:
+        return typeset("certificate.typ", fields, files, fonts)
+    except NoFont:
+        return typeset("certificate.typ", _with_printable_remarks(fields), files, fonts)

@@ -21,14 +21,19 @@ _STYLE = {"font.size": 8, "svg.hashsalt": "pyracal", "text.parse_math": False, "
 # For ticks a year, a month, a day, an hour, a minute or a second apart; and for the first of each.
 _DATES = ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
 _FIRST_DATES = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
+_SENSITIVITY = "Sensitivity, µV/(W/m²)"
 _MOST_POINTS = 4000
 _MOST_LABELS = 10
 
 
 @contextmanager
-def canvas(height: float = 2.5) -> Iterator[Axes]:
+def canvas(height: float = 2.5, fitted: bool = False) -> Iterator[Axes]:
+    """`fitted` margins make room for a legend of any size, but the figure is then drawn three times over."""
     with rc_context(_STYLE):  # type: ignore[arg-type]
-        axes = Figure(figsize=(6.9, height), layout="constrained").add_subplot()
+        figure = Figure(figsize=(6.9, height), layout="constrained" if fitted else None)
+        if not fitted:
+            figure.subplots_adjust(left=0.1, right=0.975, bottom=0.42 / height, top=1 - 0.26 / height)
+        axes = figure.add_subplot()
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#ececec")
         axes.set_axisbelow(True)
@@ -71,19 +76,21 @@ def _saved(axes: Axes, kind: str = "svg") -> bytes:
     return buffer.getvalue()
 
 
-def _readings(axes: Axes, result: Result, across: np.ndarray, values: Floats) -> None:
+def _readings(axes: Axes, result: Result, across: np.ndarray, factors: Floats) -> None:
     """The frame is set by what was kept; the rest is drawn on its edge."""
+    with np.errstate(divide="ignore"):
+        values = 1 / factors
     kept, known = result.outcome.points.kept, np.isfinite(values)
-    centre = np.median(values[kept & known] if (kept & known).any() else values[known])
+    centre = np.median(values[kept & known] if (kept & known).any() else values[known]) if known.any() else 0
     usual = np.quantile(np.abs(values[kept & known] - centre), 0.99) if (kept & known).any() else 0
-    reach = max((0.005 if kept.all() else 0.03) * abs(centre), 1.3 * usual)
+    reach = max((0.005 if kept.all() else 0.03) * abs(centre), 1.3 * usual) or 1
     shown = np.clip(np.where(known, values, np.inf), centre - reach, centre + reach)
     axes.set_ylim(centre - 1.08 * reach, centre + 1.08 * reach)
     for rows, name, marker, colour in ((kept, "reading", ".", GREY), (~kept, "rejected", "x", RED)):
         picked = np.flatnonzero(rows)
         if len(picked := picked[:: 1 + len(picked) // _MOST_POINTS]):
             axes.plot(across[picked], shown[picked], marker, color=colour, ms=3, mew=0.6, label=name, rasterized=True)
-    axes.set_ylabel("Factor, (W/m²)/mV")
+    axes.set_ylabel(_SENSITIVITY)
 
 
 def against_time(result: Result) -> bytes | None:
@@ -91,15 +98,15 @@ def against_time(result: Result) -> bytes | None:
     if not np.isfinite(points.factor).any() or len(points.time) < 2:
         return None
     with canvas() as axes:
-        _readings(axes, result, moments(points.time), 1000 * result.outcome.uncorrected_points)
-        middle = moments((used["start"] + used["end"]).to_numpy() / 2)
-        axes.plot(middle, 1000 * used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
+        _readings(axes, result, moments(points.time), result.outcome.uncorrected_points)
+        middle, corrected = moments((used["start"] + used["end"]).to_numpy() / 2), 1 / used["factor"]
+        axes.plot(middle, 1 / used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
         if not np.allclose(used["factor"], used["factor_uncorrected"], 1e-9):
-            axes.plot(middle, 1000 * used["factor"], "s", color=ORANGE, ms=2, label="series, corrected")
+            axes.plot(middle, corrected, "s", color=ORANGE, ms=2, label="series, corrected")
             low, high = axes.get_ylim()
-            axes.set_ylim(min(low, 998 * used["factor"].min()), max(high, 1002 * used["factor"].max()))
+            axes.set_ylim(min(low, 0.998 * corrected.min()), max(high, 1.002 * corrected.max()))
         if result.sensitivity:
-            axes.axhline(1000 / result.sensitivity, color="black", lw=0.8, label="result")
+            axes.axhline(result.sensitivity, color="black", lw=0.8, label="result")
         _time_axis(axes)
         return _saved(axes)
 
@@ -110,21 +117,14 @@ def against_angle(session: Session, result: Result) -> bytes | None:
     outcome, points = result.outcome, result.outcome.points
     rows = np.searchsorted(session.time, points.time)
     angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence[rows]
+    bins = angles.bins(curve, outcome.used)
     with canvas() as axes:
-        _readings(axes, result, angle, 1000 * outcome.corrected_points)
-        for (half, table), colour in zip(
-            angles.bins(curve, outcome.used).groupby("half"), (ORANGE, BLUE), strict=False
-        ):
-            axes.plot(
-                table["angle"],
-                1000 * table["factor"],
-                "o" if half == "morning" else "s",
-                color=colour,
-                ms=3,
-                label=f"{half}, 2° bins",
-            )
+        _readings(axes, result, angle, outcome.corrected_points)
+        for half, marker, colour in (("morning", "o", BLUE), ("afternoon", "s", ORANGE)):
+            if len(own := bins[bins["half"] == half]):
+                axes.plot(own["angle"], own["sensitivity"], marker, color=colour, ms=3, label=f"{half}, 2° bins")
         grid = np.linspace(curve.angle.min(), curve.angle.max(), 60)
-        axes.plot(grid, 1000 * curve.fit(grid), color="black", lw=0.9, label="regression")
+        axes.plot(grid, 1 / curve.fit(grid), color="black", lw=0.9, label="regression")
         axes.set_xlabel(f"{curve.name.capitalize()}, °")
         return _saved(axes)
 
@@ -137,7 +137,7 @@ def history(good: list[Entry], kind: str = "svg", title: str = "") -> bytes:
         axes.errorbar(days, values, bars, fmt="o", color=BLUE, ms=3, capsize=3, label=f"{label(title)} sensitivity ± U")
         if (line := drift(good)) is not None:
             axes.plot(days[[0, -1]], line(days[[0, -1]].astype(float)), color=ORANGE, lw=0.9, label="weighted trend")
-        axes.set_ylabel("Sensitivity, µV/(W/m²)")
+        axes.set_ylabel(_SENSITIVITY)
         _time_axis(axes, "Date")
         return _saved(axes, kind)
 
@@ -146,7 +146,7 @@ def traces(
     time: Floats, columns: dict[str, Floats], name: str, limit: Floats | None = None, marks: list[float] | None = None
 ) -> bytes:
     """Instruments against time, with an upper limit and vertical marks if given."""
-    with canvas() as axes:
+    with canvas(fitted=True) as axes:
         step = 1 + len(time) // _MOST_POINTS
         for index, (serial, values) in enumerate(columns.items()):
             shown = label(serial) if index < _MOST_LABELS else None

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,33 +10,33 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import times
-from ...campaign import Campaign, Data
+from ...campaign import Campaign, Data, Instrument
 from ...campaign.method import Method
 from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...findings import Finding
 from ..readings import Readings, concatenate
-from . import journal, mistimed
+from . import journal, mistimed, naming, visits
 from .runs import Journal, Run, complaints, journals_of
 from .store import Archive, open_archive
 from .table import slipped, table_of
+from .visits import Span
 
 UNREADABLE = "records-unreadable"
-_PAUSE_S = 45 * 86400  # readings further apart than this are two campaigns
 
 
 def archive_path(campaign: Campaign, data: Data) -> Path:
     return campaign.path.parent / Path(data.archive or "").expanduser()
 
 
-def _window(data: Data) -> tuple[float, float]:
-    zone = parse_zone(data.timezone or "UTC")
+def window_of(start: dt.date | None, end: dt.date | None, zone: dt.tzinfo) -> Span:
+    """`zone` is that of a limit which has none."""
 
     def seconds(moment: dt.datetime | None, otherwise: float) -> float:
         return moment.replace(tzinfo=moment.tzinfo or zone).timestamp() if moment else otherwise
 
-    start, end = times.limits(data.start, data.end)
-    return seconds(start, -np.inf), seconds(end, np.inf)
+    first, last = times.limits(start, end)
+    return seconds(first, -np.inf), seconds(last, np.inf)
 
 
 class Pulled(NamedTuple):
@@ -43,21 +44,46 @@ class Pulled(NamedTuple):
     runs: list[Run]  # behind the table, with the station's own series that lie in the campaign's window
 
 
-def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None = None) -> Pulled:
+class Selection(NamedTuple):
+    """The part of an archive that one [[data]] means."""
+
+    runs: list[Run]  # with corrected serials
+    window: Span
+    findings: list[Finding]
+
+
+def select(campaign: Campaign, number: int, journals: list[Journal], certified: Sequence[Span] = ()) -> Selection:
+    """`certified` are the periods of the certificates that this campaign has issued."""
+    data, own = campaign.data[number - 1], campaign.logged_by(number)
+    window = window_of(data.start, data.end, parse_zone(data.timezone or "UTC"))
+    findings = naming.findings(campaign, own)
+    runs = within(_matching(campaign, own, journals), window)
+    _require_readings(campaign, number, runs, journals)
+    if len(found := visits.visits_of(runs, own, mistimed.judge(runs, data))) > 1:
+        chosen = visits.choose(campaign, number, found, certified)
+        window = max(window[0], chosen.window[0]), min(window[1], chosen.window[1])
+        runs = within(runs, window)
+        findings.append(visits.finding(found, chosen))
+    naming.require_agreement(campaign, own, runs)
+    return Selection(runs, window, findings)
+
+
+def read_archive(
+    campaign: Campaign, number: int, until: dict[str, int] | None = None, certified: Sequence[Span] = ()
+) -> Pulled:
     data = campaign.data[number - 1]
     path = archive_path(campaign, data)
     serials = [instrument.serial for instrument in campaign.logged_by(number)]
     with open_archive(path) as archive:
         journals = journals_of(archive, data.station, until)
-        runs = matching(campaign, number, [run for found in journals for run in found.runs])
-        _require_readings(campaign, number, runs, journals)
+        runs, window, findings = select(campaign, number, journals, certified)
         timing = mistimed.judge(runs, data)
         table = concatenate([_well_timed(run, campaign.procedure, serials, timing) for run in runs]).in_order(path.name)
-        _require_one_campaign(path, table)
         table.findings += (
-            _losses(archive, runs)
+            findings
+            + _losses(archive, runs)
             + _unreadable(journals, runs)
-            + _flagged(runs, serials)
+            + _flagged(campaign, runs, serials)
             + _site(campaign, runs)
             + _slips(runs)
             + timing.findings
@@ -65,28 +91,29 @@ def read_archive(campaign: Campaign, number: int, until: dict[str, int] | None =
         table.extent = [until or archive.last_numbers()]
         table.events = _events(runs, table.time[0], table.time[-1])
     table.time = table.time + data.clock_offset
-    return Pulled(table, [_kept(run, timing, *_window(data)) for run in runs])
+    return Pulled(table, [_kept(run, timing, *window) for run in runs])
+
+
+def _serials(runs: list[Run]) -> set[str]:
+    return {entry["serial"] for run in runs for entry in run.setup.instruments}
 
 
 def _require_readings(campaign: Campaign, number: int, runs: list[Run], journals: list[Journal]) -> None:
-    data = campaign.data[number - 1]
-    serials = {instrument.serial for instrument in campaign.logged_by(number)}
-    if absent := serials - {entry["serial"] for run in runs for entry in run.setup.instruments}:
-        held = sorted({entry["serial"] for found in journals for run in found.runs for entry in run.setup.instruments})
-        text = (
-            f"{archive_path(campaign, data)}: no {campaign.method} readings of {', '.join(sorted(absent))}"
-            f"{' between start and end' if data.start or data.end else ''};"
-            f" the archive has {'readings of ' + ', '.join(held) if held else 'no readings yet'}"
-        )
-        raise InputError(". ".join(filter(None, [text, complaints(journals)])))
-
-
-def _require_one_campaign(path: Path, table: Readings) -> None:
-    if len(pauses := np.flatnonzero(np.diff(table.time) > _PAUSE_S)):
-        raise InputError(
-            f"{path}: these instruments were read until {times.minute(table.time[pauses[-1]])} and again from"
-            f" {times.minute(table.time[pauses[-1] + 1])}; choose one campaign with start, end and timezone"
-        )
+    data, own = campaign.data[number - 1], campaign.logged_by(number)
+    if not (absent := [instrument for instrument in own if instrument.serial not in _serials(runs)]):
+        return
+    every = [run for found in journals for run in found.runs]
+    held = _serials(every)
+    text = (
+        f"{archive_path(campaign, data)}: no {campaign.method} readings of"
+        f" {', '.join(sorted(instrument.serial for instrument in absent))}"
+        f"{' between start and end' if data.start or data.end else ''};"
+        f" the archive has {'readings of ' + ', '.join(sorted(held)) if held else 'no readings yet'}"
+    )
+    # Without its reference no run matches, so the cause is an instrument that the archive does not know at all.
+    suspects = [instrument for instrument in absent if instrument.recorded_serial not in held] or absent
+    remedy = naming.remedy(suspects[0], runs or every) if held else ""
+    raise InputError(". ".join(filter(None, [text, remedy, complaints(journals)])))
 
 
 def _well_timed(run: Run, method: Method, serials: list[str], timing: mistimed.Verdict) -> Readings:
@@ -101,19 +128,20 @@ def _kept(run: Run, timing: mistimed.Verdict, start: float, end: float) -> Run:
     return replace(run, readings=readings, series=series)
 
 
-def matching(campaign: Campaign, number: int, runs: list[Run]) -> list[Run]:
-    """Runs of this method that hold all its references and a test instrument, cut to the window."""
-    own, (start, end) = campaign.logged_by(number), _window(campaign.data[number - 1])
+def _matching(campaign: Campaign, own: list[Instrument], journals: list[Journal]) -> list[Run]:
+    """Runs of this method that hold all its references and a test instrument. A control is in other campaigns too."""
     references = {instrument.serial for instrument in own if instrument.role != "test"}
-    tests = {instrument.serial for instrument in own if instrument.role == "test"}
-    found = []
-    for run in runs:
-        present = {entry["serial"] for entry in run.setup.instruments}
-        readings = [reading for reading in run.readings if start <= reading.time <= end]
-        if run.setup.method == campaign.method and references <= present and readings:
-            if tests & present or not tests:
-                found.append(replace(run, readings=readings))
-    return found
+    tests = {instrument.serial for instrument in own if instrument.role == "test" and not instrument.control}
+    runs = [
+        naming.corrected(run, own) for found in journals for run in found.runs if run.setup.method == campaign.method
+    ]
+    return [run for run in runs if references <= _serials([run]) and (tests & _serials([run]) or not tests)]
+
+
+def within(runs: list[Run], window: Span) -> list[Run]:
+    start, end = window
+    cut = (replace(run, readings=[each for each in run.readings if start <= each.time <= end]) for run in runs)
+    return [run for run in cut if run.readings]
 
 
 def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
@@ -127,7 +155,7 @@ def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
     findings = [Finding("records-lost", text)] if lost else []
     dropped = sum(
         int(text.split(",")[0])
-        for _, code, text in _events(runs, runs[0].readings[0].time, np.inf)
+        for _, code, text in _events(runs, runs[0].readings[0].time, runs[-1].readings[-1].time + visits.PAUSE_S)
         if code == "records-dropped"
     )
     text = f"{dropped} or more records were not kept while the station's flash was full."
@@ -136,7 +164,7 @@ def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
     return findings
 
 
-def _flagged(runs: list[Run], serials: list[str]) -> list[Finding]:
+def _flagged(campaign: Campaign, runs: list[Run], serials: list[str]) -> list[Finding]:
     causes: dict[str, Counter[str]] = {}
     for run in runs:
         for reading in run.readings:
@@ -147,7 +175,7 @@ def _flagged(runs: list[Run], serials: list[str]) -> list[Finding]:
                 if fault and entry["serial"] in serials:
                     name = journal.FAULTS[min((fault & -fault).bit_length(), len(journal.FAULTS)) - 1]
                     causes.setdefault(entry["serial"], Counter())[name] += 1
-    tests = {entry["serial"] for run in runs for entry in run.setup.instruments if entry["role"] == "test"}
+    tests = {test.serial for test in campaign.tests}
     return [
         Finding(
             "flagged-readings",

@@ -1,0 +1,62 @@
+"""Where entries of the register came from: which campaign file, which measurement, and which signal."""
+
+from typing import Any
+
+from ..campaign import Campaign
+from .register import Entry, entries_of, register_path
+
+
+def _recorded_serial(keys: dict[str, Any]) -> str:
+    return str(keys.get("recorded_as") or keys["serial"])
+
+
+def _is_from(entry: Entry, campaign: Campaign) -> bool:
+    """Whether that file issued it. One that has moved is known by its method and instruments."""
+    recorded = {_recorded_serial(keys) for keys in entry.campaign.get("instrument", [])}
+    if entry.method != campaign.method or recorded != {each.recorded_serial for each in campaign.instrument}:
+        return False
+    file = register_path(campaign).parent / entry.details["folder"] / entry.details.get("file", campaign.path.name)
+    return not file.exists() or file.resolve() == campaign.path.resolve()
+
+
+def certified_periods(campaign: Campaign) -> list[tuple[float, float]]:
+    """Of the certificates that this campaign has issued."""
+    serials = {name for test in campaign.tests for name in (test.serial, test.recorded_serial)}
+    entries = [entry for serial in serials for entry in entries_of(campaign, serial)]
+    return [tuple(entry.details["period"]) for entry in entries if _is_from(entry, campaign)]
+
+
+def _shares_an_input(one: Entry, other: Entry) -> bool:
+    own, others = ({source["sha256"] for source in entry.details["inputs"]} for entry in (one, other))
+    return bool(own & others)
+
+
+def _limits(entry: Entry) -> list[tuple[Any, Any]]:
+    return [(data.get("start"), data.get("end")) for data in entry.campaign["data"]]
+
+
+def same_measurement(old: Entry, new: Entry) -> bool:
+    """By one method at one time; or from the same rows, whatever time a zone or an offset has given them."""
+    if not old.campaign or old.method != new.method:
+        return False
+    (start, end), (first, last) = old.details["period"], new.details["period"]
+    if start <= last and first <= end:
+        return True
+    return _shares_an_input(old, new) and _limits(old) == _limits(new) and _clocks(old) != _clocks(new)
+
+
+def _clocks(entry: Entry) -> list[list[Any]]:
+    keys = ("timezone", "clock_offset", "date_order", "stamp")
+    return [[data.get(key) for key in keys] for data in entry.campaign["data"]]
+
+
+def same_recording(old: Entry, new: Entry) -> bool:
+    """Whether both are of one measurement, and of what was recorded under one serial."""
+    return same_measurement(old, new) and _recorded_serial(old.keys) == _recorded_serial(new.keys)
+
+
+def same_column(old: Entry, new: Entry) -> bool:
+    """Whether both are of one measurement, and of one column of a logger's file."""
+    if not (same_measurement(old, new) and "column" in new.keys and _shares_an_input(old, new)):
+        return False
+    return all(old.keys.get(key) == new.keys.get(key) for key in ("column", "state", "data"))

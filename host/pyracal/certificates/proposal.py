@@ -1,0 +1,108 @@
+"""What issuing a result would do to the register. A certificate is replaced only where that was asked for."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from ..campaign import Campaign
+from ..campaign.write import value
+from ..errors import InputError
+from . import differences, origins
+from .differences import Difference
+from .register import Entry
+
+Action = Literal[
+    "issue",  # a new number, in place of `earlier` if there is one
+    "keep",  # `earlier` says the same
+    "hold",  # `earlier` says something else, or was withdrawn, and nobody has asked to replace it
+]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    action: Action
+    earlier: Entry | None = None
+    differences: list[Difference] = field(default_factory=list)
+    reason: str = ""  # for replacing
+    advice: str = ""  # to the operator
+
+
+def _latest(entry: Entry, known: list[Entry]) -> Entry:
+    """At the end of its line of corrections."""
+    while successors := [each for each in known if (each.number, each.replaces) == (entry.replaced_by, entry.number)]:
+        entry = successors[0]
+    return entry
+
+
+def _under_other_serials(campaign: Campaign, new: Entry, known: list[Entry]) -> list[Entry]:
+    """Standing certificates from this very signal, under serials that the campaign no longer has."""
+    serials = {instrument.serial for instrument in campaign.instrument}
+    others = [entry for entry in known if entry.stands and entry.serial not in serials]
+    return [entry for entry in others if origins.same_recording(entry, new) or origins.same_column(entry, new)]
+
+
+def _of_this_measurement(new: Entry, known: list[Entry], renamed: list[Entry]) -> Entry | None:
+    """A column alone does not show that a serial was corrected, unless the campaign asks for a correction."""
+    own = [
+        _latest(entry, known) for entry in known if entry.serial == new.serial and origins.same_measurement(entry, new)
+    ]
+    former = [entry for entry in renamed if origins.same_recording(entry, new) or new.keys.get("reason")]
+    candidates = own[::-1] + former
+    return next((entry for entry in candidates if entry.stands), candidates[0] if candidates else None)
+
+
+def _named(campaign: Campaign, new: Entry, known: list[Entry], renamed: list[Entry]) -> Entry | None:
+    if not (number := new.keys.get("replaces")):
+        return None
+    allowed = [entry for entry in known if entry.number == number]
+    for entry in allowed:
+        if entry in renamed or new.serial in (entry.serial, _latest(entry, known).serial):
+            return _latest(entry, known)
+    whose = f", which is {allowed[0].serial}'s" if allowed else ""
+    raise InputError(f"{campaign.path}: {new.serial} has no certificate {number} to replace{whose}")
+
+
+def _earlier(campaign: Campaign, new: Entry, known: list[Entry], renamed: list[Entry]) -> Entry | None:
+    named, found = _named(campaign, new, known, renamed), _of_this_measurement(new, known, renamed)
+    if named and found and found.stands and found != named:
+        raise InputError(
+            f"{campaign.path}: {new.serial} has {found.number} for these measurements, so it cannot replace"
+            f" {named.number} too. Take replaces out; `pyracal withdraw` voids a certificate by itself"
+        )
+    return named or found
+
+
+def _how_to_replace(new: Entry, earlier: Entry) -> str:
+    """A `reason` or `replaces` that is left in the file must not void the next certificate too."""
+    spent = [key for key in ("reason", "replaces") if new.keys.get(key)]
+    text = f"The campaign's {' and '.join(spent)} served for {earlier.number} already. " if spent else ""
+    return f'{text}To replace it, give {new.serial} a new reason = "...", or replaces = {value(earlier.number)}.'
+
+
+def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
+    found = differences.between(earlier, new)
+    material = any(each.material for each in found)
+    own_reason = "" if new.keys.get("reason") == earlier.keys.get("reason") else new.keys.get("reason", "")
+    named = new.keys.get("replaces") == earlier.number
+    if earlier.withdrawal:  # nothing valid is lost; but what was withdrawn must not come back unasked
+        asked = named or own_reason or material
+        reason = reason or earlier.withdrawal.reason
+    else:
+        asked = named or own_reason and found or reason and material
+    if asked:
+        return Proposal("issue", earlier, found, own_reason or reason)
+    action: Action = "hold" if material or earlier.withdrawal else "keep"
+    advice = _how_to_replace(new, earlier) if found or earlier.withdrawal else ""
+    return Proposal(action, earlier, found, advice=advice)
+
+
+def propose(campaign: Campaign, new: Entry, known: list[Entry], reason: str = "") -> Proposal:
+    """`known` is the register around `new`. `reason` is given for this run alone, and for all its instruments."""
+    renamed = _under_other_serials(campaign, new, known)
+    earlier = _earlier(campaign, new, known, renamed)
+    proposal = _against(earlier, new, reason) if earlier else Proposal("issue")
+    doubles = [
+        f"{entry.number} of {entry.serial} is from the same readings, and stands; `pyracal withdraw` voids it."
+        for entry in renamed
+        if entry != earlier
+    ]
+    return replace(proposal, advice=" ".join([proposal.advice, *doubles]).strip())

@@ -1,0 +1,129 @@
+"""Whose readings a station's records are, by a campaign's `channel` and `recorded_as`. The records never change."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...campaign import Campaign, Instrument
+from ...campaign.rules import refusal
+from ...campaign.write import value
+from ...errors import InputError
+from ...findings import Finding
+from .runs import Run
+
+Entry = dict[str, Any]  # one instrument of a set-up
+
+
+class ChannelsDiffer(InputError):
+    """The campaign and the station's records disagree on where an instrument was connected."""
+
+
+def _owners(entries: list[Entry], instruments: list[Instrument]) -> dict[str, str]:
+    """The true serial, by the recorded one.
+
+    A station that was set up again after the correction has recorded the true serial. The channel tells which holds.
+    """
+    channels = {entry["serial"]: entry.get("channel") for entry in entries}
+    owners = {
+        name: each.serial
+        for each in instruments
+        for name in (each.recorded_serial, each.serial)
+        if each.channel and channels.get(name) == each.channel
+    }
+    claims = [(each.recorded_serial, each) for each in instruments] + [(each.serial, each) for each in instruments]
+    for name, each in claims:
+        if name in channels and each.serial not in owners.values():
+            owners.setdefault(name, each.serial)
+    return owners
+
+
+def corrected(run: Run, instruments: list[Instrument]) -> Run:
+    """With the true serials in its set-up."""
+    owners = _owners(run.setup.instruments, instruments)
+    if all(recorded == true for recorded, true in owners.items()):
+        return run
+    names = {true: f"{true} (as recorded)" for true in owners.values()} | owners  # no serial may stand twice
+    entries = [entry | {"serial": names.get(entry["serial"], entry["serial"])} for entry in run.setup.instruments]
+    return replace(
+        run, setup=replace(run.setup, config=run.setup.config | {"instruments": entries}), recorded_setup=run.setup
+    )
+
+
+def _as_recorded(run: Run) -> list[Entry]:
+    return (run.recorded_setup or run.setup).instruments
+
+
+def _sightings(runs: list[Run], instrument: Instrument) -> list[tuple[Run, Entry]]:
+    """Each run that has the instrument, and its entry there as the station wrote it."""
+    return [
+        (run, recorded)
+        for run in runs
+        for entry, recorded in zip(run.setup.instruments, _as_recorded(run), strict=True)
+        if entry["serial"] == instrument.serial
+    ]
+
+
+def _recorded_on(run: Run, channel: int | None) -> str | None:
+    return next((entry["serial"] for entry in _as_recorded(run) if channel and entry.get("channel") == channel), None)
+
+
+def remedy(instrument: Instrument, runs: list[Run]) -> str:
+    """For an instrument that no run has."""
+    there = next(filter(None, (_recorded_on(run, instrument.channel) for run in reversed(runs))), None)
+    found = f"Channel {instrument.channel} was recorded as {there}. " if there else ""
+    return (
+        f"{found}If {instrument.serial} was recorded under a wrong serial, give its [[instrument]]"
+        f" recorded_as = {value(there or '...')}"
+    )
+
+
+def _disagreement(instrument: Instrument, run: Run, entry: Entry) -> str:
+    text = f"channel = {instrument.channel}, but the station recorded {entry['serial']} on channel {entry['channel']}"
+    restore = f"write channel = {entry['channel']}, or leave channel out if it was moved"
+    if other := _recorded_on(run, instrument.channel):
+        return (
+            f"{text}, and {other} on channel {instrument.channel}. If {instrument.serial} really was on channel"
+            f" {instrument.channel}, give it recorded_as = {value(other)}. If the station was right, {restore}"
+        )
+    return f"{text}, and nothing on channel {instrument.channel}. For those records, {restore}"
+
+
+def _require_channel(campaign: Campaign, instrument: Instrument, sightings: list[tuple[Run, Entry]]) -> None:
+    """An instrument may have moved to a channel that was free: no other signal can then be its own."""
+    elsewhere = [(run, entry) for run, entry in sightings if entry.get("channel") not in (None, instrument.channel)]
+    for run, entry in elsewhere if instrument.channel else ():
+        if len(elsewhere) == len(sightings) or _recorded_on(run, instrument.channel):
+            raise ChannelsDiffer(str(refusal(campaign, instrument, _disagreement(instrument, run, entry))))
+
+
+def _require_correction_used(campaign: Campaign, instrument: Instrument, runs: list[Run]) -> None:
+    name = instrument.recorded_serial
+    if any(entry["serial"] == name for _, entry in _sightings(runs, instrument)):
+        return
+    there = [entry.get("channel") for run in runs for entry in _as_recorded(run) if entry["serial"] == name]
+    text = f"recorded_as = {value(name)}, but the station recorded "
+    if there:
+        text += f"{name} on channel {there[0]}; write channel = {there[0]} too, or take recorded_as out"
+    else:
+        text += "no such serial in this campaign; correct it, or take it out"
+    raise refusal(campaign, instrument, text)
+
+
+def require_agreement(campaign: Campaign, instruments: list[Instrument], runs: list[Run]) -> None:
+    for instrument in instruments:
+        _require_channel(campaign, instrument, _sightings(runs, instrument))
+        _require_correction_used(campaign, instrument, runs)
+
+
+def _finding(campaign: Campaign, instrument: Instrument) -> Finding:
+    """Another customer's serial is for the operator alone."""
+    tested = instrument.role == "test"
+    other = next((test for test in campaign.tests if test.serial == instrument.recorded_as), None)
+    private = other and (not tested or campaign.customer_of(other) != campaign.customer_of(instrument))
+    name = "another instrument's serial number" if private else f"the serial number {instrument.recorded_as}"
+    text = f"The station recorded {instrument.serial} under {name}. The laboratory has corrected that."
+    advice = f"That is {instrument.recorded_as}." if private else ""
+    return Finding("recorded-as", text, serial=instrument.serial if tested else None, note=True, advice=advice)
+
+
+def findings(campaign: Campaign, instruments: list[Instrument]) -> list[Finding]:
+    return [_finding(campaign, each) for each in instruments if each.recorded_serial != each.serial]

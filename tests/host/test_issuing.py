@@ -1,0 +1,229 @@
+"""When a certificate is kept, held back, replaced or withdrawn; and which values a result is compared with."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from helpers import ROOT, clear_log, pdf_text
+from laboratory import CUSTOMER, LABORATORY, TRACED, campaign, issue, logged, refused, run
+from logs import field_log
+from pyracal import InputError, calibrate, history, loading, verify
+from pyracal.certificates import catalogue
+from pyracal.certificates.comparison import histories_of
+from pyracal.certificates.issuing import certificates, proposal_for
+
+
+@pytest.fixture(autouse=True)
+def no_plots(monkeypatch):
+    """They take half of the time, and test_documents.py looks at them."""
+    for name in ("against_angle", "against_time"):
+        monkeypatch.setattr(f"pyracal.certificates.documents.plots.{name}", lambda *_: None)
+
+
+@pytest.fixture(scope="module")
+def first_issue(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("issued")
+    return folder, issue(folder, field_log())["T1"]["certificate"]
+
+
+@pytest.fixture
+def first(first_issue, tmp_path, monkeypatch):
+    """The number of T1's certificate. Its folder is the current one."""
+    shutil.copytree(first_issue[0], tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return first_issue[1]
+
+
+def proposed(path, serial="T1", reason=""):
+    analysis = loading.analysed(loading.load(path))
+    return proposal_for(analysis, histories_of(analysis)[serial], reason)
+
+
+def register():
+    return [(row["serial"], row["status"]) for row in json.loads(run("certificates", "--json"))]
+
+
+def test_more_night_rows_give_the_same_certificate_even_with_a_reason(first, tmp_path):
+    delivered, longer = (tmp_path / "out/T1.pdf").read_bytes(), field_log(days=2.1)
+    path = campaign(tmp_path, longer)
+    assert f"unchanged: {first}" in run("calibrate", path, "--reason", "the nightly run")
+    assert (tmp_path / "out/T1.pdf").read_bytes() == delivered and register() == [("T1", "calibration")]
+
+
+@pytest.mark.parametrize(
+    ("changed", "what"),
+    [
+        ({"data": {"timezone": "+07:00"}}, "Kind of document"),
+        ({"data": {"clock_offset": 30 * 86400}}, "Measured"),
+        ({"reference": {"sensitivity": 10.001}}, "Reference, sensitivity"),
+        ({"uncertainty": {"scale": 1}}, "Sensitivity"),
+        ({"test": {"model": "P-3"}}, "Instrument"),
+        ({"test": {"customer": CUSTOMER | {"name": "Another"}}}, "Customer"),
+        ({"exclude": [{"start": "2026-06-10 16:00", "end": "2026-06-10 17:00", "reason": "dew"}]}, "Series used"),
+    ],
+)
+def test_another_result_is_held_and_says_what_differs(first, tmp_path, changed, what):
+    proposal = proposed(campaign(tmp_path, field_log(), **changed))
+    assert (proposal.action, proposal.earlier.number) == ("hold", first)
+    assert what in [difference.what for difference in proposal.differences] and first in proposal.advice
+
+
+def test_a_value_that_only_rounds_the_other_way_is_the_same(tmp_path):
+    def at(sensitivity):
+        return clear_log().assign(t1=lambda log: log["ref"] * sensitivity / 10)
+
+    issue(tmp_path, at(8.0049))
+    assert [proposed(campaign(tmp_path, at(value))).action for value in (8.0051, 8.012)] == ["keep", "hold"]
+
+
+def test_a_new_signatory_replaces_nothing_unless_the_instrument_has_a_reason(first, tmp_path):
+    laboratory = LABORATORY | {"signatory": "the next one"}
+    kept = proposed(campaign(tmp_path, field_log(), laboratory=laboratory), reason="for all")
+    assert (kept.action, [difference.what for difference in kept.differences]) == ("keep", ["Signatory"])
+    assert proposed(campaign(tmp_path, field_log(), test={"reason": "x"}, laboratory=laboratory)).action == "issue"
+    assert proposed(campaign(tmp_path, field_log(), test={"reason": "x"})).action == "keep"
+    assert proposed(campaign(tmp_path, field_log(), test={"replaces": first})).action == "issue"
+
+
+@pytest.mark.parametrize("key", ["reason", "replaces"])
+def test_a_reason_that_is_left_in_the_file_serves_once(first, tmp_path, key):
+    test = {key: first if key == "replaces" else "a typing error"}
+    second = issue(tmp_path, field_log(), {"sensitivity": 10.1}, test)["T1"]["certificate"]
+    assert "Sensitivity: was 8.00 ± 0.12 µV/(W/m²); now 8.08 ± 0.12" in pdf_text(tmp_path / "out/T1.pdf")
+    assert proposed(campaign(tmp_path, field_log(), {"sensitivity": 10.1}, test)).action == "keep"
+    held = proposed(campaign(tmp_path, field_log(), {"sensitivity": 10.1}, test, {"timezone": "+07:00"}))
+    assert (held.action, held.earlier.number) == ("hold", second) and "served" in held.advice
+    assert proposed(tmp_path / "campaign.toml", reason="for this run").action == "issue"
+
+
+def test_a_correction_does_not_name_the_former_customer(first, tmp_path):
+    issue(tmp_path, field_log(), test={"reason": "the wrong order"}, customer={"name": "B Ltd", "address": "3 Lane"})
+    for text in (pdf_text(tmp_path / "out/T1.pdf"), (tmp_path / "out/T1.xml").read_text("utf-8")):
+        assert "Customer: corrected to B Ltd" in text and "the wrong order" in text and "A customer" not in text
+
+
+def test_a_withdrawn_certificate_does_not_hold_and_does_not_come_back_unasked(first, tmp_path):
+    assert "printable" in refused("withdraw", first, "--reason", " ")
+    assert first in refused("withdraw", first[:-1], "--reason", "x")
+    assert "Tell A customer" in run("withdraw", first, "--reason", "the dome was cracked")
+    assert "the dome was cracked" in run("verify", "out/T1.pdf", status=3) + run("certificates")
+    assert "withdrawn already" in refused("withdraw", first, "--reason", "again")
+    assert list(history("T1")["status"]) == ["withdrawn"] and proposed(tmp_path / "campaign.toml").action == "hold"
+    second = issue(tmp_path, field_log(), {"sensitivity": 10.1})["T1"]["certificate"]
+    assert second.split("-")[1] == "0002" and "Reason: the dome was cracked" in pdf_text(tmp_path / "out/T1.pdf")
+    run("salvage", "--out", "copy.sqlite")
+    assert [entry.status for entry in catalogue.search(tmp_path / "copy.sqlite")] == ["withdrawn", "calibration"]
+
+
+def test_a_serial_that_was_wrong_in_a_campaign_of_files(first, tmp_path):
+    unasked = proposed(campaign(tmp_path, field_log(), test={"serial": "T7"}), "T7")
+    assert (unasked.action, unasked.earlier) == ("issue", None) and f"{first} of T1" in unasked.advice
+    issue(tmp_path, field_log(), test={"serial": "T7", "recorded_as": "T1", "reason": "misread"})
+    assert register() == [("T1", "replaced"), ("T7", "calibration")] and not verify(first).holds
+    assert proposed(campaign(tmp_path, field_log())).action == "hold"
+
+
+def test_one_instruments_trouble_blocks_no_other(first, tmp_path):
+    tests = [
+        logged("A", "a", customer=CUSTOMER | {"name": "\u0378"}),
+        logged("B", "b", replaces=first),
+        logged("C", "c", customer={"name": "No address"}),
+        logged("D", "d", remarks="a \u0378 on the dome"),
+    ]
+    log = field_log().assign(**dict.fromkeys("abcd", lambda log: log["t1"]))
+    said = run("calibrate", campaign(tmp_path, log, instrument=[TRACED, *tests]), status=3)
+    for line in ("A: refused: no font", "which is T1's", "C: draft: missing: the customer's address", "D: issued"):
+        assert line in said
+    assert register() == [("T1", "calibration"), ("D", "calibration")]
+    assert "a [U+0378] on the dome" in pdf_text(tmp_path / "out/D.pdf")
+
+
+def test_a_page_can_preview_issue_search_and_fetch_without_the_command_line(first, tmp_path):
+    analysis = loading.analysed(loading.load(campaign(tmp_path, field_log(), {"sensitivity": 10.1})))
+    histories, archive = histories_of(analysis), tmp_path / "pyracal.sqlite"
+    before = archive.read_bytes()
+    preview = certificates(analysis, histories, draft=True, only=["T1"])["T1"]
+    assert (preview.number, preview.proposal.earlier.number, archive.read_bytes()) == (None, first, before)
+    issued = certificates(analysis, histories, reason="a typing error", only=["T1"])["T1"]
+    assert [entry.number for entry in catalogue.search(archive, "a CUSTOMER calibration")] == [issued.number]
+    assert catalogue.documents(archive, issued.number) == (issued.pdf, issued.dcc)
+    run("certificates", first, "--save", "again")
+    assert (tmp_path / f"again/{first}-replaced.pdf").read_bytes() == (tmp_path / "out/T1.pdf").read_bytes()
+
+
+def test_measurements_in_the_future_are_warned_of(tmp_path):
+    log = clear_log()
+    assert not calibrate(campaign(tmp_path, log.assign(time=log["time"] - np.timedelta64(730, "D")))).to_dict()[
+        "warnings"
+    ]
+    path = campaign(tmp_path, log.assign(time=log["time"] + np.timedelta64(14610, "D")))
+    assert "which lies in the future" in run("calibrate", path, "--no-certificate", "--out", tmp_path)
+
+
+def enter(folder, serial, *certificates):
+    for date, value in certificates:
+        options = ["--date", date, "--sensitivity", value, "--uncertainty", 1.4, "--number", f"N{date}"]
+        run("enter", serial, *options, "--archive", folder / "pyracal.sqlite")
+
+
+def test_a_reference_has_the_certificate_that_was_in_force(tmp_path):
+    def found(**keys):
+        return calibrate(campaign(tmp_path, reference={"sensitivity": None, "uncertainty": None} | keys))
+
+    enter(tmp_path, "REF", ("2026-12-01", 11))
+    with pytest.raises(InputError, match='in force on 2026-06-10.*certificate = "N2026-12-01"'):
+        found()
+    assert found(certificate="N2026-12-01").summary().loc["T1", "sensitivity"] == pytest.approx(8.8)
+    enter(tmp_path, "REF", ("2025-01-01", 9), ("2026-01-01", 10))
+    assert found().summary().loc["T1", "sensitivity"] == pytest.approx(8)
+    assert loading.load(tmp_path / "campaign.toml").the("reference").sensitivity == 11  # as for a station's set-up
+
+
+def test_withdrawing_a_references_certificate_names_those_that_rest_on_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    enter(tmp_path, "REF", ("2026-01-01", 10))
+    enter(tmp_path, "OTHER", ("2026-01-01", 10))
+    number = issue(tmp_path, reference={"sensitivity": None, "uncertainty": None})["T1"]["certificate"]
+    assert "--serial" in refused("withdraw", "N2026-01-01", "--reason", "recalled")
+    assert f"{number} of T1" in run("withdraw", "N2026-01-01", "--reason", "recalled", "--serial", "REF")
+    assert "of its reference REF has been withdrawn" in run("verify", number)
+    assert "recalled" in run("verify", "N2026-01-01", status=3)
+
+
+def test_small_steps_add_up_against_the_sensitivity_in_use(tmp_path):
+    def compared(**test):
+        log = clear_log().assign(t1=lambda log: log["ref"])
+        return calibrate(campaign(tmp_path, log, test=test)).to_dict()["instruments"]["T1"]["comparison"]
+
+    alone = compared(sensitivity_in_use=10.4)
+    assert (alone["previous"], alone["in_use"], alone["advice"]) == (None, None, "change")
+    enter(tmp_path, "T1", ("2023-06-01", 10.51), ("2024-06-01", 10.34), ("2025-06-01", 10.17))
+    table = history("T1", tmp_path / "pyracal.sqlite")
+    assert list(table["advice"]) == ["", "keep", "change"] and table["normalised_error"].abs().max() < 1
+    assert (compared()["sensitivity_in_use"], compared()["advice"]) == (10.17, "keep")
+    for named in (10.51, "N2023-06-01"):
+        found = compared(sensitivity_in_use=named)
+        assert (found["in_use"], found["advice"]) == ("N2023-06-01", "change") and abs(found["normalised_error"]) < 1
+        assert found["en_in_use"] == pytest.approx(-0.51 / np.hypot(0.1051 * 1.367, 0.1 * 1.37), rel=0.03)
+    with pytest.raises(InputError, match="did you mean 'N2023-06-01'"):
+        compared(sensitivity_in_use="N2023-06-1")
+
+
+@pytest.mark.parametrize(
+    ("sample", "archive", "statuses"),
+    [
+        ("v1", "demo.sqlite", ["verification"]),
+        ("register-v2", "pyracal.sqlite", ["calibration"]),
+        ("register-v3", "pyracal.sqlite", ["replaced", "withdrawn", "calibration"]),
+    ],
+)
+def test_a_stored_register_lists_verifies_and_can_be_withdrawn_from(tmp_path, monkeypatch, sample, archive, statuses):
+    monkeypatch.chdir(shutil.copytree(ROOT / "tests/samples" / sample, tmp_path / sample))
+    entries = catalogue.search(tmp_path / sample / archive)
+    assert [status for _, status in register()] == statuses
+    assert [verify(entry.number).holds for entry in entries] == [entry.stands for entry in entries]
+    assert proposed(tmp_path / sample / "campaign.toml", entries[-1].serial).earlier == entries[-1]
+    run("withdraw", entries[-1].number, "--reason", "a test")
+    assert not verify(entries[-1].number).holds
