@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import MIDNIGHT, SITE, codes, write_campaign
+from helpers import MIDNIGHT, REFERENCE, SITE, codes, write_campaign
 from pyracal import InputError, calibrate
 from pyracal.bench.sky import Sky
+from pyracal.calibration.gathering import gather
 from pyracal.campaign.write import to_toml
+from pyracal.loading import load
 
 TIME = MIDNIGHT + np.arange(0, 86400, 5.0)
 SKY = Sky(**SITE, cloud=0.3)
@@ -47,3 +49,15 @@ def test_a_clock_difference_is_estimated_and_can_be_taken_out(tmp_path):
 def test_loggers_that_do_not_overlap(tmp_path):
     with pytest.raises(InputError, match="do not overlap"):
         joined(tmp_path, clock_offset=200000)
+
+
+def test_a_monitor_with_no_test_instrument_joins_its_loggers(tmp_path):
+    for name, step in (("log.csv", 1), ("other.csv", 12)):
+        LIGHT[::step].rename("ref").rename_axis("time").to_csv(tmp_path / name)
+    instruments = [
+        REFERENCE | {"serial": f"R{number}", "column": "ref", "unit": "uV", "data": number} for number in (1, 2)
+    ]
+    path = write_campaign(tmp_path, method="monitor", instrument=instruments)
+    path.write_text(path.read_text() + to_toml({"data": [{"files": ["other.csv"], "timezone": "UTC"}]}))
+    table = gather(load(path), lambda *_: None)
+    assert set(table.signals) == {"R1", "R2"} and len(table.time) == 1440

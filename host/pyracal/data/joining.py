@@ -111,7 +111,7 @@ def lag(base: Readings, own: Floats, table: Readings, theirs: Floats) -> tuple[f
 
 
 def clock_finding(number: int, base_number: int, found: tuple[float, float] | None, offset: float) -> Finding:
-    names = f"[[data]] {number} and [[data]] {base_number}"
+    names = f"loggers {number} and {base_number}"
     if found is None:
         return Finding(
             "loggers-compared", f"The signals of {names} share no cloud edges to compare their clocks by.", note=True
@@ -122,8 +122,6 @@ def clock_finding(number: int, base_number: int, found: tuple[float, float] | No
         return Finding(
             "loggers-compared", f"The clocks of {names} agree: {seconds:+.0f} s, ± {within:.0f} s.", note=True
         )
-    text = (
-        f"The clocks of {names} are {abs(seconds):.0f} s apart, going by the signals. If the second is right,"
-        f" set clock_offset = {offset + seconds:.0f} in [[data]] {number}."
-    )
-    return Finding("loggers-disagree", text, departure=abs(seconds) > 30)
+    text = f"The clocks of {names} are {abs(seconds):.0f} s apart, going by the signals."
+    advice = f"If the second is right, set clock_offset = {offset + seconds:.0f} in [[data]] {number}."
+    return Finding("loggers-disagree", text, departure=abs(seconds) > 30, advice=advice)

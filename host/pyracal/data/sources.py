@@ -31,7 +31,7 @@ def together(campaign: Campaign, tables: list[Readings]) -> Readings:
 
 def _base(campaign: Campaign, tables: list[Readings]) -> int:
     """The logger whose times the others are brought to: the one with a shade's phases, or else the slowest."""
-    own = campaign.tests[0].data_number - 1
+    own = (campaign.tests or campaign.instrument)[0].data_number - 1  # a monitor may have none under test
     if campaign.procedure.in_phases:
         return own
     with_signals = [index for index, table in enumerate(tables) if table.signals]
