@@ -1,10 +1,17 @@
 """Loggers' tables with the noise and offsets of real ones, for tests of what can go wrong."""
 
+import csv
+import json
+
 import numpy as np
 import pandas as pd
+from typer.testing import CliRunner
 
 from helpers import MIDNIGHT, SITE, calibrated, write_campaign
+from pyracal.calibration.gathering import gather
 from pyracal.campaign.model import Site
+from pyracal.cli import app
+from pyracal.loading import load
 from pyracal.solar import clear_sky, sun_at
 
 TEST = {"serial": "T1", "role": "test", "column": "t1", "unit": "uV"}
@@ -54,3 +61,37 @@ def said(result, code):
 def terms(result):
     """Standard uncertainties in %, by name."""
     return {term["name"]: term["standard_percent"] for term in result["budget"]}
+
+
+def read(folder, content, reference=(), test=(), **data):
+    (folder / "log.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return gather(load(write_campaign(folder, None, data, reference, test)), lambda *_: None)
+
+
+def _command(name, path, *arguments, **keys):
+    for key, given in keys.items():
+        for each in given if isinstance(given, list) else [given]:
+            arguments += (f"--{key.replace('_', '-')}={each}",)
+    return CliRunner().invoke(app, [name, str(path), *map(str, arguments)], catch_exceptions=False).stdout
+
+
+def _cell(text):
+    try:
+        return float(text)
+    except ValueError:
+        return text or None
+
+
+def inspected(path, folder=None, **keys):
+    """What `inspect --json` prints, with the columns that `--csv` writes as its "table". `keys` become options."""
+    out = (folder or path.parent) / "understood.csv"
+    found = json.loads(_command("inspect", path, "--json", "--csv", out, **keys))
+    columns = zip(*csv.reader(out.read_text("utf-8").splitlines()))
+    return found | {"table": {name: [_cell(cell) for cell in cells] for name, *cells in columns}}
+
+
+def drafted(path, folder=None, **keys):
+    out = (folder or path.parent) / "drafted.toml"
+    out.unlink(missing_ok=True)
+    _command("init", path, "--out", out, **keys)
+    return out.read_text("utf-8")

@@ -13,7 +13,7 @@ from pyracal.calibration.methods import METHODS, transfer
 
 HOST = ROOT / "host" / "pyracal"
 # These write a name into a campaign for the user, or offer it as a default. They too may compare none.
-MAY_MENTION = {"cli/bench.py", "data/importers/describe.py"}
+MAY_MENTION = {"cli/bench.py", "data/importers/roles.py"}
 
 
 def is_method(node):

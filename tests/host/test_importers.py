@@ -9,10 +9,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from helpers import calibrated, clear_log, pyracal, refusal, shared, write_campaign
+from helpers import calibrated, clear_log, pyracal, refusal, shared
+from logs import read
 from pyracal import InputError
-from pyracal.calibration.gathering import gather
-from pyracal.loading import load
 
 NOON = dt.datetime(2026, 6, 13, 12, tzinfo=dt.UTC).timestamp()
 PLAIN = """time,ref,t1
@@ -21,11 +20,6 @@ PLAIN = """time,ref,t1
 2026-06-13 12:02:00,1236.5,-1.25
 """
 HEAD, *ROWS = PLAIN.splitlines(keepends=True)
-
-
-def read(folder, content, reference=(), test=(), **data):
-    (folder / "log.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return gather(load(write_campaign(folder, None, data, reference, test)), lambda *_: None)
 
 
 def assert_plain(table):
@@ -198,7 +192,7 @@ def test_rows_that_share_a_stamp_and_differ_all_go(tmp_path):
 
 
 def test_line_numbers_hold_across_chunks(tmp_path, monkeypatch):
-    monkeypatch.setattr("pyracal.data.importers.rows._CHUNK", 1000)
+    monkeypatch.setattr("pyracal.data.importers.content.BLOCK", 1000)
     lines = clear_log(1).round({"ref": 2, "t1": 2}).to_csv(index=False).splitlines(keepends=True)
     assert len(read(tmp_path, "".join(lines)).time) == 1440
     lines[1000] = lines[1000].replace(",", ",x", 1)
@@ -223,12 +217,12 @@ def test_workbooks(tmp_path):
 
 
 def test_files_beyond_the_limits_are_refused_unread(tmp_path, monkeypatch):
-    monkeypatch.setattr("pyracal.data.importers.workbook.MAX_UNPACKED", 10**6)
+    monkeypatch.setattr("pyracal.data.importers.packing.MAX_UNPACKED", 10**6)
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as packed:
         packed.writestr("sheet.xml", bytes(2 * 10**6))
     with pytest.raises(InputError, match="unpacks to more than"):
         read(tmp_path, (tmp_path / "big.xlsx").read_bytes())
-    monkeypatch.setattr("pyracal.data.importers.formats.MAX_BYTES", 100)
+    monkeypatch.setattr("pyracal.data.importers.opening.MAX_BYTES", 100)
     with pytest.raises(InputError, match="larger than"):
         read(tmp_path, PLAIN)
 

@@ -1,12 +1,33 @@
 """The [[data]] table: one logger's files, or an archive."""
 
 import codecs
-from typing import Annotated, Literal
+import datetime as dt
+import math
+import re
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..times import limits
 from .values import Column, Moment, Table, listed, parse_zone
+
+
+def _day_or_place(value: Any) -> Any:
+    if value in ("title", "name") or type(value) is dt.date:
+        return value
+    try:
+        return dt.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError('must be a date such as 2026-06-21, or "title" or "name" for where each file has it') from None
+
+
+def _mark(value: Any) -> Any:
+    """A number in quotes is that number."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+(\.\d*)?\s*", value):
+        return float(value)
+    if isinstance(value, str) or type(value) in (int, float) and math.isfinite(value):
+        return value
+    raise ValueError("must be numbers, or words in quotes")
 
 
 class Data(Table):
@@ -30,7 +51,11 @@ class Data(Table):
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
-    missing: Annotated[list[float], BeforeValidator(listed)] = []
+    missing: Annotated[list[Annotated[float | str, BeforeValidator(_mark)]], BeforeValidator(listed)] = []
+    date: Annotated[dt.date | Literal["title", "name"], BeforeValidator(_day_or_place)] | None = None
+    member: str | None = None
+    array: Annotated[list[int], BeforeValidator(listed)] = []
+    sensor: Annotated[list[Column], BeforeValidator(listed)] | None = None
 
     @field_validator("timezone")
     @classmethod

@@ -1,53 +1,39 @@
-"""Finds the delimiter, the header and the first row of any delimited text."""
+"""Finds the delimiter and the first row of any delimited text."""
 
-import csv
 import re
 from collections import Counter
+from dataclasses import dataclass
+from functools import partial
 
 from ...errors import InputError
-from .layout import Layout
-from .numbers import MARKS
+from .cells import has_digit, is_time, kind_of, split
+from .content import Text
+from .header import name_columns
+from .layout import Layout, check_width, folded
 
-MAX_COLUMNS = 2000
-_SAMPLE_LINES = 400
-_SAMPLE_BYTES = 2_000_000
-
-_NUMBER = re.compile(r"[-+−]?(\d{1,3}([ \xa0\u202f'’]\d{3})+[.,]?\d*|\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
-_DATE = re.compile(
-    r"(\w{2,9}[.,]? )?(\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d\d?\.?[- /]?[^\W\d_]{3,9}\.?[- /,]*\d{2,4}"
-    r"|[^\W\d_]{3,9}\.?[- /]\d\d?(st|nd|rd|th)?[-,/ ]+\d{2,4}|\d{8}(?=[T _]\d))\.?([T _,]+[\d:.,+\- AaPpMmZzUTCG]*)?"
-)
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,:]\d+)?)? ?([AaPp]\.?[Mm]\.?)? ?(Z|UTC|[+-]\d\d:?\d\d)?")
-_UNIT = re.compile(
-    r"[\[(]?([uµμm]?V|W ?/ ?m\^?[2²]|W ?m\^?-2|(Â?[°º˚]|deg(rees?)?)?[ ._]*[CFK]|[℃℉]|celsius|fahrenheit|kelvin"
-    r"|%|s|-|TS|RN)[\])]?",
-    re.IGNORECASE,
-)
+_WINDOWS = (400, 800, 1600, 3200, 6400)  # lines to look through, until the last of them are data
+_TAIL = 60
 
 
-def kind_of(cell: str) -> str:
-    """date, clock, number, mark (a missing value) or text."""
-    cell = cell.strip()
-    if cell.casefold() in MARKS:
-        return "mark"
-    for name, pattern in (("clock", _CLOCK), ("date", _DATE), ("number", _NUMBER)):
-        if len(cell) < 60 and pattern.fullmatch(cell):
-            return name
-    return "text"
+@dataclass
+class _Window:
+    """The first lines of a text, split."""
+
+    text: Text
+    delimiter: str
+    lines: list[str]
+
+    def cells(self, number: int) -> list[str]:
+        line = self.lines[number]
+        return [] if line.startswith("#") else split(line, self.delimiter)
+
+    @property
+    def tail(self) -> list[list[str]]:
+        return [split(line, self.delimiter) for line in _tail(self.lines)]
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        cells = line.split(delimiter)
-    return [cell.strip() for cell in cells]
-
-
-def head(text: bytes) -> list[str]:
-    return text[:_SAMPLE_BYTES].decode(errors="replace").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+def _tail(lines: list[str]) -> list[str]:
+    return [line for line in lines if line.strip(" \t,;|") and not line.startswith("#")][-_TAIL:]
 
 
 def _fit(lines: list[str], delimiter: str) -> float:
@@ -57,76 +43,136 @@ def _fit(lines: list[str], delimiter: str) -> float:
     return good / max(1, sum(len(cell) for row in rows for cell in row))
 
 
-def _spaces_to_tabs(text: bytes) -> bytes:
-    text = re.sub(rb"(?m)^ +| +$", b"", text)
-    # A date and its time stay one field, unless the header names two.
-    if not re.search(rb"(?i)\bdate +time\b", text[:10000]):
-        text = re.sub(rb"(\d[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d)", rb"\1T\2", text)
+def _spaces_to_tabs(text: bytes, join_times: bool) -> bytes:
+    text = re.sub(rb"(?m)^ +| +$|(?<=\0) +", b"", text)
+    if join_times:
+        text = re.sub(rb"(\d[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d?)", rb"\1T\2", text)
     return re.sub(rb'("[^"\n]*")| +', lambda match: match[1] or b"\t", text)
 
 
-def sniff(text: bytes, where: str) -> Layout:
-    lines = head(text)
-    tail = [line for line in lines if line.strip(" \t,;|") and not line.startswith("#")][-60:]
-    if not tail:
-        raise InputError(f"{where}: the file is empty")
-    if stated := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
-        delimiter = stated[1]
-    else:
-        delimiter = max("\t;|,", key=lambda candidate: _fit(tail, candidate))
-        if _fit(tail, delimiter) < 0.5 * _fit([re.sub(" +", "\t", line.strip()) for line in tail], "\t"):
-            if not any(mark in tail[-1] for mark in "\t;|") and len(tail[-1].split()) > 2:
-                text, delimiter = _spaces_to_tabs(text), "\t"
-                lines = head(text)
-    rows = [[] if line.startswith("#") else split(line, delimiter) for line in lines]
-    if max(map(len, rows)) > MAX_COLUMNS:
-        raise InputError(f"{where}: more than {MAX_COLUMNS} columns")
-    first, width = _first_row(rows, where)
-    layout = Layout(where, "csv", text, delimiter, first, width, [])
-    above = [split(line.lstrip("# "), delimiter) for line in lines[:first]]
-    _name_columns(layout, above, [row for row in rows[first:] if len(row) == width])
+def _is_spaced(tail: list[str], delimiter: str) -> bool:
+    better = _fit(tail, delimiter) < 0.5 * _fit([re.sub(" +", "\t", line.strip()) for line in tail], "\t")
+    return better and not any(mark in tail[-1] for mark in "\t;|") and len(tail[-1].split()) > 1
+
+
+def _window(text: Text, count: int) -> _Window:
+    lines = text.lines(0, count)
+    tail = _tail(lines)
+    if stated := re.fullmatch(r'"?sep=(.)"?', "".join(lines[:1]), re.IGNORECASE):
+        return _Window(text, stated[1], lines)
+    delimiter = max("\t;|,", key=lambda candidate: _fit(tail, candidate))
+    if tail and _is_spaced(tail, delimiter):
+        # A date and its time stay one field, unless the header names two.
+        named_apart = any(re.search(r"(?i)\bdate +time\b", line) for line in lines)
+        text = text.changed(partial(_spaces_to_tabs, join_times=not named_apart))
+        return _Window(text, "\t", text.lines(0, count))
+    return _Window(text, delimiter, lines)
+
+
+def _evidence(tail: list[list[str]]) -> int:
+    """That these are rows of data: 2 where times of day go by, 1 where all is numbers, and else 0."""
+    times = [next(filter(is_time, row), None) for row in tail if len(row) > 1]
+    if sum(map(bool, times)) >= 0.6 * len(tail) and len(set(times) - {None}) > 1:
+        return 2
+    numeric = [row for row in tail if len(row) > 1 and 2 * sum(kind_of(cell) != "text" for cell in row) > len(row)]
+    return int(len(numeric) > 0.9 * len(tail))
+
+
+def _reaching_the_data(text: Text) -> _Window:
+    windows = []
+    for count in _WINDOWS:
+        window = _window(text, count)
+        windows.append((_evidence(window.tail), window))
+        if windows[-1][0] == 2 or len(window.lines) < count:
+            break
+    return max(windows, key=lambda entry: entry[0])[1]
+
+
+def _is_stamped(row: list[str]) -> bool:
+    return len(row) > 1 and any(kind_of(cell) == "number" or is_time(cell) for cell in row)
+
+
+class _Shape:
+    """What the rows of data look like, going by the last in the window."""
+
+    def __init__(self, rows: list[list[str]]) -> None:
+        self.width = Counter(map(len, rows)).most_common(1)[0][0]
+        self._rows = [row for row in rows if len(row) == self.width]
+        columns = zip(*self._rows, strict=True)
+        self._usual = [Counter(map(kind_of, column)).most_common(1)[0][0] for column in columns]
+        # Serial numbers make numeric names, so the time is what tells a row from a header.
+        keys = [index for index, kind in enumerate(self._usual) if kind in ("date", "clock")][:1]
+        self._keys = keys or [index for index, kind in enumerate(self._usual) if kind == "number"][:3]
+
+    def fits(self, row: list[str]) -> bool:
+        if len(row) != self.width or any(kind_of(row[index]) != self._usual[index] for index in self._keys):
+            return False
+        if len(self._keys) == 1 and any(map(is_time, self._rows[-1])) and not any(map(is_time, row)):
+            return "number" in map(kind_of, row) and "text" not in map(kind_of, row)  # midnight, by its date alone
+        texts = [kind_of(cell) for cell in row].count("text")
+        return len(self._keys) > 1 or self.width < 3 or texts <= self._usual.count("text") + 1
+
+    def resembles(self, row: list[str], below: list[str]) -> bool:
+        """Whether a line just above the data is data too, though it is cut short or spelt oddly."""
+        if not self._keys or not self._keys[0] < len(row) <= self.width:
+            return False
+        cell, usual = row[self._keys[0]], below[self._keys[0]]
+        if kind_of(usual) == "number":
+            return kind_of(cell) == "number" and len(cell) == len(usual) > 3 and len(row) == self.width
+        if kind_of(cell) == kind_of(usual) and any(map(is_time, row)):
+            return len(row) == self.width or "text" not in map(kind_of, row)
+        garbled = (
+            kind_of(cell) == "text" and cell[:1].isdigit() or has_digit(cell) and not re.search("[a-zA-Z]{3}", cell)
+        )
+        return garbled and len(row) == self.width and "number" in map(kind_of, row)
+
+
+def _first_row(window: _Window, where: str) -> tuple[int, int]:
+    """Its line, and the number of its fields."""
+    rows = [window.cells(number) for number in range(len(window.lines))]
+    check_width(max(map(len, rows), default=0), where)
+    stamped = []
+    for row in reversed(rows):
+        stamped += [row] if _is_stamped(row) else []
+        if len(stamped) == _TAIL:
+            break
+    shape = _Shape(stamped[::-1]) if stamped else None
+    solid = next((number for number, row in enumerate(rows) if shape and shape.fits(row)), None)
+    if shape is None or solid is None:
+        raise InputError(f"{where}: found no rows of numbers with a time; is this a logger's file?")
+    first = solid
+    for number in range(solid - 1, -1, -1):
+        if shape.resembles(rows[number], rows[solid]):
+            first = number
+        elif any(rows[number]):
+            break
+    return first, shape.width
+
+
+def _second_header(layout: Layout, above: list[list[str]]) -> int | None:
+    """The line of the names that were found, if they head a later download and the first has other columns."""
+    name = next((folded(name) for name in layout.names if name), "")
+    headers = [number for number, row in enumerate(above) if len(row) > 1 and name in map(folded, row[:3])]
+    if layout.note or len(headers) < 2:
+        return None
+    between = above[headers[0] + 1 : headers[-1]]
+    data = [row for row in between if len(row) == len(above[headers[0]]) and has_digit(row[0]) and _is_stamped(row)]
+    return headers[-1] if any("number" in map(kind_of, row[1:]) for row in data) else None
+
+
+def _laid_out(window: _Window, where: str) -> Layout:
+    first, width = _first_row(window, where)
+    layout = Layout(where, "csv", window.text, window.delimiter, first, width, [])
+    above = [split(line.lstrip("# "), window.delimiter) for line in window.lines[:first]]
+    rows = [row for number in range(first, len(window.lines))[:400] if len(row := window.cells(number)) == width]
+    name_columns(layout, above, rows)
+    if later := _second_header(layout, above):
+        return _laid_out(_Window(window.text, window.delimiter, window.lines[:later]), where)
     return layout
 
 
-def _first_row(rows: list[list[str]], where: str) -> tuple[int, int]:
-    kinds = [[kind_of(cell) for cell in row] for row in rows]
-    data = [row for row in kinds if len(row) > 1 and "number" in row][-60:]
-    if not data:
-        raise InputError(f"{where}: found no rows of numbers with a time; is this a logger's file?")
-    width = Counter(map(len, data)).most_common(1)[0][0]
-    data = [row for row in data if len(row) == width]
-    usual = [Counter(column).most_common(1)[0][0] for column in zip(*data, strict=True)]
-    # Serial numbers make numeric names, so the time is what tells a row from a header.
-    keys = [index for index, kind in enumerate(usual) if kind in ("date", "clock")][:1]
-    keys = keys or [index for index, kind in enumerate(usual) if kind == "number"][:3]
-    for number, row in enumerate(kinds):
-        if len(row) == width and all(row[index] == usual[index] for index in keys):
-            if len(keys) > 1 or width < 3 or row.count("text") <= usual.count("text") + 1:
-                return number, width
-    raise InputError(f"{where}: found no rows of numbers with a time; is this a logger's file?")
-
-
-def _name_columns(layout: Layout, above: list[list[str]], rows: list[list[str]]) -> None:
-    filled = max(index + 1 for row in rows for index, cell in enumerate(row) if cell)
-    candidates = [row for row in above if sum(map(bool, row)) >= max(2, filled / 2)]
-    if candidates and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in candidates[-1]) >= filled - 1:
-        if len(candidates) > 1:
-            layout.units = [cell.strip("[]()") for cell in candidates.pop()]
-    names = candidates[-1] if candidates else []
-    layout.note = "" if names else "the file has no header, so give columns by number"
-    while len(names) > layout.width and not names[-1]:
-        names.pop()
-    if names[1:3] == ["Year", "DOY"] or names[:2] == ["Year", "DOY"]:
-        layout.width, layout.names = (
-            max(layout.width, len(names)),
-            names,
-        )  # MIDC leaves trailing fields unnamed
-    elif names and not filled <= len(names) <= layout.width:
-        layout.note = f"the header has {len(names)} names for {layout.width} fields, so give columns by number"
-        names = []
-    layout.names = names or [f"column {index + 1}" for index in range(filled)]
-    while len(layout.names) > filled and not layout.names[-1]:
-        layout.names.pop()
-    if not layout.units:
-        bracketed = [re.search(r"[\[(]([^\[\]()]+)[\])]$", name) for name in layout.names]
-        layout.units = [match[1] if match else "" for match in bracketed]
+def sniff(text: Text, where: str) -> Layout:
+    window = _reaching_the_data(text)
+    if not window.tail:
+        raise InputError(f"{where}: the file is empty")
+    return _laid_out(window, where)

@@ -1,142 +1,194 @@
-"""What was understood of a file, and a campaign drafted from it."""
+"""What was understood of a file: its table, and a summary of it."""
 
 import datetime as dt
-import re
-from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import polars as pl
 
 from ... import files, times
+from ...arrays import Floats
 from ...campaign import Data
-from ...campaign.write import value
-from .formats import open_file
-from .layout import folded
-from .logger import Report, parse, usual_interval
+from ...errors import InputError
+from ...findings import Finding
+from .cells import MARKS, kind_of, usual_kind
+from .frames import iso_times
+from .layout import Layout, Sensor
+from .matching import check_same
+from .numbers import OVER_RANGE, AmbiguousDecimal
+from .opening import check_spans, open_file
+from .stamps import Stamps
+from .stated import offset_name
+from .table import Parsed, Report, Wanted, parse, usual_interval
 
-_UNITS = {"uv": "uV", "μv": "uV", "mv": "mV", "v": "V", "volts": "V"}
-_NOT_A_SIGNAL = r"std|stdev|_min|_max|flag|batt|power|\bir\b|_ir|net|par\b|uw_|pyrgeo|record|alarm"
-_SIGNAL = r"ghi|gti|dni|dhi|irr|glob|pyr|ref|test|^t\d+$|diff|direct"
+
+@dataclass
+class Column:
+    """Of the file, over all its tables."""
+
+    name: str
+    unit: str
+    is_time: bool
+    sensor: Sensor
+    values: Floats  # NaN where a cell is missing, or is no number
+    words: dict[int, pl.Series] = field(default_factory=dict)  # for each table, those cells that are no number
+    remark: str = ""
+
+    @property
+    def word_count(self) -> int:
+        return sum(len(cells) - cells.null_count() for cells in self.words.values())
+
+    def summary(self) -> dict[str, Any]:
+        known = self.values[np.isfinite(self.values)]
+        return {
+            "minimum": float(known.min()) if len(known) else None,
+            "maximum": float(known.max()) if len(known) else None,
+            "missing": None if self.is_time else len(self.values) - len(known) - self.word_count,
+            "remark": self.remark,
+        }
 
 
-def describe(path: Path, data: Data, report: Report) -> dict[str, Any]:
-    """`first` and `last` are the earliest and latest stamp, on the file's own clock."""
-    layout, _ = open_file(path, data.encoding, data.sheet)
-    parsed = parse(layout, data, [], [], report)
-    stamps = parsed.stamps
-    order = stamps.wall if stamps.offset is None else stamps.wall - stamps.offset
-    interval = usual_interval(order)
+@dataclass
+class Description:
+    layout: Layout  # of its first table
+    stamps: Stamps
+    columns: list[Column]
+    counts: list[int]  # of rows, for each table
+    damaged: int
+    findings: list[Finding]
+    doubt: str  # why the values could not be read, if so
 
-    def stamp(row: np.intp) -> str:
-        zone = None if stamps.offset is None else dt.timezone(dt.timedelta(seconds=stamps.offset[row]))
-        moment = times.utc(round(stamps.wall[row], 3)).replace(tzinfo=zone)
+    @property
+    def zone(self) -> str | None:
+        return "in the stamps" if self.stamps.offset is not None else self.layout.zone
+
+    def stamp(self, row: np.intp) -> str:
+        """On the file's own clock."""
+        offset = self.stamps.offset
+        zone = None if offset is None else dt.timezone(dt.timedelta(seconds=offset[row]))
+        moment = times.utc(round(self.stamps.wall[row], 3)).replace(tzinfo=zone)
         return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
 
-    distinct = np.unique(order)
-    return {
-        "format": layout.format,
-        "rows": len(order),
-        "columns": layout.names,
-        "first": stamp(order.argmin()),
-        "last": stamp(order.argmax()),
-        "units": [layout.unit(index) for index in range(len(layout.names))],
-        "time_columns": [index + 1 for index in parsed.times],
-        "interval": round(interval, 3) if len(distinct) > 1 else None,
-        "timezone": "in the stamps" if stamps.offset is not None else layout.zone,
-        "stamp": layout.stamp,
-        "site": layout.site,
-        "encoding": layout.encoding,
-        "gaps": int((np.diff(distinct) > 1.5 * interval).sum()),
-        "repeated_stamps": len(order) - len(distinct),
-        "incomplete_lines": len(parsed.damaged),
-        "remark": layout.note,
-    }
+    def summary(self) -> dict[str, Any]:
+        """`first` and `last` are the earliest and latest stamp."""
+        layout, order, offset = self.layout, self.stamps.order, self.stamps.offset
+        interval, distinct = usual_interval(order), np.unique(order)
+        return {
+            "format": layout.format,
+            "rows": len(order),
+            "columns": [column.name for column in self.columns],
+            "first": self.stamp(order.argmin()),
+            "last": self.stamp(order.argmax()),
+            "units": [column.unit for column in self.columns],
+            "values": [column.summary() for column in self.columns],
+            "time_columns": [index + 1 for index in layout.time],
+            "interval": round(interval, 3) if len(distinct) > 1 else None,
+            "timezone": self.zone,
+            "offsets": [] if offset is None else [offset_name(each) for each in np.unique(offset)],
+            "stamp": layout.stamp,
+            "site": layout.site,
+            "encoding": layout.encoding,
+            "gaps": int((np.diff(distinct) > 1.5 * interval).sum()),
+            "repeated_stamps": len(order) - len(distinct),
+            "incomplete_lines": self.damaged,
+            "remark": "; ".join(filter(None, (layout.note, self.doubt))),
+            "findings": [{"code": finding.code, "text": finding.with_advice} for finding in self.findings],
+        }
+
+    def csv_text(self) -> str:
+        """The time, and then the other columns. Stamps carry their offset only where it varies."""
+        if self.doubt:
+            raise InputError(self.doubt)
+        varies = self.stamps.offset is not None and bool(np.ptp(self.stamps.offset))
+        table = {"time": iso_times(self.stamps, with_offset=varies)}
+        names = ["time", *(column.name for column in self.columns if not column.is_time)]
+        for number, column in enumerate(self.columns, 1):
+            if not column.is_time:
+                name = column.name if column.name and names.count(column.name) == 1 else f"column {number}"
+                table[name] = self._cells(column)
+        header = files.csv_text(pd.DataFrame(columns=list(table)))
+        return header + pl.DataFrame(table).write_csv(include_header=False, line_terminator="\r\n")
+
+    def _cells(self, column: Column) -> pl.Series:
+        numbers = pl.Series(column.values, nan_to_null=True)
+        if not column.words:
+            return numbers
+        parts = [
+            column.words.get(at, pl.repeat(None, count, dtype=pl.String, eager=True))
+            for at, count in enumerate(self.counts)
+        ]
+        return pl.concat(parts).str.replace(r"^([-+=@])", "'$1").fill_null(numbers.cast(pl.String))
 
 
-def _unit(stated: str) -> str | None:
-    return "W/m2" if re.fullmatch(r"w ?/? ?m\^?-?2", folded(stated)) else _UNITS.get(folded(stated))
+def _parsed(layout: Layout, keys: Data, report: Report) -> tuple[Parsed, str]:
+    """Every column. Where the decimal mark is in doubt, all are taken as text, and the doubt is returned."""
+    free = [index for index in range(len(layout.names)) if index not in layout.time]
+    cells = {index: [row[index] for row in layout.sample] for index in free}
+    texts = [index for index in free if usual_kind(cells[index]) in ("date", "clock") or _is_words(cells[index])]
+    try:
+        return parse(layout, keys, Wanted(sorted(set(free) - set(texts)), texts=texts, lenient=True), report), ""
+    except AmbiguousDecimal as error:
+        return parse(layout, keys, Wanted(texts=free), report), str(error)
 
 
-def _instrument(column: str | int, unit: str | None, role: str) -> list[str]:
-    lines = [
-        "",
-        "[[instrument]]",
-        f"serial = {value(str(column)[:40])}  # put its serial number here",
-        f'role = "{role}"',
-    ]
-    lines += [
-        f"column = {value(column)}",
-        f'unit = "{unit}"' if unit else '# unit = "mV"  # FILL IN: uV, mV, V or W/m2',
-    ]
-    if unit == "W/m2":
-        lines.append("# logged_with =  # FILL IN: the µV/(W/m²) that the logger applied")
-    if role != "test":
-        lines.append("# sensitivity =  # FILL IN: µV/(W/m²), from its certificate")
-        lines.append("# uncertainty =  # FILL IN: %, at k = 2")
-    return lines
+def _is_words(cells: list[str]) -> bool:
+    """Marks for "beyond the range" are none, since numbers may follow them."""
+    texts = pl.Series([cell for cell in cells if kind_of(cell) == "text"], dtype=pl.String)
+    return "number" not in map(kind_of, cells) and not texts.str.contains(OVER_RANGE).all()
 
 
-def _named(found: dict[str, Any], among: Iterable[int], pattern: str) -> list[int]:
-    return [index for index in among if re.search(pattern, folded(found["columns"][index]))]
+def _add_words(column: Column, table: int, layout: Layout, parsed: Parsed, index: int) -> None:
+    if index in parsed.texts:
+        column.words[table] = parsed.texts[index].set(parsed.texts[index].str.to_lowercase().is_in(list(MARKS)), None)
+        column.remark = "text"
+    elif index in parsed.unread:
+        lines, texts = parsed.unread[index].get_columns()
+        column.words[table] = pl.Series(parsed.lines).replace_strict(lines, texts, default=None, return_dtype=pl.String)
+        column.remark = (
+            column.remark
+            or f"{len(lines)} cells are no numbers, such as {texts[0][:20]!r} in {layout.counted} {lines[0]}"
+        )
 
 
-def _air_and_roles(found: dict[str, Any]) -> tuple[int | None, dict[int, str]]:
-    """Columns by index, guessed from their names and units."""
-    values = [index for index in range(len(found["columns"])) if index + 1 not in found["time_columns"]]
-    others = _named(found, values, _NOT_A_SIGNAL)
-    free = [index for index in values if index not in others]
-    air = next(iter(_named(found, free, r"\bair|_air|ambient")), None)
-    free = [index for index in free if index != air]
-    by_name = [index for index in _named(found, free, _SIGNAL) if not found["units"][index]]
-    signals = [index for index in free if _unit(found["units"][index]) or index in by_name]
-    beams, skies = _named(found, signals, r"dni|direct|beam"), _named(found, signals, r"dhi|diff")
-    totals = [index for index in signals if index not in beams + skies] or free[:2]
-    if len(totals) == 1 and beams and skies and beams[0] != skies[0]:
-        return air, {beams[0]: "pyrheliometer", skies[0]: "diffuse", totals[0]: "test"}
-    return air, dict.fromkeys(totals[:1], "reference") | dict.fromkeys(totals[1:20], "test")
+def _columns(tables: list[Layout], parts: list[Parsed]) -> list[Column]:
+    """Those of a later table are matched by name."""
+    ends = np.cumsum([0, *(len(parsed.lines) for parsed in parts)])
+    found: dict[tuple[str, int], Column] = {}
+    origins: dict[tuple[str, int], tuple[Layout, int]] = {}
+    for table, (layout, parsed) in enumerate(zip(tables, parts, strict=True)):
+        for index, name in enumerate(layout.names):
+            key, values = (name, layout.names[:index].count(name)), parsed.values.pop(index, None)
+            check_same(*origins.setdefault(key, (layout, index)), layout, index)
+            if key not in found:
+                sensor, empty = layout.sensors.get(index, Sensor()), np.full(ends[-1], np.nan)
+                found[key] = Column(name, layout.unit(index), index in layout.time, sensor, empty)
+            if values is not None:
+                found[key].values[ends[table] : ends[table + 1]] = values
+            _add_words(found[key], table, layout, parsed, index)
+    return list(found.values())
 
 
-def _site(stated: Sequence[float] | None) -> list[str]:
-    hints = {"latitude": "north positive", "longitude": "east positive", "altitude": "m"}
-    if stated:
-        return [f"{key} = {number:g}" for key, number in zip(hints, stated, strict=True)]
-    return [f"# {key} =  # FILL IN: {hint}" for key, hint in hints.items()]
+def _stamps(tables: list[Layout], parts: list[Stamps]) -> Stamps:
+    offsets = [part.offset for part in parts if part.offset is not None]
+    if 0 < len(offsets) < len(parts):
+        raise InputError(f"{tables[0].where}: only some of its stamps state a zone; split the file where they change")
+    return Stamps(np.concatenate([part.wall for part in parts]), np.concatenate(offsets) if offsets else None)
 
 
-def _clock(found: dict[str, Any]) -> list[str]:
-    stamp = f'stamp = "{found["stamp"] or "instant"}"  # instant; or the start, middle or end of an average'
-    if found["timezone"] == "in the stamps":
-        return [stamp]
-    if found["timezone"]:
-        return [f'timezone = "{found["timezone"]}"', stamp]
-    return ['# timezone = "+01:00"  # FILL IN: of the stamps', stamp]
-
-
-def draft(path: Path, found: dict[str, Any], options: dict[str, Any], out: Path) -> str:
-    """What the file does not state is left out and marked, so that nothing is guessed."""
-    names = found["columns"]
-    columns = [
-        name if name and names.count(name) == 1 and not found["remark"] else index
-        for index, name in enumerate(names, 1)
-    ]
-    air, roles = _air_and_roles(found)
-    lines = [
-        f"# Drafted by `pyracal init` from a {found['format']} file, {found['first']} to {found['last']}.",
-        "# Complete each FILL IN, and check the roles. docs/campaign.md lists every key.",
-        "",
-        f'method = "{"g167-sum" if "diffuse" in roles.values() else "iso9847-Ia"}"',
-        "",
-        "[site]",
-        *_site(found["site"]),
-        "",
-        "[[data]]",
-        f"files = [{value(files.relative(path, out.parent))}]",
-        *(f"{key} = {value(item)}" for key, item in options.items()),
-        *_clock(found),
-    ]
-    if air is not None:
-        lines.append(f"temperature = {value(columns[air])}")
-    for index, role in roles.items():
-        lines += _instrument(columns[index], _unit(found["units"][index]), role)
-    return "\n".join(lines) + "\n"
+def describe(path: Path, keys: Data, report: Report) -> Description:
+    with open_file(path, keys, report) as opened:
+        tables = opened.tables
+        parts, doubts = zip(*(_parsed(layout, keys, report) for layout in tables), strict=True)
+    check_spans(tables, [(part.stamps.order.min(), part.stamps.order.max()) for part in parts], keys)
+    return Description(
+        tables[0],
+        _stamps(tables, [part.stamps for part in parts]),
+        _columns(tables, list(parts)),
+        [len(part.lines) for part in parts],
+        sum(part.damaged for part in parts),
+        [finding for layout in tables for finding in layout.findings],
+        max(doubts),
+    )

@@ -1,37 +1,118 @@
 """What was understood about a file, and how its columns are found."""
 
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 from ...errors import InputError, suggestion
+from ...findings import Finding
+from .cells import split
+from .content import Text
+
+MAX_COLUMNS = 2000
 
 
 def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def check_width(width: int, where: str) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(f"{where}: more than {MAX_COLUMNS} columns")
+
+
+class Flag(NamedTuple):
+    """The column that holds another's quality flag, and its values that mean "good"."""
+
+    column: int
+    good: tuple[int, ...] = (0,)
+
+
+@dataclass
+class Sensor:
+    """What a file states about the instrument in a column."""
+
+    serial: str | None = None
+    model: str | None = None
+    sensitivity: float | None = None  # µV/(W/m²)
+    role: str | None = None
+
+
 @dataclass
 class Layout:
-    """Delimited UTF-8 text. Line `first` (from 0) is the first row of data."""
+    """One table as delimited text, which every format becomes. Lines and columns count from 0."""
 
     where: str
     format: str
-    text: bytes
+    text: Text
     delimiter: str
-    first: int
+    first: int  # the first line of data
     width: int  # fields in a row of data
     names: list[str]
     units: list[str] = field(default_factory=list)
-    zone: str | None = None  # where the header states one
-    stamp: str | None = None  # where the format or header states what a time marks
-    site: tuple[float, float, float] | None = None
-    date_order: str | None = None  # where the header shows it
-    flags: dict[int, int] = field(default_factory=dict)  # a column's quality flag, of which 0 is good
-    encoding: str = "utf-8"
     note: str = ""  # why the columns have no names
+    start: int = 0  # the first line of its header
+    stop: int | None = None  # the line after its last; None until the text has been gone through
+    converted: bool = False  # the text is not the file's own, so messages count rows
+    file_name: str = ""
+    encoding: str = "utf-8"
+    decimal: str | None = None
+    # The rest is there where the format or the header states it.
+    time: list[int] = field(default_factory=list)
+    parts: dict[int, str] = field(default_factory=dict)  # "year", "doy" and so on, for unnamed columns
+    date_order: str | None = None
+    zone: str | None = None
+    stamp: str | None = None  # what a time marks
+    period: float | None = None  # seconds that a row covers
+    site: tuple[float, float, float | None] | None = None
+    flags: dict[int, Flag] = field(default_factory=dict)
+    states: dict[int, int] = field(default_factory=dict)  # the column that says whether another was lit
+    sensors: dict[int, Sensor] = field(default_factory=dict)
+    sparse: bool = False  # a row may belong to other sensors alone
+    remarks: list[Finding] = field(default_factory=list)  # on how it was read
+
+    def name(self, index: int) -> str:
+        return self.names[index] if index < len(self.names) else ""
 
     def unit(self, index: int) -> str:
         return self.units[index] if index < len(self.units) else ""
+
+    def label(self, index: int) -> str:
+        """A column as messages name it."""
+        return repr(self.name(index)) if self.name(index) and not self.note else str(index + 1)
+
+    def at(self, line: int) -> str:
+        """`line` counts from 1."""
+        return f"{self.where}, {self.counted} {line}"
+
+    @property
+    def counted(self) -> str:
+        return "row" if self.converted else "line"
+
+    def remark(self, code: str, text: str, advice: str = "", note: bool = False) -> None:
+        self.remarks.append(Finding(code, text, note=note, advice=advice))
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [replace(remark, text=f"{self.file_name}: {remark.text}") for remark in self.remarks]
+
+    @cached_property
+    def preamble(self) -> list[str]:
+        """The lines above the data, names and units included."""
+        return self.text.lines(self.start, self.first - self.start)
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The cells of the first rows, without those that are cut short."""
+        count = 400 if self.stop is None else min(400, self.stop - self.first)
+        lines = [line for line in self.text.lines(self.first, count) if not line.startswith("#")]
+        rows = [row for line in lines if any(row := split(line, self.delimiter))]
+        whole = [row for row in rows if len(row) >= min(self.width, len(self.names))]
+        return [(row + [""] * self.width)[: self.width] for row in whole or rows]
+
+    def has(self, column: int | str) -> bool:
+        return column <= self.width if isinstance(column, int) else folded(column) in map(folded, self.names)
 
     def find(self, column: int | str, purpose: str) -> int:
         """The index of a column given by name, in any letter case, or by its number from 1."""

@@ -2,117 +2,39 @@
 
 import glob
 import itertools
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
-from ...arrays import Floats, Integers
+from ...arrays import Floats
 from ...campaign import Campaign, Data, Instrument
 from ...errors import InputError
 from ...findings import Finding
 from ..climate import Usual, usual_temperatures
-from ..readings import Readings, Signal, Source, concatenate, own_temperature, step_of
-from . import numbers
-from .ahead import ahead
-from .delimited import kind_of
-from .formats import open_file, zone_in_name
+from ..readings import LIT, Readings, Signal, Source, concatenate, own_temperature, step_of
 from .layout import Layout
-from .rows import Rows
-from .stamps import StampReader, Stamps, time_columns
+from .matching import Request, matched
+from .opening import check_spans, open_file
+from .table import Parsed, Report, Wanted, parse, usual_interval
 from .temperatures import to_celsius
 from .zones import to_utc, zone_of
-
-Report = Callable[[str, float], None]  # what is being done, and the share of it that is finished
 
 MAX_FILES = 5000
 _MICROVOLTS = {"uV": 1.0, "mV": 1e3, "V": 1e6}
 
 
-@dataclass
-class Parsed:
-    lines: Integers
-    stamps: Stamps
-    values: dict[int, Floats]
-    states: dict[int, Integers]
-    damaged: list[int]
-    times: list[int]  # the columns that the stamps came from
-
-
-def parse(layout: Layout, data: Data, values: list[int], states: list[int], report: Report) -> Parsed:
-    """The time and the given columns of every row."""
-    times = [layout.find(column, "the time") for column in data.time] or time_columns(layout)
-    if times[0] < len(layout.names):
-        layout.zone = layout.zone or next(filter(None, map(zone_in_name, (layout.names[at] for at in times))), None)
-    rows = Rows(layout, times + values + states)
-    decimal: str | None = data.decimal
-    line_parts, time_parts = [], []
-    value_parts: dict[int, list[Floats]] = {index: [] for index in values}
-    state_parts: dict[int, list[Integers]] = {index: [] for index in states}
-
-    def place(index: int) -> str:
-        name = repr(layout.names[index]) if index < len(layout.names) else index + 1
-        return f"{layout.where}, line {{}}, column {name}"
-
-    for lines, cells, done in ahead(rows):
-        keep = _without_labels(cells[times[0]], last=done == 1)
-        if not keep.all():
-            lines, cells = lines[keep], {index: column.filter(keep) for index, column in cells.items()}
-        if values and not decimal:
-            decimal = numbers.decimal_mark([cells[index] for index in values], layout.delimiter, layout.where)
-        plain = numbers.plain_numbers({index: cells[index] for index in value_parts}, decimal or ".")
-        for index, parts in value_parts.items():
-            parts.append(
-                numbers.to_numbers(cells[index], plain[index], lines, decimal or ".", data.missing, place(index))
-            )
-        for index, words in state_parts.items():
-            words.append(numbers.to_states(cells[index], lines, place(index)))
-        line_parts.append(lines)
-        time_parts.append([cells[index] for index in times])
-        report(f"Reading {Path(layout.where).name}", done)
-    if not sum(map(len, line_parts)):
-        raise InputError(f"{layout.where}: no complete rows of data")
-    lines = np.concatenate(line_parts)
-    columns = [pl.concat(parts) for parts in zip(*time_parts, strict=True)]
-    return Parsed(
-        lines,
-        StampReader(layout, times, data.date_order or layout.date_order).read(columns, lines),
-        {index: np.concatenate(value_parts.pop(index)) for index in list(value_parts)},
-        {index: np.concatenate(parts) for index, parts in state_parts.items()},
-        rows.damaged,
-        times,
-    )
-
-
-def _without_labels(times: pl.Series, last: bool) -> np.ndarray:
-    """Leaves out a spreadsheet's closing rows, such as "Total", whose time is a word or nothing."""
-    keep = np.ones(len(times), bool)
-    for row in range(len(times) - 1, max(0, len(times) - 10), -1) if last else ():
-        cell = times[row] or ""
-        if kind_of(cell) not in ("text", "mark") or any(character.isdigit() for character in cell):
-            break
-        keep[row] = False
-    return keep
-
-
-def usual_interval(time: Floats) -> float:
-    steps = np.diff(time)
-    if not (steps > 0).all():
-        steps = np.diff(np.unique(time))
-    return float(np.median(steps)) if len(steps) else 60.0
-
-
 def _intervals(time: Floats) -> Floats:
     """The logger's interval at each row, which follows a lasting change of its programme."""
-    usual = np.full(len(time), usual_interval(time))
+    usual = usual_interval(time)
     steps = np.round(np.diff(time), 3)
-    edges = np.concatenate([[0], np.flatnonzero(np.diff(steps)) + 1, [len(steps)]])
-    for run in np.flatnonzero(np.diff(edges) >= 20):
-        if steps[edges[run]] > 0:
-            usual[edges[run] + 1 : edges[run + 1] + 1] = steps[edges[run]]
-    return usual
+    edges = np.concatenate([[0], np.flatnonzero(steps[1:] != steps[:-1]) + 1, [len(steps)]])
+    runs = [run for run in np.flatnonzero(np.diff(edges) >= 20) if 0 < steps[edges[run]] != usual]
+    if not runs:
+        return np.broadcast_to(usual, len(time))  # which takes no memory
+    intervals = np.full(len(time), usual)
+    for run in runs:
+        intervals[edges[run] + 1 : edges[run + 1] + 1] = steps[edges[run]]
+    return intervals
 
 
 def find_files(campaign: Campaign, number: int) -> list[Path]:
@@ -130,10 +52,10 @@ def find_files(campaign: Campaign, number: int) -> list[Path]:
 
 
 def read_files(campaign: Campaign, number: int, report: Report, only: list[str] | None = None) -> Readings:
-    """`only` names the files, as an earlier reading's `extent` does."""
+    """`only` names the files, as an earlier reading's `extent` does. Its campaign can no longer answer questions."""
     folder = campaign.path.parent
     paths = [folder / name for name in only] if only else find_files(campaign, number)
-    parts = [_read_file(campaign, number, path, report) for path in paths]
+    parts = [_read_file(campaign, number, path, report, ask=not only) for path in paths]
     readings = concatenate(parts).in_order(f"[[data]] {number}")
     readings.findings = list(dict.fromkeys(readings.findings))
     readings.extent = [
@@ -142,10 +64,6 @@ def read_files(campaign: Campaign, number: int, report: Report, only: list[str] 
     if not len(readings.time):
         raise InputError(f"{campaign.path}: [[data]] {number}: no rows are left between start and end")
     return readings
-
-
-def _signal_columns(layout: Layout, instruments: list[Instrument]) -> dict[str, int]:
-    return {entry.serial: layout.find(entry.column or 0, f"instrument {entry.serial}") for entry in instruments}
 
 
 def scale_of(instrument: Instrument) -> float:
@@ -160,14 +78,15 @@ def _same_columns(instruments: list[Instrument], columns: dict[str, int]) -> lis
     for one, other in itertools.combinations(instruments, 2):
         # Taking turns in one beam, two instruments may well share a voltmeter.
         if columns[one.serial] == columns[other.serial] and one.state == other.state:
-            text = f"{one.serial} and {other.serial} both name column {columns[one.serial] + 1}. Give each its own."
-            tests = [entry.serial for entry in (one, other) if entry.role == "test"]
-            findings += [Finding("same-column", text, True, serial) for serial in tests or [None]]  # type: ignore[list-item]
+            text = "Two instruments were read from one column."
+            advice = f"{one.serial} and {other.serial} both name column {columns[one.serial] + 1}. Give each its own."
+            tests: list[str | None] = [entry.serial for entry in (one, other) if entry.role == "test"]
+            findings += [Finding("same-column", text, True, serial, advice=advice) for serial in tests or [None]]
     return findings
 
 
 def _in_celsius(campaign: Campaign, data: Data, table: Readings, layout: Layout, key: str, index: int) -> None:
-    name, stamps = layout.names[index] if index < len(layout.names) else "", table.time[np.isfinite(table.time)]
+    name, stamps = layout.name(index), table.time[np.isfinite(table.time)]
     usual = Usual(15, 35) if campaign.indoor or not len(stamps) else usual_temperatures(campaign.site, stamps[0])
     table.extras[key], scale = to_celsius(table.extras[key], name, data.temperature_unit or layout.unit(index), usual)
     table.without_unit |= set() if scale else {key}
@@ -175,57 +94,91 @@ def _in_celsius(campaign: Campaign, data: Data, table: Readings, layout: Layout,
         table.findings.append(Finding("temperature-converted", f"The column {name!r} was read as °F.", note=True))
 
 
-def _read_file(campaign: Campaign, number: int, path: Path, report: Report) -> Readings:
-    data, instruments = campaign.data[number - 1], campaign.logged_by(number)
-    layout, digest = open_file(path, data.encoding, data.sheet)
-    signals = _signal_columns(layout, instruments)
-    states = {entry.serial: layout.find(entry.state, f"{entry.serial}'s state") for entry in instruments if entry.state}
-    named = data.model_dump(include={"temperature", "body_temperature", "wall_temperature", "position", "rotation"})
-    named |= {own_temperature(entry.serial): entry.body_temperature for entry in instruments}
-    extras = {name: layout.find(column, name) for name, column in named.items() if column is not None}
-    wanted = [*signals.values(), *extras.values()]
-    flags = {index: layout.flags[index] for index in wanted if index in layout.flags}
-    parsed = parse(layout, data, wanted + list(flags.values()), list(states.values()), report)
-    for index, flag in flags.items():
-        parsed.values[index][parsed.values[flag] != 0] = np.nan
-    layout.text = b""
-    time, findings = to_utc(parsed.stamps, parsed.lines, layout, data)
-    findings += _same_columns(instruments, signals)
-    if parsed.damaged:
-        count, first = len(parsed.damaged), min(parsed.damaged)
-        text = f"{path.name}: {count} incomplete lines were left out; the first is line {first}."
-        findings.append(Finding("incomplete-rows", text))
+def _requests(data: Data, instruments: list[Instrument]) -> dict[tuple[str, str], Request]:
+    """The columns that the campaign names, by their kind and their key in the readings."""
+    extras = data.model_dump(include={"temperature", "body_temperature", "wall_temperature", "position", "rotation"})
+    extras |= {own_temperature(entry.serial): entry.body_temperature for entry in instruments}
+    found = {
+        ("signal", entry.serial): Request(entry.column or 0, f"instrument {entry.serial}") for entry in instruments
+    }
+    found |= {
+        ("state", entry.serial): Request(entry.state, f"{entry.serial}'s state") for entry in instruments if entry.state
+    }
+    return found | {("extra", name): Request(column, name) for name, column in extras.items() if column is not None}
 
-    scales = {entry.serial: scale_of(entry) for entry in instruments}
-    table = Readings(
-        time,
-        time,
-        {
-            serial: Signal.plain(
-                parsed.values[index] if scales[serial] == 1 else parsed.values[index] * scales[serial],
-                f"logger {number}",
-                parsed.states.get(states.get(serial, -1)),
-            )
-            for serial, index in signals.items()
-        },
-        {name: parsed.values[index] for name, index in extras.items()},
-        sources=[Source(path.name, digest)],
-        findings=findings,
-        zones=[zone_of(parsed.stamps, layout, data)],
-    )
-    for serial, index in signals.items():
-        table.signals[serial].resolution = step_of(parsed.values[index]) * abs(scales[serial])
-    for name, index in extras.items():
-        if name not in ("position", "rotation"):
-            _in_celsius(campaign, data, table, layout, name, index)
-        if name == "position" and len(odd := np.flatnonzero(np.abs(np.abs(table.extras[name] - 1.5) - 0.5) > 0)):
-            raise InputError(
-                f"{path}, line {parsed.lines[odd[0]]}: position {table.extras[name][odd[0]]:g} is not 1 or 2"
-            )
-    if np.isnan(time).any():
-        table = table.take(~np.isnan(time))
+
+def _signal(parsed: Parsed, instrument: Instrument, index: int | None, state: int | None, meter: str) -> Signal:
+    """Empty where this table lacks its column."""
+    values, scale = np.full(len(parsed.lines), np.nan) if index is None else parsed.values[index], scale_of(instrument)
+    states = np.broadcast_to(np.int8(LIT), len(values)) if state is None else parsed.states[state]
+    signal = Signal.plain(values if scale == 1 else values * scale, meter, states)
+    signal.resolution = None if index is None else step_of(values) * abs(scale)
+    return signal
+
+
+def _check_positions(layout: Layout, parsed: Parsed, positions: Floats) -> None:
+    if len(odd := np.flatnonzero(np.abs(np.abs(positions - 1.5) - 0.5) > 0)):
+        raise InputError(f"{layout.at(parsed.lines[odd[0]])}: position {positions[odd[0]]:g} is not 1 or 2")
+
+
+def _centred(table: Readings, layout: Layout, data: Data) -> Readings:
+    """Without the rows that have no time, and with an average at the middle of its interval."""
+    unwanted = np.isnan(table.time)
+    if layout.sparse:
+        unwanted |= np.all([np.isnan(column) for column in _columns(table)], axis=0)
+    if unwanted.any():
+        table = table.take(~unwanted)
     table.interval = _intervals(table.time) if len(table.time) else table.time
     stamp = data.stamp or layout.stamp or "instant"
     table.averaged = stamp != "instant"
-    table.time = table.time + data.clock_offset + {"start": 0.5, "end": -0.5}.get(stamp, 0) * table.interval
+    table.time += data.clock_offset
+    if share := {"start": 0.5, "end": -0.5}.get(stamp):
+        table.time += share * (layout.period or table.interval)
+    return table
+
+
+def _columns(table: Readings) -> list[Floats]:
+    return [*(signal.microvolts for signal in table.signals.values()), *table.extras.values()]
+
+
+def _read_table(
+    campaign: Campaign, number: int, layout: Layout, columns: dict[tuple[str, str], int], report: Report
+) -> Readings:
+    data, instruments = campaign.data[number - 1], campaign.logged_by(number)
+    signals, states, extras = (
+        {key: at for (kind, key), at in columns.items() if kind == each} for each in ("signal", "state", "extra")
+    )
+    states = {serial: layout.states[index] for serial, index in signals.items() if index in layout.states} | states
+    parsed = parse(layout, data, Wanted([*signals.values(), *extras.values()], list(states.values())), report)
+    time, findings = to_utc(parsed.stamps, parsed.lines, layout, data)
+    findings += _same_columns([entry for entry in instruments if entry.serial in signals], signals)
+    table = Readings(time, time, {}, findings=findings + layout.findings, zones=[zone_of(parsed.stamps, layout, data)])
+    for entry in instruments:
+        index = signals.pop(entry.serial, None)
+        table.signals[entry.serial] = _signal(parsed, entry, index, states.get(entry.serial), f"logger {number}")
+        if index is not None and index not in (*signals.values(), *extras.values()):
+            del parsed.values[index]  # so that a large file is not held in two units at once
+    for name, index in extras.items():
+        table.extras[name] = parsed.values[index]
+        if name == "position":
+            _check_positions(layout, parsed, table.extras[name])
+        elif name != "rotation":
+            _in_celsius(campaign, data, table, layout, name, index)
+    return _centred(table, layout, data)
+
+
+def _read_file(campaign: Campaign, number: int, path: Path, report: Report, ask: bool) -> Readings:
+    data = campaign.data[number - 1]
+    with open_file(path, data, report, ask) as opened:
+        columns = matched(opened.tables, _requests(data, campaign.logged_by(number)))
+        layouts = [layout for layout, own in zip(opened.tables, columns, strict=True) if own]
+        parts = [
+            _read_table(campaign, number, *each, report) for each in zip(layouts, filter(None, columns), strict=True)
+        ]
+    filled = [(layout, part.time) for layout, part in zip(layouts, parts, strict=True) if len(part.time)]
+    check_spans([layout for layout, _ in filled], [(time.min(), time.max()) for _, time in filled], data)
+    table = concatenate(parts)
+    table.sources = [Source(path.name, opened.sha256)]
+    for serial, signal in table.signals.items():
+        signal.resolution = max(part.signals[serial].resolution or 0.0 for part in parts)
     return table

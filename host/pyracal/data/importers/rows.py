@@ -7,35 +7,42 @@ import polars as pl
 
 from ...arrays import Integers
 from ...errors import InputError
-from .delimited import split
+from .cells import split
 from .layout import Layout
-
-_CHUNK = 8_000_000
 
 
 class Rows:
-    """Iterating gives line numbers, the wanted columns as text, and the share of the file read."""
+    """Iterating gives line numbers, the wanted columns as text, and the share of the table read."""
 
     def __init__(self, layout: Layout, columns: list[int]) -> None:
         self._layout = layout
         self._columns = sorted(set(columns))
-        self._start = 0
-        for _ in range(layout.first):
-            self._start = layout.text.index(b"\n", self._start) + 1
-        self._headers = {line for line in layout.text[: self._start].split(b"\n") if line.strip()}
+        self._headers = {line.encode() for line in layout.preamble if line.strip()}
+        # Any other header line stands out by its number of fields.
+        self._like_rows = [line for line in self._headers if line.count(layout.delimiter.encode()) == layout.width - 1]
         self.damaged: list[int] = []  # lines that were cut short, and so left out
 
     def __iter__(self) -> Iterator[tuple[Integers, dict[int, pl.Series], float]]:
-        text, start, line = self._layout.text, self._start, self._layout.first + 1
-        while start < len(text):
-            end = text.find(b"\n", start + _CHUNK) + 1 or len(text)
-            chunk = text[start:end]
+        layout = self._layout
+        for before, chunk in layout.text.between(layout.first, layout.stop):
+            line = before + 1
+            if b"\0" in chunk:
+                chunk = b"\n".join(self._past_nuls(text, line + at) for at, text in enumerate(chunk.split(b"\n")))
             if not chunk.endswith(b"\n"):
                 chunk = self._complete(chunk, line)
             count, chunk, kept = self._data_lines(chunk, line)
             if len(kept):
-                yield line + kept, self._cells(chunk, len(kept), line), end / len(text)
-            start, line = end, line + count
+                yield line + kept, self._cells(chunk, len(kept), line), (before + count) / (layout.stop or np.inf)
+
+    def _past_nuls(self, text: bytes, line: int) -> bytes:
+        """After a power cut, the row before the NUL bytes may be cut anywhere. A new one follows them."""
+        before, _, after = text.rpartition(b"\0")
+        before = before.replace(b"\0", b"").strip()
+        if before and not after.strip() and text.count(b"\0") == 1 and self._layout.width - 1 not in self._columns:
+            return before  # if its last field has begun, the others are whole
+        if before:
+            self.damaged.append(line)
+        return after
 
     def _complete(self, chunk: bytes, line: int) -> bytes:
         """End an unterminated last line, or drop it where its last value looks cut."""
@@ -58,7 +65,7 @@ class Rows:
         fields = np.diff(np.searchsorted(np.flatnonzero(raw == ord(layout.delimiter)), ends), prepend=0) + 1
         lengths = ends - starts
         odd = (fields != layout.width) | (lengths < layout.width + 3) | (raw[starts] == ord("#"))
-        for header in self._headers:
+        for header in self._like_rows:
             alike = (lengths == len(header)) & (raw[np.minimum(starts + 1, ends)] == header[:2][-1])
             odd |= alike
         if b'"' in chunk:
@@ -74,13 +81,12 @@ class Rows:
         layout = self._layout
         if text in self._headers or text.startswith((b"#", b'"TOA5"', b"TOA5")):
             return False
-        cells = split(text.decode(errors="replace").strip("\x00\x1a"), layout.delimiter)
+        cells = split(text.decode(errors="replace").strip("\x1a"), layout.delimiter)
         if not any(cells):
             return False
         if any(cells[layout.width :]):
             raise InputError(
-                f"{layout.where}, line {line}: {len(cells)} fields where other rows have {layout.width};"
-                " mend or delete that line"
+                f"{layout.at(line)}: {len(cells)} fields where other rows have {layout.width}; mend or delete that line"
             )
         if len(cells) < min(layout.width, len(layout.names)) or text.count(b'"') % 2:
             self.damaged.append(line)

@@ -1,27 +1,21 @@
-"""Finds the time columns, and turns their text into seconds on the logger's own clock."""
+"""Turns the text of the time columns into seconds on the logger's own clock."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from ...arrays import Floats, Integers
+from ...arrays import Floats, Integers, Mask
+from ...campaign import Data
 from ...errors import InputError
-from .delimited import head, kind_of, split
+from . import days, garbled
+from .cells import kind_of
 from .layout import Layout, folded
 from .numbers import cleaned
+from .parts import TIME_OF_DAY, day_numbers, day_seconds, from_parts, full_year, named_parts
 
-_PARTS = {
-    "year": ("year", "yyyy", "yr"),
-    "doy": ("doy", "day of year", "day_of_year", "jday", "julian day"),
-    "month": ("month", "mon", "mo"),
-    "day": ("day", "dd"),
-    "hhmm": ("hhmm", "hour_minute", "hst", "akst", "pst", "mst", "cst", "est"),
-    "hour": ("hour", "hh", "hr"),
-    "minute": ("minute", "min"),
-    "second": ("second", "sec", "ss"),
-}
 # English, German, French, Spanish, Italian and Dutch, by their first letters.
 _MONTHS = (
     "jan|ene|gen",
@@ -40,11 +34,15 @@ _MONTHS = (
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +"
 _STAMP = (
     r"^(?<a>\d{1,4}|m\d+m)[-/. ]*(?<b>\d\d?|m\d+m)(?:st|nd|rd|th)?[-/., ]*(?<c>\d{4}|\d\d?)\.?"
-    r"(?:[t _,]+(?<h>\d\d?)[:.]?(?<n>\d\d)(?:[:.]?(?<s>\d\d)(?:[.,:](?<f>\d+))?)?)?"
+    r"(?:[t _,]+(?<h>\d\d?)(?:[:.]?(?<n>\d\d)(?:[:.]?(?<s>\d\d)(?:[.,:](?<f>\d+))?)?"
+    r"|:(?<n1>\d\d?)(?::(?<s1>\d\d?)(?:[.,](?<f1>\d+))?)?))?"  # unpadded, as in 9:30:0
     r" ?(?<half>[ap])?(?:\.?m\.?)? ?(?<utc>z|utc|gmt)?(?:(?<sign>[+-])(?<zh>\d\d?):?(?<zm>\d\d)?)?$"
 )
+_BY_COUNT = {3: ("year", "doy", "hhmm"), 4: ("year", "doy", "hour", "minute")}
+_DATED = {"year", "doy", "year and doy"}
 _EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 _EARLIEST, _LATEST = -631152000, 4102444800  # 1950 and 2100
+_ASK_ORDER = 'set date_order = "dmy", "mdy" or "ymd"'
 
 
 @dataclass
@@ -52,188 +50,14 @@ class Stamps:
     wall: Floats  # seconds since 1970 as the stamps read, before any zone
     offset: Floats | None = None  # seconds east of UTC, where the stamps state it
 
-
-def _part(name: str) -> str | None:
-    return next((part for part, names in _PARTS.items() if folded(name) in names), None)
-
-
-def time_columns(layout: Layout) -> list[int]:
-    lines = [line for line in head(layout.text)[layout.first :] if line.strip()]
-    if not lines:
-        raise InputError(f"{layout.where}: no rows of data below the header")
-    row = split(lines[0], layout.delimiter)
-    kinds = [kind_of(cell) for cell in row]
-    names = [folded(name) for name in layout.names]
-    if "date" in kinds:
-        date = kinds.index("date")
-        midnight = row[date].endswith(" 00:00:00") and "clock" in kinds  # as a spreadsheet stores a date
-        if (":" in row[date] or re.search(r"\d[T ]\d{4}", row[date])) and not midnight:
-            return [date]
-        if "clock" in kinds:
-            clock = kinds.index("clock")
-            half = [index for index in (clock + 1,) if row[index : index + 1] in (["AM"], ["PM"])]
-            return [date, clock, *half]
-        rest = [index for index, name in enumerate(names) if _part(name) in ("hhmm", "hour", "minute", "second")]
-        return [date, *rest]
-    parts = {_part(name): index for index, name in reversed(list(enumerate(names)))}
-    if "year" in parts and ("doy" in parts or "day" in parts):
-        found = [index for part, index in parts.items() if part]
-        return sorted(found) + ([kinds.index("clock")] if "clock" in kinds else [])
-    named = [index for index, name in enumerate(names) if re.match(r"(date|time|unix|epoch|datum|zeit)", name)]
-    if named:
-        return named[:2]
-    raise InputError(f'{layout.where}: found no time column; name it with time = "..." in [[data]]')
+    @property
+    def order(self) -> Floats:
+        """Seconds that rise with time."""
+        return self.wall if self.offset is None else self.wall - self.offset
 
 
-class StampReader:
-    def __init__(self, layout: Layout, columns: list[int], date_order: str | None) -> None:
-        self._layout = layout
-        self._columns = columns
-        self._order = date_order
-        self._cells: list[pl.Series] = []
-        self._lines: Integers = np.zeros(0, int)
-
-    def read(self, cells: list[pl.Series], lines: Integers) -> Stamps:
-        self._cells, self._lines = cells, lines
-        if len(cells) == 1 and re.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d", cells[0][0] or ""):
-            form = f"%Y-%m-%d{cells[0][0][10]}%H:%M:%S"
-            quick = cells[0].str.to_datetime(form, strict=False, time_unit="ms", cache=False)
-            if not quick.null_count():
-                return self._plausible(Stamps(quick.dt.epoch("ms").to_numpy() / 1000))
-        self._cells = cells = [cleaned(column) for column in cells]
-        names = self._layout.names
-        parts = [_part(names[index]) if index < len(names) else None for index in self._columns]
-        if "year" in parts or len(cells) > 2 and all(kind_of(column[0]) == "number" for column in cells):
-            return self._plausible(self._from_parts(parts))
-        if (
-            all(re.fullmatch(r"\d+([.,]\d+)?", column[0]) for column in cells)
-            and len(cells[0][0]) not in (8, 12, 14)
-            or re.fullmatch(r"\d{5}[.,]\d+|\d{10}[.,]\d+", cells[0][0])
-        ):
-            return self._plausible(self._from_numbers())
-        if len(cells) > 1:
-            cells[0] = cells[0].str.strip_suffix(" 00:00:00")
-        if parts[1:] == ["hhmm"]:
-            cells = [cells[0], cells[1] if ":" in cells[1][0] else cells[1].str.zfill(4)]
-        elif parts[1:2] == ["hour"] and ":" not in cells[1][0]:
-            clock = [column.str.zfill(2) for column in cells[1:]]
-            cells = [cells[0], _joined(clock, ":") + (":00" if len(clock) == 1 else "")]
-        return self._plausible(self._from_text(_joined(cells, " ")))
-
-    def _refuse(self, bad: np.ndarray, problem: str = "is not a date and time") -> None:
-        if bad.any():
-            row = int(np.argmax(bad))
-            text = " ".join(column[row] or "" for column in self._cells)[:60]
-            raise InputError(f"{self._layout.where}, line {self._lines[row]}: {text!r} {problem}")
-
-    def _plausible(self, stamps: Stamps) -> Stamps:
-        self._refuse(~((stamps.wall >= _EARLIEST) & (stamps.wall < _LATEST)), "is not a time from 1950 to 2099")
-        return stamps
-
-    @staticmethod
-    def _numbers(cells: pl.Series) -> Floats:
-        return cells.str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy()
-
-    def _from_numbers(self) -> Stamps:
-        """A spreadsheet's day numbers, or Unix seconds or milliseconds."""
-        value = np.sum([self._numbers(column) for column in self._cells], axis=0)
-        self._refuse(np.isnan(value))
-        if value[0] > 1e8:
-            return Stamps(value / 1000 if value[0] > 1e11 else value, np.zeros(len(value)))
-        seconds = (value - _EXCEL_EPOCH) * 86400
-        if np.abs(value - np.round(value, 3)).max() < 1e-9:
-            problem = "is a day number rounded to minutes or worse; export the times as dates, or with six decimals"
-            self._refuse(np.round(seconds) % 60 != 0, problem)
-        # Day numbers are printed short, so a whole second comes back a little off.
-        whole = len(seconds) < 2 or np.median(np.abs(np.diff(seconds))) > 0.9
-        return Stamps(np.round(seconds, 0 if whole else 3))
-
-    def _from_parts(self, parts: list[str | None]) -> Stamps:
-        if "year" not in parts:
-            by_count = {3: ["year", "doy", "hhmm"], 4: ["year", "doy", "hour", "minute"]}
-            parts = [*by_count.get(len(parts), ["year", "month", "day", "hour", "minute", "second"])]
-        zeros = np.zeros(len(self._lines))
-        found = dict.fromkeys(("hour", "minute", "second"), zeros)
-        for part, cells in zip(parts, self._cells, strict=False):
-            if ":" in cells[0]:
-                pieces = cells.str.split_exact(":", 2).struct.unnest()
-                found["hour"], found["minute"] = (self._numbers(pieces[:, index]) for index in (0, 1))
-                found["second"] = self._numbers(pieces[:, 2].fill_null("0"))
-            elif part == "hhmm" or part is None and "doy" in parts and len(parts) == 3:
-                found["hour"], found["minute"] = np.divmod(self._numbers(cells), 100)
-            elif part:
-                found[part] = self._numbers(cells)
-        if "month" in found and "day" in found:
-            days = self._days(found["year"], found["month"], found["day"])
-        else:
-            day = found.get("doy", found.get("day", zeros))
-            days = self._days(found["year"], zeros + 1, zeros + 1) + day - 1
-            self._refuse(~((day >= 1) & (days < self._days(found["year"] + 1, zeros + 1, zeros + 1))))
-        return Stamps(days * 86400 + self._seconds(found["hour"], found["minute"], found["second"]))
-
-    def _days(self, year: Floats, month: Floats, day: Floats) -> Floats:
-        self._refuse(~((year >= 1900) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)))
-        months = ((year - 1970) * 12 + month - 1).astype(np.int64)
-        first, following = ((months + step).astype("M8[M]").astype("M8[D]").astype(float) for step in (0, 1))
-        self._refuse(first + day > following)
-        return first + day - 1
-
-    def _seconds(self, hour: Floats, minute: Floats, second: Floats) -> Floats:
-        total = hour * 3600 + minute * 60 + second
-        self._refuse(~((total >= 0) & (total <= 86400) & (minute < 60) & (second < 61)))
-        return total
-
-    def _from_text(self, text: pl.Series) -> Stamps:
-        text = text.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(_WEEKDAY, "")
-        text = text.str.replace(r"^(\d{8})(\d{4,6})$", "$1 $2")
-        if text.str.contains("[a-zäéû]{3}").any():
-            for ordinal, names in enumerate(_MONTHS, 1):
-                text = text.str.replace(rf"({names})\p{{L}}*\.?", f"m{ordinal}m")
-        fields = text.str.extract_groups(_STAMP).struct.unnest()
-        self._refuse(fields["a"].is_null().to_numpy())
-        if fields["h"].is_null().all():
-            self._refuse(np.ones(len(text), bool), "has no time of day; list both columns in time = [...]")
-
-        def number(name: str) -> Floats:
-            return self._numbers(fields[name].fill_null("0").str.strip_chars("m"))
-
-        order = self._date_order(fields, number("a"), number("b"))
-        year, month, day = (number("abc"[order.index(letter)]) for letter in "ymd")
-        year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
-        hour = number("h")
-        half = fields["half"].fill_null("").to_numpy()
-        self._refuse((half != "") & (hour > 12))
-        hour = np.where(half == "", hour, hour % 12 + 12 * (half == "p"))
-        second = number("s") + self._numbers("0." + fields["f"].fill_null("0"))
-        stamps = Stamps(self._days(year, month, day) * 86400 + self._seconds(hour, number("n"), second))
-        zoned = (fields["utc"].is_not_null() | fields["sign"].is_not_null()).to_numpy()
-        if zoned.any():
-            self._refuse(~zoned, "has no zone, unlike other rows")
-            sign = np.where(fields["sign"].fill_null("").to_numpy() == "-", -1, 1)
-            stamps.offset = sign * (number("zh") * 3600 + number("zm") * 60)
-        return stamps
-
-    def _date_order(self, fields: pl.DataFrame, first: Floats, second: Floats) -> str:
-        if fields["a"][0].startswith("m"):
-            return "mdy"
-        if len(fields["a"][0]) == 4:
-            return "ymd"
-        if self._order:
-            return self._order
-        if fields["b"][0].startswith("m"):
-            return "dmy"
-        header = folded(self._layout.names[self._columns[0]]) if self._columns[0] < len(self._layout.names) else ""
-        if len(fields["c"][0]) == 4:
-            if first.max() > 12 or re.search(r"dd\Wmm", header):
-                return "dmy"
-            if second.max() > 12 or re.search(r"mm\Wdd", header):
-                return "mdy"
-            if (first == second).all():
-                return "dmy"
-        elif second.max() > 12:
-            return "mdy"
-        self._refuse(np.ones(len(first), bool), 'can be read two ways; set date_order = "dmy", "mdy" or "ymd"')
-        raise AssertionError
+def _numbers(cells: pl.Series) -> Floats:
+    return cells.str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy()
 
 
 def _joined(columns: list[pl.Series], separator: str) -> pl.Series:
@@ -241,3 +65,252 @@ def _joined(columns: list[pl.Series], separator: str) -> pl.Series:
     for column in columns[1:]:
         text = text + separator + column
     return text
+
+
+def _typical(cells: pl.Series) -> str:
+    """A cell of the commonest form, so that a garbled first row decides nothing."""
+    some = [cell for cell in cleaned(cells.head(50)) if cell] or [""]
+    forms = [(kind_of(cell), len(cell) if cell.isdigit() and len(cell) > 5 else 0) for cell in some]
+    return some[forms.index(Counter(forms).most_common(1)[0][0])]
+
+
+def _commonest(cells: pl.Series) -> str:
+    some = cells.drop_nulls().head(50).to_list() or [""]
+    forms = [(cell[:1] == "m", len(cell) == 4) for cell in some]
+    return some[forms.index(Counter(forms).most_common(1)[0][0])]
+
+
+class StampReader:
+    """Takes the rows a chunk at a time. What only the whole table can show is settled in `finish`."""
+
+    def __init__(self, layout: Layout, columns: list[int], keys: Data) -> None:
+        self._layout, self._columns, self._keys = layout, columns, keys
+        self._given = keys.date_order or layout.date_order
+        known = layout.parts if set(columns) <= set(layout.parts) else named_parts(layout.names)
+        self._parts = [known.get(index) for index in columns]
+        self._typical: list[str] = []  # a cell of each column
+        self._orders: list[str] = []  # that the dates may be in; the first is the likelier
+        self._short_year = False
+        self._walls: list[list[Floats]] = []  # for each chunk, by each order
+        self._offsets: list[Floats | None] = []
+        self._zoned: bool | None = None
+        self._first = (0, "")  # the line and the text of the first row
+        self._left_out = garbled.Tally(layout)
+
+    def add(self, cells: list[pl.Series], lines: Integers) -> Mask:
+        """Which of the rows have a time. The others are forgotten."""
+        self._typical = self._typical or [_typical(column) for column in cells]
+        self._first = self._first if self._first[0] else (int(lines[0]), _text_of(cells, 0))
+        walls, offset = self._read(cells)
+        keep = np.zeros(len(lines), bool)
+        for wall in walls:
+            keep |= (wall >= _EARLIEST) & (wall < _LATEST)
+        if not keep.all():
+            row = int(keep.argmin())
+            problem = "is not a time from 1950 to 2099" if np.isfinite(walls[0][row]) else "is not a date and time"
+            self._left_out.add(lines[~keep], f"{_text_of(cells, row)!r} {problem}")
+        if self._zoned is None and keep.any():
+            self._zoned = offset is not None and 2 * np.isfinite(offset[keep]).sum() >= keep.sum()
+        stated = np.zeros(len(keep), bool) if offset is None else np.isfinite(offset)
+        if (unlike := keep & (stated != bool(self._zoned))).any():
+            problem = "has no zone, unlike other rows" if self._zoned else "has a zone, unlike other rows"
+            self._left_out.add(lines[unlike], f"{_text_of(cells, int(unlike.argmax()))!r} {problem}")
+            keep &= ~unlike
+        if keep.any():
+            self._walls.append([wall[keep] for wall in walls])
+            self._offsets.append(offset[keep] if offset is not None and self._zoned else None)
+        return keep
+
+    def finish(self, lines: Integers) -> tuple[Stamps, Mask]:
+        """`lines` are those of the rows that `add` kept. The stamps are of the rows that the mask keeps in turn."""
+        self._left_out.check(len(lines))
+        if not len(lines):
+            raise InputError(f"{self._layout.where}: no complete rows of data")
+        walls = [np.concatenate(parts) for parts in zip(*self._walls, strict=True)]
+        self._walls.clear()
+        wall = walls[0] if len(walls) == 1 else self._in_order(walls)
+        offset = np.concatenate([part for part in self._offsets if part is not None]) if self._zoned else None
+        if self._is_time_of_day:
+            wall = days.dated(wall, lines, self._layout, self._keys)
+        elif self._is_day_number:
+            wall = self._rounded(wall, lines)
+        keep = np.isfinite(wall) & ~garbled.strays(wall)
+        if not keep.all():
+            self._left_out.add(lines[~keep], "its date does not fit those around it")
+            self._left_out.check(int(keep.sum()))
+            wall, offset = wall[keep], None if offset is None else offset[keep]
+        self._left_out.report()
+        return Stamps(wall, offset), keep
+
+    def _refusal(self, problem: str) -> InputError:
+        return InputError(f"{self._layout.at(self._first[0])}: {self._first[1]!r} {problem}")
+
+    @property
+    def _is_time_of_day(self) -> bool:
+        if all(part in TIME_OF_DAY for part in self._parts) and kind_of(self._typical[0]) != "date":
+            return True
+        return kind_of(self._typical[0]) == "clock" and not any(map(str.isdigit, "".join(self._typical[1:])))
+
+    @property
+    def _is_split(self) -> bool:
+        if kind_of(self._typical[0]) == "date" or re.fullmatch(r"\d{8}", self._typical[0]):
+            return False
+        numeric = len(self._typical) > 2 and all(kind_of(cell) == "number" for cell in self._typical)
+        return numeric or bool(_DATED & set(self._parts))
+
+    @property
+    def _is_number(self) -> bool:
+        first = self._typical[0]
+        if self._is_split or self._is_time_of_day:
+            return False
+        plain = all(re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d+)?", cell) for cell in self._typical)
+        return (
+            plain
+            and len(first) not in (8, 12, 14)
+            or bool(re.fullmatch(r"\d{5}[.,]\d+|\d{10}[.,]\d+|\d.*[eE].*\d", first))
+        )
+
+    @property
+    def _is_day_number(self) -> bool:
+        return self._is_number and not _numbers(pl.Series(self._typical[:1]))[0] > 1e8
+
+    def _read(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
+        """The times by each order that is possible, and the offsets; NaN where a row has none."""
+        if len(cells) == 1 and re.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d", self._typical[0]):
+            form = f"%Y-%m-%d{self._typical[0][10]}%H:%M:%S"
+            quick = cells[0].str.to_datetime(form, strict=False, time_unit="ms", cache=False)
+            if not quick.null_count():
+                return [quick.dt.epoch("ms").to_numpy() / 1000], None
+        cells = [cleaned(column) for column in cells]
+        if self._is_time_of_day:
+            return self._from_text("1970-01-01 " + self._clock_text(cells, 0))
+        if self._is_split:
+            return [self._from_parts(cells)], None
+        if self._is_number:
+            return self._from_numbers(cells)
+        if len(cells) == 1:
+            return self._from_text(cells[0])
+        return self._from_text(cells[0].str.strip_suffix(" 00:00:00") + " " + self._clock_text(cells, 1))
+
+    def _clock_text(self, cells: list[pl.Series], start: int) -> pl.Series:
+        """Of the columns from `start` on."""
+        cells, part = cells[start:], self._parts[start]
+        if ":" in self._typical[start] or not self._typical[start].isdigit():
+            return _joined(cells, " ")
+        if part == "hour":
+            return _joined([column.str.zfill(2) for column in cells], ":") + (":00" if len(cells) == 1 else "")
+        if part == "hhmm" or len(cells) == 1:
+            digits = 6 if max(len(row[self._columns[start]]) for row in self._layout.sample) > 4 else 4
+            return _joined([cells[0].str.zfill(digits), *(column.str.zfill(2) for column in cells[1:])], "")
+        return _joined(cells, " ")
+
+    def _from_numbers(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
+        """A spreadsheet's day numbers, or Unix seconds or their thousandths, millionths or billionths."""
+        value = np.sum([_numbers(column) for column in cells], axis=0)
+        if self._is_day_number:
+            return [(value - _EXCEL_EPOCH) * 86400], None
+        typical = _numbers(pl.Series(self._typical[:1]))[0]
+        return [value / next((unit for unit in (1e9, 1e6, 1e3) if typical > 1e8 * unit), 1)], np.zeros(len(value))
+
+    def _rounded(self, seconds: Floats, lines: Integers) -> Floats:
+        """Day numbers are printed short, so a whole second comes back a little off."""
+        if (
+            np.abs(seconds / 86400 - np.round(seconds / 86400, 3)).max() < 1e-9
+            and (odd := np.round(seconds) % 60).any()
+        ):
+            raise InputError(
+                f"{self._layout.at(lines[np.flatnonzero(odd)[0]])}: its time is a day number rounded to minutes or"
+                " worse; export the times as dates, or with six decimals"
+            )
+        whole = len(seconds) < 2 or np.median(np.abs(np.diff(seconds))) > 0.9
+        return np.round(seconds, 0 if whole else 3)
+
+    def _from_parts(self, cells: list[pl.Series]) -> Floats:
+        parts = self._parts
+        found: dict[str, Floats] = {}
+        if not _DATED & set(parts):
+            parts = [*_BY_COUNT.get(len(parts), ("year", "month", "day", "hour", "minute", "second"))]
+        for part, column, typical in zip(parts, cells, self._typical, strict=False):
+            if ":" in typical:
+                seconds = self._from_text("1970-01-01 " + column)[0][0]
+                found |= {"hour": seconds // 3600, "minute": seconds % 3600 // 60, "second": seconds % 60}
+            elif part == "month" and kind_of(typical) == "text":
+                found[part] = _numbers(_with_months(column.str.to_lowercase()).str.strip_chars("m"))
+            elif part or "doy" in parts and len(parts) == 3:
+                found[part or "hhmm"] = _numbers(column)
+        if "doy" in found and "year" not in found:
+            found["year"] = np.full(len(cells[0]), days.day_of(self._layout, self._keys, "year").year, float)
+        elif "year" in found and len(self._typical[parts.index("year")]) < 3:
+            if not self._given and named_parts(self._layout.names).get(self._columns[parts.index("year")]) != "year":
+                raise self._refusal('has a year of two digits, if it is one; set date_order = "ymd" to confirm that')
+            found["year"] = full_year(found["year"])
+        if not set(found) & set(TIME_OF_DAY) and not any(np.any(values % 1 > 0) for values in found.values()):
+            raise self._refusal("has no time of day; list all its columns in time = [...]")
+        return from_parts(found)
+
+    def _from_text(self, text: pl.Series) -> tuple[list[Floats], Floats | None]:
+        text = text.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(_WEEKDAY, "")
+        text = _with_months(text.str.replace(r"^(\d{8}):?(\d{4,6})$", "$1 $2"))
+        fields = text.str.extract_groups(_STAMP).struct.unnest()
+        fields = fields.with_columns(pl.coalesce(name, f"{name}1") for name in "nsf")
+        if not self._orders and fields["a"].null_count() < len(fields):
+            if fields["h"].is_null().all():
+                raise self._refusal("has no time of day; list both columns in time = [...]")
+            self._orders = self._possible_orders(*(_commonest(fields[name]) for name in "abc"))
+
+        def number(name: str) -> Floats:
+            return _numbers(fields[name].fill_null("0").str.strip_chars("m"))
+
+        hour, half = number("h"), fields["half"].fill_null("").to_numpy()
+        hour = np.where(half == "", hour, np.where(hour > 12, np.nan, hour % 12 + 12 * (half == "p")))
+        seconds = day_seconds(hour, number("n"), number("s") + _numbers("0." + fields["f"].fill_null("0")))
+        walls, date = [], [number(name) for name in "abc"]
+        for order in self._orders or ["ymd"]:
+            year, month, day = (date[order.index(letter)] for letter in "ymd")
+            walls.append(day_numbers(full_year(year), month, day) * 86400 + seconds)
+        zoned = (fields["utc"].is_not_null() | fields["sign"].is_not_null()).to_numpy()
+        if not zoned.any():
+            return walls, None
+        sign = np.where(fields["sign"].fill_null("").to_numpy() == "-", -1, 1)
+        return walls, np.where(zoned, sign * (number("zh") * 3600 + number("zm") * 60), np.nan)
+
+    def _possible_orders(self, first: str, second: str, third: str) -> list[str]:
+        self._short_year = len(third) != 4
+        if first.startswith("m"):
+            return ["mdy"]
+        if len(first) == 4:
+            return ["ymd"]
+        if second.startswith("m") or self._given == "ymd":
+            return [self._given or "dmy"]
+        return ["mdy", "dmy"] if self._given == "mdy" else ["dmy", "mdy"]
+
+    def _in_order(self, walls: list[Floats]) -> Floats:
+        """Of day first and month first, the reading that more rows fit. A few stray rows prove nothing."""
+        by_order = dict(zip(self._orders, walls, strict=True))
+        proof = {
+            order: garbled.proof(wall, other) for order, wall, other in zip(by_order, walls, walls[::-1], strict=True)
+        }
+        best = max(proof, key=lambda order: proof[order])
+        if self._given:
+            if best != self._given:
+                raise self._refusal(f'begins dates that do not all fit date_order = "{self._given}"; they fit "{best}"')
+            return walls[0]
+        if proof[best] and (best == "mdy" or not self._short_year):
+            return by_order[best]
+        header = folded(self._layout.name(self._columns[0]))
+        stated = "dmy" if re.search(r"dd\Wmm", header) else "mdy" if re.search(r"mm\Wdd", header) else None
+        if not self._short_year and (stated or not (np.abs(walls[0] - walls[1]) > 0).any()):
+            return by_order[stated or "dmy"]
+        raise self._refusal(f"can be read two ways; {_ASK_ORDER}")
+
+
+def _with_months(text: pl.Series) -> pl.Series:
+    """June as m6m."""
+    if text.str.contains("[a-zäéû]{3}").any():
+        for ordinal, names in enumerate(_MONTHS, 1):
+            text = text.str.replace(rf"({names})\p{{L}}*\.?", f"m{ordinal}m")
+    return text
+
+
+def _text_of(cells: list[pl.Series], row: int) -> str:
+    return " ".join((column[row] or "").strip(' "') for column in cells)[:60]

@@ -20,7 +20,7 @@ def _words(text: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
 
 
-def _spelt_out(text: str) -> str | None:
+def spelt_out(text: str) -> str | None:
     """A scale that is named, follows a sign for degrees, or stands alone or in brackets."""
     words = _words(text).strip()
     for scale, name in _NAMES.items():
@@ -49,7 +49,7 @@ def converted_to_fahrenheit(values: Floats) -> bool:
 
 def to_celsius(values: Floats, name: str, unit: str, usual: Usual) -> tuple[Floats, str | None]:
     """The column in °C, and the scale that its header gives. A mere hint counts unless the values speak against it."""
-    scale = _spelt_out(unit) or _spelt_out(name)
+    scale = spelt_out(unit) or spelt_out(name)
     if scale is None and (hint := _hinted(name)) and np.isfinite(values).any():
         by_day = np.nanquantile(values, [0.75])
         as_hinted, as_celsius = (abs(usual.beyond(float(_converted(by_day, each)[0]))) for each in (hint, "C"))

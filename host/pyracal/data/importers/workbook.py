@@ -4,15 +4,16 @@ import csv
 import datetime as dt
 import io
 import warnings
-import zipfile
 from typing import Any
 
+from ...campaign import Data
 from ...errors import InputError, suggestion
-from .delimited import MAX_COLUMNS
-from .layout import Layout
-from .vendors import recognise
-
-MAX_UNPACKED = 1_000_000_000
+from . import packing
+from .cells import without_trailing_blanks
+from .clocks import time_columns
+from .content import Content
+from .formats import recognise
+from .layout import Layout, check_width
 
 
 def _text(value: Any) -> str:
@@ -32,33 +33,28 @@ def _lines(sheet: Any, where: str, most: int | None = None) -> bytes:
     sheet.reset_dimensions()  # some programs state them wrongly
     rows = []
     for row in sheet.iter_rows(values_only=True, max_row=most):
-        cells = [_text(value) for value in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if len(cells) > MAX_COLUMNS:
-            raise InputError(f"{where}: more than {MAX_COLUMNS} columns")
+        cells = without_trailing_blanks([_text(value) for value in row])
+        check_width(len(cells), where)
         rows.append(cells)
     width, text = max(map(len, rows), default=0), io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(row + [""] * (width - len(row)) if row else [] for row in rows)
     return text.getvalue().encode()
 
 
-def _holds_data(sheet: Any, where: str) -> bool:
-    from .stamps import time_columns
-
+def _holds_data(sheet: Any, where: str, keys: Data) -> bool:
     try:
-        return bool(time_columns(recognise(_lines(sheet, where, 400), where)))
+        return bool(time_columns(recognise(Content.of(_lines(sheet, where, 800), where, ""), keys)))
     except InputError:
         return False
 
 
-def _choose(book: Any, where: str, name: str | None) -> Any:
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
+def _choose(book: Any, where: str, keys: Data) -> Any:
+    name, sheets = keys.sheet, {sheet.title: sheet for sheet in book.worksheets}
     if name is not None:
         if name not in sheets:
             raise InputError(f"{where}: no sheet {name!r}{suggestion(name, sheets) or '; it has ' + ', '.join(sheets)}")
         return sheets[name]
-    found = [title for title, sheet in sheets.items() if len(sheets) > 1 and _holds_data(sheet, where)]
+    found = [title for title, sheet in sheets.items() if len(sheets) > 1 and _holds_data(sheet, where, keys)]
     if len(found) > 1:
         raise InputError(
             f'{where}: the sheets {", ".join(found)} all hold data; choose one with sheet = "..." in [[data]]'
@@ -66,21 +62,23 @@ def _choose(book: Any, where: str, name: str | None) -> Any:
     return sheets[found[0]] if found else book.worksheets[0]
 
 
-def open_workbook(data: bytes, where: str, sheet: str | None) -> Layout:
+def unpacked_size(content: Content) -> int:
+    return sum(member.file_size for member in packing.listing(content).infolist())
+
+
+def open_workbook(content: Content, keys: Data) -> Layout:
     import openpyxl
 
+    where = content.where
+    packing.check_size(unpacked_size(content), where, "save the sheet as CSV")
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as packed:
-            if sum(member.file_size for member in packed.infolist()) > MAX_UNPACKED:
-                raise InputError(f"{where}: the workbook unpacks to more than 1 GB; save the sheet as CSV")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            text = _lines(
-                _choose(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), where, sheet), where
-            )
+            book = openpyxl.load_workbook(io.BytesIO(content.whole()), read_only=True, data_only=True)
+            text = _lines(_choose(book, where, keys), where)
     except InputError:
         raise
     except Exception as error:  # noqa: BLE001 - openpyxl raises whatever its parts do
         raise InputError(f"{where}: not a readable xlsx workbook ({str(error)[:80]})") from None
-    layout = recognise(text, where)
+    layout = recognise(Content.of(text, where, content.name), keys)
     layout.format = "xlsx"
     return layout

@@ -34,9 +34,9 @@ def to_utc(stamps: Stamps, lines: Integers, layout: Layout, data: Data) -> tuple
         if bound and not bound.tzinfo:
             time[~side(stamps.wall, bound.replace(tzinfo=dt.UTC).timestamp())] = np.nan
     if stamps.offset is None and zone:
-        time = _localise(time, zone, lines, layout.where, data.repeated_hour)
-        if layout.zone and np.any(np.abs(stamps.wall - time - _fixed_offset(layout.zone)) > 1):
-            text = f"{layout.where} says that its stamps are at {layout.zone}, but timezone = {name!r} was used."
+        time = _localise(time, zone, lines, layout, data.repeated_hour)
+        if layout.zone and layout.zone != name and _differs(stamps.wall, time, parse_zone(layout.zone)):
+            text = f"{layout.file_name} says that its stamps are at {layout.zone}, but the zone {name} was used."
             findings.append(Finding("zone-overridden", text))
     for bound, side in bounds:
         if bound and bound.tzinfo:
@@ -53,13 +53,18 @@ def zone_of(stamps: Stamps, layout: Layout, data: Data) -> dt.tzinfo | None:
     return dt.timezone(dt.timedelta(seconds=float(stamps.offset[0])))
 
 
-def _fixed_offset(name: str) -> float:
-    return (parse_zone(name).utcoffset(None) or dt.timedelta()).total_seconds()
+def _differs(wall: Floats, time: Floats, stated: dt.tzinfo) -> bool:
+    """Whether some rows were given another offset than the stated zone's."""
+    known = np.flatnonzero(np.isfinite(time))
+    rows = [*known[:: 1 + len(known) // 1000], *known[-1:]]
+    offsets = [(utc(time[row]).astimezone(stated).utcoffset() or dt.timedelta()).total_seconds() for row in rows]
+    return bool(np.any(np.abs(wall[rows] - time[rows] - offsets) > 1))
 
 
-def _localise(wall: Floats, zone: dt.tzinfo, lines: Integers, where: str, repeated: str | None) -> Floats:
+def _localise(wall: Floats, zone: dt.tzinfo, lines: Integers, layout: Layout, repeated: str | None) -> Floats:
     if (fixed := zone.utcoffset(None)) is not None:
-        return wall - fixed.total_seconds()
+        wall -= fixed.total_seconds()
+        return wall
     local = pd.DatetimeIndex(pd.to_datetime(np.round(wall * 1000), unit="ms"))
 
     def read(summer: bool) -> Floats:
@@ -67,7 +72,7 @@ def _localise(wall: Floats, zone: dt.tzinfo, lines: Integers, where: str, repeat
         return np.asarray((placed - pd.Timestamp(0, tz="UTC")).total_seconds(), float).copy()
 
     def refuse(row: int, problem: str) -> InputError:
-        return InputError(f"{where}, line {lines[row]}: {utc(wall[row]):%Y-%m-%d %H:%M} {problem}")
+        return InputError(f"{layout.at(lines[row])}: {utc(wall[row]):%Y-%m-%d %H:%M} {problem}")
 
     early, late = read(True), read(False)
     early, late = np.minimum(early, late), np.maximum(early, late)

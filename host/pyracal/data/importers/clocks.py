@@ -1,0 +1,234 @@
+"""Finds the time columns, and what to make of a table that has two sets of them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...campaign import Data
+from ...campaign.values import parse_zone
+from ...errors import InputError
+from ...times import utc
+from .cells import is_time, usual_kind
+from .layout import Layout, folded
+from .parts import TIME_OF_DAY, named_parts, unnamed_parts
+from .stamps import StampReader, Stamps
+from .stated import zone_in_name, zone_in_titles
+
+_NAMED = r"(date|time|unix|epoch|datum|zeit)"
+_UNIX = r"(9\d{8}|1\d{9})((\d{3}){1,3}|[.,]\d+)?"  # 1998 to 2033
+_COMPACT = r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
+_SIDES = {"start": r"start|begin|beginn|from|von|debut|début", "end": r"end|ende|stop|to|until|bis|fin"}
+_APART_S = 900
+
+
+def _column(layout: Layout, index: int) -> list[str]:
+    return [row[index] for row in layout.sample[:60]]
+
+
+def _mostly(cells: list[str], pattern: str) -> bool:
+    return 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells)
+
+
+def _kinds(layout: Layout) -> list[str]:
+    """Of each column. A "stamp" is a date with its time, and a "count" is one in digits alone."""
+    kinds = []
+    for index in range(layout.width):
+        cells = _column(layout, index)
+        kind = usual_kind(cells)
+        if kind == "date" and not all(cell.endswith(" 00:00:00") for cell in cells):  # as a spreadsheet stores a date
+            kind = "stamp" if 2 * sum(map(is_time, cells)) >= len(cells) else kind
+        elif kind == "number" and (_mostly(cells, _UNIX) or _mostly(cells, _COMPACT)) and len(set(cells)) > 1:
+            kind = "count"
+        kinds.append(kind)
+    return kinds
+
+
+def _with_half(layout: Layout, clock: int) -> list[int]:
+    return [clock, clock + 1] if clock + 1 < layout.width and _mostly(_column(layout, clock + 1), "AM|PM") else [clock]
+
+
+def _beside_date(layout: Layout, date: int, kinds: list[str]) -> list[int]:
+    if "clock" in kinds:
+        after = kinds[date + 1 : date + 2] == ["clock"]
+        return [date, *_with_half(layout, date + 1 if after else kinds.index("clock"))]
+    rest = sorted(index for index, part in named_parts(layout.names).items() if part in TIME_OF_DAY)
+    hhmm = re.match(r"time|zeit|uhrzeit|hora|heure", folded(layout.name(date + 1)))
+    return [date, *(rest or ([date + 1] if hhmm and _mostly(_column(layout, date + 1), r"\d{1,6}") else []))]
+
+
+def _split_by_name(layout: Layout, kinds: list[str]) -> list[int]:
+    parts = {part: index for index, part in named_parts(layout.names).items()}
+    dated = "year" in parts and ("doy" in parts or "day" in parts)
+    if not dated and not ("doy" in parts and (set(parts) & set(TIME_OF_DAY) or "clock" in kinds)):
+        return []
+    clock = [kinds.index("clock")] if "clock" in kinds and kinds.index("clock") not in parts.values() else []
+    return sorted(parts.values()) + clock
+
+
+def _split_by_value(layout: Layout, kinds: list[str]) -> list[int]:
+    if "clock" in kinds:
+        clock = kinds.index("clock")
+        before = [" ".join(row[max(0, clock - 3) : clock]) for row in layout.sample]
+        for count, date in (
+            (3, r"(19|20)\d\d \d\d? \d\d?|\d\d? (\d\d?|\w{3}) (19|20)\d\d"),
+            (1, r"(.* )?(19|20)\d{6}"),
+        ):
+            if _mostly(before, date):
+                return [*range(clock - count, clock), *_with_half(layout, clock)]
+        if _mostly(before, r"(.* )?(19|20)\d\d \d{1,3}"):
+            layout.parts = {clock - 2: "year", clock - 1: "doy", clock: "hhmm"}
+            return list(layout.parts)
+        return []
+    years = [index for index in range(min(layout.width, 8)) if _mostly(_column(layout, index), r"(19|20)\d\d")]
+    for start in [start for year in years[:1] for start in (year, year - 2) if start >= 0]:
+        layout.parts = layout.parts or unnamed_parts(layout, start)
+    return list(layout.parts)
+
+
+def _named(layout: Layout, kinds: list[str]) -> list[int]:
+    named = [index for index, name in enumerate(layout.names) if re.match(_NAMED, folded(name))][:2]
+    whole = [index for index in named if kinds[index] == "count"]
+    if whole and (len(whole) == 2 or whole != named[:1] or kinds[named[-1]] != "number"):
+        return whole[:1]
+    return named if named and kinds[named[0]] != "clock" else []
+
+
+def time_columns(layout: Layout) -> list[int]:
+    if layout.time:
+        return layout.time
+    if not layout.sample:
+        raise InputError(f"{layout.where}: no rows of data below the header")
+    kinds = _kinds(layout)
+    dates = [index for index, kind in enumerate(kinds) if kind in ("date", "stamp")]
+    if dates and kinds[dates[0]] == "date":
+        found = _beside_date(layout, dates[0], kinds)
+        return found if len(found) > 1 or "stamp" not in kinds else [kinds.index("stamp")]
+    found = dates[:1] or _split_by_name(layout, kinds) or _named(layout, kinds) or _split_by_value(layout, kinds)
+    if not found and "count" in kinds:
+        found = [kinds.index("count")]
+    elif not found and "clock" in kinds:
+        found = _with_half(layout, kinds.index("clock"))
+    if not found:
+        raise InputError(f'{layout.where}: found no time column; name it with time = "..." in [[data]]')
+    return found
+
+
+def _others(layout: Layout, chosen: list[int]) -> list[list[int]]:
+    """Further sets of columns that may each hold the time."""
+    kinds, found = _kinds(layout), []
+    for index, kind in enumerate(kinds):
+        dates = [before for before in range(index) if kinds[before] == "date"] or chosen[:-1]
+        if index not in chosen and kind in ("stamp", "count"):
+            found.append([index])
+        elif index not in chosen and kind == "clock":
+            found.append([*dates[-1:], *_with_half(layout, index)] if len(chosen) < 3 else [*chosen[:-1], index])
+    return found[:8]
+
+
+def _sampled(layout: Layout, columns: list[int], keys: Data) -> Stamps | None:
+    """The stamps of the first rows, with NaN for any that has none. Their offset may come from the name."""
+    cells = [pl.Series([row[index] for row in layout.sample]) for index in columns]
+    lines = np.arange(1, len(layout.sample) + 1)
+    for order in (keys.date_order, "dmy"):  # the hours between two clocks do not depend on it
+        reader = StampReader(replace(layout, remarks=[]), columns, keys.model_copy(update={"date_order": order}))
+        try:
+            rows = np.flatnonzero(reader.add(cells, lines))
+            stamps, kept = reader.finish(lines[rows])
+        except InputError:
+            continue
+        wall = np.full(len(lines), np.nan)
+        wall[rows[kept]] = stamps.wall
+        named = _zone_in_names(layout, columns)
+        stated = _offset_of(named, stamps) if named else None
+        return Stamps(wall, stated if stamps.offset is None else stamps.offset[:1])
+    return None
+
+
+def _offset_of(zone: str, stamps: Stamps) -> np.ndarray:
+    offset = utc(np.nanmin(stamps.wall)).replace(tzinfo=parse_zone(zone)).utcoffset()
+    return np.array([offset.total_seconds() if offset else 0.0])
+
+
+def _zone_in_names(layout: Layout, columns: list[int]) -> str | None:
+    return next(filter(None, (zone_in_name(layout.name(index)) for index in columns)), None)
+
+
+def _lead(one: Stamps, other: Stamps) -> float | None:
+    """Seconds by which `other` is steadily ahead, as a second clock is and a time of the maximum is not."""
+    leads = (other.wall - one.wall)[np.isfinite(other.wall - one.wall)]
+    if not len(leads) or len(leads) > 1 and np.nanmax(other.wall) == np.nanmin(other.wall):
+        return None
+    lead = float(np.median(leads))
+    steady = np.abs((leads - lead + 43200) % 86400 - 43200) <= 120
+    return lead if steady.mean() > 0.9 and abs(lead) <= 26 * 3600 else None
+
+
+def _side(layout: Layout, columns: list[int]) -> str | None:
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", " ".join(map(layout.name, columns))).lower())
+    sides = [
+        side
+        for side, names in _SIDES.items()
+        for word in words
+        if re.fullmatch(rf"(time|date)?({names})(time|date|zeit)?", word)
+    ]
+    return sides[0] if sides else None
+
+
+def _start_or_end(layout: Layout, chosen: list[int], other: list[int], lead: float, keys: Data) -> list[int]:
+    """One of the two, and with it what a stamp marks. A `stamp` that is given picks its column."""
+    side = _side(layout, chosen)
+    if not keys.time and keys.stamp in _SIDES and keys.stamp != side:
+        return other
+    if keys.stamp is None:
+        layout.stamp, layout.period = side, abs(lead) % 86400 or None
+    return chosen
+
+
+def _key_for(layout: Layout, columns: list[int]) -> str:
+    labels = [layout.label(index).replace("'", '"') for index in columns]
+    return f"time = {labels[0]}" if len(labels) == 1 else f"time = [{', '.join(labels)}]"
+
+
+def _weigh(layout: Layout, clocks: list[list[int]], stamps: list[Stamps], lead: float, keys: Data, ask: bool) -> None:
+    """Two clocks are hours apart. That is in order if their zones account for it."""
+    own, other = (each.offset for each in stamps)
+    contradictory = own is not None and other is not None
+    if own is None and (zone := keys.timezone or layout.zone):
+        own = _offset_of(zone, stamps[0])
+    if own is not None and other is not None and abs(lead - other[0] + own[0]) < _APART_S:
+        return
+    labels = [" and ".join(map(layout.label, columns)) for columns in clocks]
+    text = f"the times in columns {labels[0]} and {labels[1]} are {abs(lead) / 3600:.3g} h apart"
+    advice = f"{_key_for(layout, clocks[0])} or {_key_for(layout, clocks[1])}"
+    if ask and (contradictory or own is None and other is None):
+        zones = ", which their zones do not explain" if contradictory else ""
+        raise InputError(f"{layout.where}: {text}{zones}; choose the right one with {advice}")
+    harmless = stamps[0].offset is not None and not contradictory
+    layout.remark("two-clocks", f"{text}; the first was used.", f"Choose with {advice} in [[data]].", note=harmless)
+
+
+def choose(layout: Layout, keys: Data, ask: bool) -> None:
+    """Settles the layout's `time`, and what its columns say about `zone` and `stamp`.
+
+    Without `ask`, the first of two clocks that contradict each other is taken, with a finding.
+    """
+    stated = bool(layout.time)
+    chosen = [layout.find(column, "the time") for column in keys.time] or time_columns(layout)
+    if keys.time and not layout.parts and len(chosen) > 2 and layout.sample:
+        found = unnamed_parts(layout, chosen[0])
+        layout.parts = found if list(found) == chosen else {}
+    others = [] if stated or not layout.sample else _others(layout, chosen)
+    own = _sampled(layout, chosen, keys) if others else None
+    for other in others if own else ():
+        theirs = _sampled(layout, other, keys)
+        if own is None or theirs is None or (lead := _lead(own, theirs)) is None:
+            continue
+        if {_side(layout, chosen), _side(layout, other)} == set(_SIDES):
+            chosen = _start_or_end(layout, chosen, other, lead, keys)
+            break
+        if abs(lead) >= _APART_S and not keys.time and not _side(layout, other):
+            _weigh(layout, [chosen, other], [own, theirs], lead, keys, ask)
+    layout.time = chosen
+    layout.zone = layout.zone or _zone_in_names(layout, chosen) or zone_in_titles(layout)

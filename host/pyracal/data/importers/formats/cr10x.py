@@ -1,0 +1,90 @@
+"""The arrays of Campbell's CR10X and its kin: no header, and each row begins with the number of its array."""
+
+import re
+from collections import Counter
+
+from ....campaign import Data
+from ....errors import InputError
+from ..content import Content, Text
+from ..header import numbered
+from ..layout import Layout, check_width
+from ..parts import unnamed_parts
+
+_ROW = re.compile(r"[1-9]\d{0,2}(,[-+]?[\d.]*\d\.?(E[-+]?\d+)?){3,},?")
+_MOST_ARRAYS = 30
+_LASTING = 5  # longer rows in a row, which mean that the programme was changed
+
+
+def _array_of(line: str) -> str:
+    return line.rpartition("\0")[2].partition(",")[0]
+
+
+def _is_arrays(lines: list[str]) -> bool:
+    rows = [line for line in lines if line.strip()]
+    arrays = {_array_of(line) for line in rows}
+    whole = sum(bool(_ROW.fullmatch(line)) for line in rows)
+    numeric = bool(rows) and not re.search("[A-DF-Za-z]", rows[0])
+    return numeric and whole >= 0.9 * len(rows) > 1 and len(arrays) <= min(_MOST_ARRAYS, len(rows) / 2)
+
+
+def _chosen(counts: Counter[str], keys: Data, where: str) -> set[str]:
+    """The array with far the most rows, unless the key names others."""
+    listed = ", ".join(f"{array} with {count} rows" for array, count in counts.most_common(10))
+    if absent := [array for array in keys.array if str(array) not in counts]:
+        raise InputError(f"{where}: it has no array {absent[0]}; it has {listed}")
+    (commonest, most), *others = counts.most_common(2)
+    if not keys.array and others and others[0][1] > 0.6 * most:
+        raise InputError(f"{where}: it has the arrays {listed}; choose with array = {commonest}")
+    return set(map(str, keys.array)) or {commonest}
+
+
+def _trimmed(lines: list[str], width: int, where: str) -> list[str]:
+    """A programme may add fields to some rows, such as the last of each hour."""
+    run, found = 0, []
+    for number, line in enumerate(lines, 1):
+        fields = line.split(",")
+        longer = any(fields[width:]) and "\0" not in line
+        run = run + 1 if longer else 0 if line else run
+        if run == _LASTING:
+            raise InputError(f"{where}, line {number}: its array has had more fields for {run} rows; split the file")
+        found.append(",".join(fields[:width]) if longer else line)
+    return found
+
+
+def _layout(lines: list[str], arrays: set[str], where: str) -> Layout:
+    """The rows of other arrays become blank, so that line numbers hold."""
+    own = [line if _array_of(line) in arrays else "" for line in lines]
+    width = Counter(line.rstrip(",").count(",") + 1 for line in own if line).most_common(1)[0][0]
+    check_width(width, where)
+    text = Text(["\n".join(_trimmed(own, width, where)).encode()])
+    first = next(number for number, line in enumerate(own) if line)
+    layout = Layout(where, "cr10x", text, ",", first, width, numbered(width), decimal=".")
+    layout.note = "the file has no header, so give columns by number"
+    return layout
+
+
+def _find_time(layout: Layout) -> None:
+    """A station's number may come before it, and the year may have been left out."""
+    for start in (1, 2, 3):
+        layout.parts = layout.parts or unnamed_parts(layout, start)
+    layout.parts = layout.parts or unnamed_parts(layout, 1, year=False)
+    layout.time = list(layout.parts)
+
+
+def read(content: Content, keys: Data) -> Layout | None:
+    if not _is_arrays(content.text.head):
+        return None
+    lines = content.text.whole().split("\n")
+    counts = Counter(_array_of(line) for line in lines if _ROW.fullmatch(line))
+    layout = _layout(lines, {counts.most_common(1)[0][0]}, content.where)
+    _find_time(layout)
+    if not layout.time and not keys.array and not (keys.time and 1 not in keys.time and min(map(int, counts)) > 99):
+        return None
+    arrays = _chosen(counts, keys, content.where)
+    if keys.array:
+        layout = _layout(lines, arrays, content.where)
+        _find_time(layout)
+    if not keys.array and (others := sorted(set(counts) - arrays)):
+        text = f"array {min(arrays)} was read, and {', '.join(others[:10])} left out."
+        layout.remark("file-read", text, "array = ... in [[data]] chooses another.", note=True)
+    return layout
