@@ -1,14 +1,17 @@
 """The budget of one result."""
 
 import math
+from collections import namedtuple
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from GTC import reporting
 
+from ...arrays import Floats
 from ...campaign import Instrument
 from .inputs import Inputs
 from .ledger import EXPANDED, Input
@@ -56,12 +59,13 @@ class Budget:
         return max(self.coverage_factor * self.standard_percent, self.floor_percent)
 
 
-def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
+def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Floats) -> Any:
     """The spread over the range of validity, and the uncertainty of the mean.
 
     Errors repeat daily, so days count as the independent samples, not series.
     """
-    count, days = len(used), relative.groupby(used["day"]).mean()
+    count, day = len(used), np.unique(used["day"], return_inverse=True)[1]
+    days = np.bincount(day, relative) / np.bincount(day)
     if count < 2:
         within = float(np.nan_to_num(used["deviation_percent"].iloc[0] / math.sqrt(used["kept"].iloc[0])))
         if within:
@@ -77,7 +81,7 @@ def _scatter(inputs: Inputs, used: pd.DataFrame, relative: Any) -> Any:
         freedom=count - 1,
     )
     of_series = deviation / math.sqrt(count)
-    of_days = float(days.std()) / math.sqrt(len(days)) if len(days) > 1 else 0.0
+    of_days = float(days.std(ddof=1)) / math.sqrt(len(days)) if len(days) > 1 else 0.0
     if of_days > of_series:
         return spread + inputs.error("Scatter", of_days, "%", "of the daily means", "normal", freedom=len(days) - 1)
     return spread + inputs.error("Scatter", of_series, "%", "of the series' mean", "normal", freedom=count - 1)
@@ -98,6 +102,12 @@ def _own_terms(inputs: Inputs) -> Any:
     )
 
 
+@cache
+def _row_type(columns: tuple[str, ...]) -> Any:
+    """Making the class takes longer than evaluating the equation."""
+    return namedtuple("Row", columns)
+
+
 def _typical_rows(used: pd.DataFrame, most: int) -> list[Any]:
     """Series spread over the day.
 
@@ -111,7 +121,7 @@ def _typical_rows(used: pd.DataFrame, most: int) -> list[Any]:
     values, edges = ordered[:, averaged], np.arange(count) * len(used) // count
     with np.errstate(invalid="ignore"):
         rows[:, averaged] = np.add.reduceat(np.nan_to_num(values), edges) / np.add.reduceat(np.isfinite(values), edges)
-    return list(pd.DataFrame(rows, columns=used.columns).itertuples())
+    return list(map(_row_type(tuple(used.columns))._make, rows.tolist()))
 
 
 def _through_equation(inputs: Inputs, test: Instrument, rows: list[Any], equation: Equation) -> Any:
@@ -130,7 +140,8 @@ def build(
     inputs: Inputs, test: Instrument, used: pd.DataFrame, equation: Equation, fitted: Any = None, rows: int = _ROWS
 ) -> Budget:
     """The budget of the mean of the series in `used`, or of a curve that has the `fitted` factors there."""
-    relative = 100 * (used["factor"] / (used["factor"].mean() if fitted is None else fitted) - 1)
+    factors = used["factor"].to_numpy()
+    relative = 100 * (factors / (factors.mean() if fitted is None else np.asarray(fitted)) - 1)
     result = _through_equation(inputs, test, _typical_rows(used, rows), equation)
     result *= 1 + _scatter(inputs, used, relative) + _own_terms(inputs)
     terms = sorted((_term(entry, result) for entry in inputs.made.values()), key=lambda term: -term.standard_percent)

@@ -17,7 +17,14 @@ from ..history import drift
 from ..register import Entry
 
 BLUE, ORANGE, RED, GREY = "#1f5fa8", "#d9822b", "#c22f2f", "#b4b4b4"
-_STYLE = {"font.size": 8, "svg.hashsalt": "pyracal", "text.parse_math": False, "axes.formatter.useoffset": False}
+_STYLE = {
+    "font.size": 8,
+    "svg.hashsalt": "pyracal",
+    "svg.fonttype": "none",  # typst sets the text, in the same font, and sooner
+    "text.parse_math": False,
+    "axes.formatter.useoffset": False,
+    "axes.titley": 1.0,  # or room is sought for a title
+}
 # For ticks a year, a month, a day, an hour, a minute or a second apart; and for the first of each.
 _DATES = ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
 _FIRST_DATES = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
@@ -31,9 +38,11 @@ def canvas(height: float = 2.5, fitted: bool = False) -> Iterator[Axes]:
     """`fitted` margins make room for a legend of any size, but the figure is then drawn three times over."""
     with rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(6.9, height), layout="constrained" if fitted else None)
+        axes = figure.add_subplot()
         if not fitted:
             figure.subplots_adjust(left=0.1, right=0.975, bottom=0.42 / height, top=1 - 0.26 / height)
-        axes = figure.add_subplot()
+            axes.xaxis.set_label_coords(0.54, 0.2 / height, figure.transFigure)
+            axes.yaxis.set_label_coords(0.02, 0.53, figure.transFigure)
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#ececec")
         axes.set_axisbelow(True)

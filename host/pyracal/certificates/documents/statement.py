@@ -73,11 +73,11 @@ def _at_angles(result: Result) -> Rows:
 def _reference_conditions(session: Session, result: Result) -> str:
     """Those at which the value holds with no further correction: the middle of its range of validity."""
     campaign, known = session.campaign, result.stated_temperature is not None
-    angle = campaign.the("reference").calibration_angle if campaign.indoor else mean_angle(result)
+    angle = "as in the reference's own calibration" if campaign.indoor else f"{mean_angle(result):.0f}°"
     parts = [
         celsius(result.stated_temperature or 0) if known else "",
         f"{result.outcome.measured['irradiance'].mean():.0f} W/m²",
-        f"angle of incidence {angle:.0f}°" + ", as in the reference's calibration" * campaign.indoor,
+        f"angle of incidence {angle}",
         particulars.position(campaign),
         "" if campaign.indoor else f"sunlight, {campaign.sky} sky",
     ]
