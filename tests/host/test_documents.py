@@ -41,10 +41,7 @@ def wording(path, serial="T1"):
 def test_no_finding_has_a_key_or_advice_in_its_fact():
     """By the source: each Finding's text, whether it is written in the call or in a `text` before it."""
     facts = []
-    for path in [
-        *(ROOT / "host/pyracal/calibration").rglob("*.py"),
-        *(ROOT / "host/pyracal/data/archive").rglob("*.py"),
-    ]:
+    for path in (ROOT / "host").rglob("*.py"):
         if "Finding(" not in (source := path.read_text("utf-8")):
             continue
         for function in (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef)):

@@ -33,7 +33,7 @@ def test_a_campaign_names_it_for_its_folder_and_those_below(june, monkeypatch, n
     path = station_campaign(june, "records.sqlite", name, laboratory=laboratory)
     (june / "pyracal.sqlite").touch()  # a stray one
     wanted = archives.of_campaign(loading.load(path))
-    wanted = wanted.records.resolve(), wanted.register.resolve()
+    wanted = wanted.records[0].resolve(), wanted.register.resolve()
     assert found() == found(path) == wanted and wanted[0] == june / "records.sqlite"
     monkeypatch.chdir("out")
     assert found() == wanted and found(Path("other.db")) == (june / "out/other.db",) * 2
@@ -48,8 +48,12 @@ def test_the_laboratorys_serves_where_no_campaign_does(june):
 def test_campaigns_that_differ_and_one_that_is_broken_are_not_guessed_at(june):
     for name in ("a", "b"):
         station_campaign(june, f"{name}.sqlite", f"{name}.toml")
-    with pytest.raises(InputError, match="a.toml, b.toml name different archives"):
+    with pytest.raises(InputError, match="a.toml, b.toml: different archives"):
         found()
+    (june / "campaign.toml").write_text(to_toml({"method": "x", "data": [{"archive": "a"}, {"archive": "b"}]}))
+    with pytest.raises(InputError, match="campaign.toml: different archives"):
+        archives.find_records(None)
+    assert archives.find_register(None) == Path("a")
     (june / "campaign.toml").write_text("method = ")
     with pytest.raises(InputError, match="not valid TOML"):
         found()

@@ -190,6 +190,8 @@ def test_withdrawing_a_references_certificate_names_those_that_rest_on_it(tmp_pa
     assert f"{number} of T1" in run("withdraw", "N2026-01-01", "--reason", "recalled", "--serial", "REF")
     assert "of its reference REF has been withdrawn" in run("verify", number)
     assert "recalled" in run("verify", "N2026-01-01", status=3)
+    run("enter", "REF", "--date", "2026-01-01", "--sensitivity", 10, "--uncertainty", 1, "--replaces", "N2026-01-01")
+    assert list(history("REF")["status"]) == ["withdrawn", "calibration"]
 
 
 def test_small_steps_add_up_against_the_sensitivity_in_use(tmp_path):

@@ -9,8 +9,9 @@ import pytest
 import helpers
 from helpers import DAY, REFERENCE, wired
 from laboratory import refused, run
-from pyracal import InputError, calibrate
+from pyracal import InputError, calibrate, loading
 from pyracal.campaign.write import to_toml
+from pyracal.certificates.comparison import histories_of
 
 
 def on_channel(serial, channel, **keys):
@@ -110,6 +111,22 @@ def test_a_control_that_stays_does_not_join_two_visits(station):
         )
     )
     assert [result["series_used"] for result in rig.results().values()] == [1, 1]
+
+
+def test_a_note_belongs_to_the_batch_that_was_set_up(station):
+    rig = station(instrument=wired(2))
+    rig.runtime.run(100)
+    rig.command("note", "the first batch", "--certificate")
+    rig.command("stop")
+    rig.command("configure", rewritten(rig.folder, REF, on_channel("NEXT", 2)))
+    rig.command("note", "the second batch", "--serial", "NEXT")
+    with pytest.raises(InputError, match="no test instrument 'T1'; it has NEXT"):
+        rig.command("note", "gone", "--serial", "T1")
+    rig.command("start")
+    rig.runtime.run(100)
+    rig.pull()
+    history = histories_of(loading.analysed(loading.load(rig.folder / "campaign.toml")))["NEXT"]
+    assert [text for _, text in history.entry.details["notes"]] == ["the second batch"]
 
 
 def test_export_gives_a_campaign_as_it_corrects_it(folder):

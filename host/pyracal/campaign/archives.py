@@ -1,6 +1,6 @@
 """Which archive is meant. Every command finds it by the files that `calibrate` goes by."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,19 @@ _CAMPAIGN, _LABORATORY = "campaign.toml", "lab.toml"
 class Archives:
     """One file, unless a campaign keeps its records apart from its laboratory's register."""
 
-    records: Path
+    records: list[Path]  # several where its stations each have their own
     register: Path
 
 
+Which = Callable[[Archives], list[Path]]
+
+
 def _archives(folder: Path, of_laboratory: str | None, of_data: Iterable[str | None]) -> Archives:
-    records = next(filter(None, of_data), None)
-    names = records or of_laboratory or ARCHIVE, of_laboratory or records or ARCHIVE
-    return Archives(folder / Path(names[0]).expanduser(), folder / Path(names[1]).expanduser())
+    records = [folder / Path(name).expanduser() for name in of_data if name]
+    if of_laboratory or not records:
+        register = folder / Path(of_laboratory or ARCHIVE).expanduser()
+        return Archives(records or [register], register)
+    return Archives(records, records[0])
 
 
 def of_campaign(campaign: Campaign) -> Archives:
@@ -58,14 +63,22 @@ def _settings_in(folder: Path) -> list[Path]:
     return sorted(filter(_is_campaign, folder.glob("*.toml"))) or list(folder.glob(_LABORATORY))
 
 
-def _agreed(settings: list[Path], which: str) -> Path:
-    found = [getattr(_named_by(path), which) for path in settings]
+def _records(archives: Archives) -> list[Path]:
+    return archives.records
+
+
+def _register(archives: Archives) -> list[Path]:
+    return [archives.register]
+
+
+def _agreed(settings: list[Path], which: Which) -> Path:
+    found = [archive for path in settings for archive in which(_named_by(path))]
     if len({path.resolve() for path in found}) > 1:
-        raise InputError(f"{', '.join(map(str, settings))} name different archives; choose one with --archive")
-    return Path(found[0])
+        raise InputError(f"{', '.join(map(str, settings))}: different archives are named; choose one with --archive")
+    return found[0]
 
 
-def _search(which: str) -> Path | None:
+def _search(which: Which) -> Path | None:
     """In this folder, and then in those above it. An archive that lies here serves where the files are of no help."""
     lies_here = Path(ARCHIVE).is_file()
     above = [Path(*[".."] * steps) for steps in range(1, len(Path.cwd().parents) + 1)]
@@ -79,7 +92,7 @@ def _search(which: str) -> Path | None:
     return None
 
 
-def _find(given: Path | None, which: str) -> Path | None:
+def _find(given: Path | None, which: Which) -> Path | None:
     if given is None:
         return _search(which)
     return _agreed([given], which) if given.suffix.lower() == ".toml" else given
@@ -87,13 +100,13 @@ def _find(given: Path | None, which: str) -> Path | None:
 
 def find_records(given: Path | None) -> Path:
     """`given` is an archive, or a campaign or laboratory's file that names it."""
-    return _find(given, "records") or Path(ARCHIVE)
+    return _find(given, _records) or Path(ARCHIVE)
 
 
 def find_register(given: Path | None) -> Path:
-    return _find(given, "register") or Path(ARCHIVE)
+    return _find(given, _register) or Path(ARCHIVE)
 
 
 def is_named(given: Path | None) -> bool:
     """Whether the user or a file says where the records belong, so that `find_records` does not just guess."""
-    return _find(given, "records") is not None
+    return _find(given, _records) is not None

@@ -66,9 +66,8 @@ def from_elsewhere(
 def enter(archive: Path, entry: Entry) -> None:
     with open_archive(archive, create=True) as opened, opened.database:
         register = Register(opened)
-        if entry.replaces and entry.replaces not in [
-            known.number for known in register.of(entry.serial) if known.stands
-        ]:
+        replaceable = [known.number for known in register.of(entry.serial) if not known.replaced_by]
+        if entry.replaces and entry.replaces not in replaceable:
             raise InputError(f"{archive}: {entry.serial} has no standing certificate {entry.replaces} to replace")
         if not register.add(entry):
             raise InputError(

@@ -164,7 +164,9 @@ class Register:
         """By an entry with no value that takes its place, so that earlier releases too see that it is void."""
         details = {"format": FORMAT, "withdrawal": asdict(withdrawal)}
         void = replace(entry, sensitivity=None, uncertainty=None, conforms=False, details=details)
-        self.add(replace(void, number=f"{entry.number} withdrawn", replaces=entry.number))
+        number = f"{entry.number} withdrawn"
+        while not self.add(replace(void, number=number, replaces=entry.number)):
+            number += "."
 
 
 def calibrations(entries: list[Entry], before: dt.date | None = None) -> list[Entry]:

@@ -207,7 +207,7 @@ def _journals(archive: Path, station: str | None, out: Path) -> list[Journal]:
 
 def _of_campaign(campaign: Campaign, journals_of_data: Callable[[Data], list[Journal]]) -> list[_Part]:
     """The readings that it would calibrate from."""
-    parts, certified = [], certified_periods(campaign)
+    parts, certified = [], certified_periods(campaign) if campaign.procedure.calibrates else None
     for number, data in enumerate(campaign.data, 1):
         journals = (
             [found for found in journals_of_data(data) if data.station in (None, found.station)] if data.archive else []

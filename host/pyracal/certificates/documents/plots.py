@@ -41,7 +41,7 @@ def canvas(height: float = 2.5, fitted: bool = False) -> Iterator[Axes]:
         axes = figure.add_subplot()
         if not fitted:
             figure.subplots_adjust(left=0.1, right=0.975, bottom=0.42 / height, top=1 - 0.26 / height)
-            axes.xaxis.set_label_coords(0.54, 0.2 / height, figure.transFigure)
+            axes.xaxis.set_label_coords(0.54, 0.16 / height, figure.transFigure)
             axes.yaxis.set_label_coords(0.02, 0.53, figure.transFigure)
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#ececec")

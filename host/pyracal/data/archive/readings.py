@@ -23,6 +23,7 @@ from .table import slipped, table_of
 from .visits import Span
 
 UNREADABLE = "records-unreadable"
+_NOTES_S = 86400  # before and after the readings
 
 
 def archive_path(campaign: Campaign, data: Data) -> Path:
@@ -52,14 +53,14 @@ class Selection(NamedTuple):
     findings: list[Finding]
 
 
-def select(campaign: Campaign, number: int, journals: list[Journal], certified: Sequence[Span] = ()) -> Selection:
-    """`certified` are the periods of the certificates that this campaign has issued."""
+def select(campaign: Campaign, number: int, journals: list[Journal], certified: Sequence[Span] | None) -> Selection:
+    """`certified` are the periods of the certificates that this campaign has issued. With None, all visits count."""
     data, own = campaign.data[number - 1], campaign.logged_by(number)
     window = window_of(data.start, data.end, parse_zone(data.timezone or "UTC"))
     findings = naming.findings(campaign, own)
     runs = within(_matching(campaign, own, journals), window)
     _require_readings(campaign, number, runs, journals)
-    if len(found := visits.visits_of(runs, own, mistimed.judge(runs, data))) > 1:
+    if certified is not None and len(found := visits.visits_of(runs, own, mistimed.judge(runs, data))) > 1:
         chosen = visits.choose(campaign, number, found, certified)
         window = max(window[0], chosen.window[0]), min(window[1], chosen.window[1])
         runs = within(runs, window)
@@ -236,4 +237,7 @@ def _unreadable(journals: list[Journal], runs: list[Run]) -> list[Finding]:
 
 
 def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:
-    return sorted({event for run in runs for event in run.events if first - 3600 <= event[0] <= last + 3600})
+    """Only the notes of these set-ups: those of the batch before may be just minutes away."""
+    near = {event for run in runs for event in run.events if first - 3600 <= event[0] <= last + 3600}
+    notes = {note for run in runs for note in run.notes if first - _NOTES_S <= note[0] <= last + _NOTES_S}
+    return sorted({event for event in near if event[1] != "note"} | notes)

@@ -1,5 +1,6 @@
 """Sorts a journal's records by the set-up that they were taken under."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -25,6 +26,7 @@ class Run:
     records: list[Record] = field(default_factory=list)
     events: list[tuple[float, str, str]] = field(default_factory=list)  # of the whole journal
     clock: list[Span] = field(default_factory=list)  # of the whole journal
+    notes: list[tuple[float, str, str]] = field(default_factory=list)  # the events that were noted under this set-up
     recorded_setup: Setup | None = None  # as the station wrote it, where `setup` has a campaign's corrected serials
 
     def add(self, record: Record) -> None:
@@ -93,8 +95,19 @@ def _decode(station: str, identity: str, records: list[Record]) -> Journal:
     events = [(float(event.time), event.code, event.text) for event in found.events]
     _split(found, records)
     for run in found.runs:
-        run.events, run.clock = events, spans
+        run.events, run.clock, run.notes = events, spans, _notes(found.events, run)
     return found
+
+
+def _notes(events: list[Event], run: Run) -> list[tuple[float, str, str]]:
+    """From the `configure` before its records to the one after. The set-up's own record comes later."""
+    if not run.records:
+        return []
+    changes = [event.number for event in events if event.code == "configured"]
+    first = max((number for number in changes if number < run.records[0].number), default=0)
+    last = min((number for number in changes if number > run.records[-1].number), default=math.inf)
+    own = [event for event in events if event.code == "note" and first < event.number < last]
+    return [(float(event.time), event.code, event.text) for event in own]
 
 
 def _split(found: Journal, records: list[Record]) -> None:
