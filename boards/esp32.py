@@ -33,6 +33,9 @@ PINS = {
     "button": -1,
     "led": -1,
     "gps_rx": -1,
+    "rs485_tx": -1,
+    "rs485_rx": -1,
+    "rs485_enable": -1,
 }
 
 

@@ -32,6 +32,9 @@ PINS = {
     "button": 47,
     "led": 48,
     "gps_rx": 18,
+    "rs485_tx": -1,
+    "rs485_rx": -1,
+    "rs485_enable": -1,
 }
 
 

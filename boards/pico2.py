@@ -29,6 +29,9 @@ PINS = {
     "button": 27,
     "led": 25,
     "gps_rx": 1,
+    "rs485_tx": 0,  # these two are the GPS's as well; a campaign may use one or the other
+    "rs485_rx": 1,
+    "rs485_enable": -1,
 }
 
 

@@ -11,7 +11,10 @@ settings.load_profile("seeded")
 # A quick run has the host's tests but for these,
 SLOW_ON_THE_HOST = (
     "test_certificates.py",
+    "test_documents.py",
+    "test_issuing.py",
     "test_layout.py",
+    "test_signing.py",
     "test_rejection.py",
     "test_importers.py::test_inspect_reads_the_real_files",
     "test_uncertainty.py::test_a_quick_subset_of_the_coverage_proof",

@@ -192,3 +192,16 @@ def wired(count):
     """A reference and test instruments on the first `count` channels."""
     tests = [{"serial": f"T{channel - 1}", "role": "test", "channel": channel} for channel in range(2, count + 1)]
     return [REFERENCE | {"channel": 1}, *tests]
+
+
+def modbus_sensors(count, kind=None):
+    """Test instruments at the first addresses: of one maker, or of each in turn."""
+    kinds = [kind] if kind else ["kipp-zonen", "hukseflux", "eko"]
+    return [
+        {
+            "serial": f"M{1000 + address}",
+            "role": "test",
+            "modbus": {"map": kinds[(address - 1) % len(kinds)], "address": address},
+        }
+        for address in range(1, count + 1)
+    ]

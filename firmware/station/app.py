@@ -76,7 +76,13 @@ class App:
             from .console import checking
 
             heap.unload(checking)
-            return checking.Checking(campaign, self._chips, self._gains, clock, journal, report)
+            celsius = Ds3231(self._board.i2c).celsius
+            return checking.Checking(campaign, self._chips, self._gains, clock, celsius, journal, report)
+        if group == "probing":
+            from .console import probing
+
+            heap.unload(probing)
+            return probing.Probing(campaign, self._chips, self._board)
         from .console import manual
 
         heap.unload(manual)

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
     from .drivers.ads1263 import Ads1263
     from .drivers.board import Board
+    from .measuring.bus import Bus
     from .motion.sun_sensor import SunSensor
+    from .rig.details import Details
     from .sequences.base import Base
     from .storage.events import Report
     from .storage.gains import Gains
@@ -79,13 +81,17 @@ class Assembly:
         fixtures = self._fixtures(setup, sun, lamp, operator, progress.homed)
         heap.settle(True)
         scanner = Scanner(self._chips, [instrument.input for instrument in setup.instruments], report)
+        for chip in self._chips:
+            chip.bias_common(not setup.bipolar)
+        bus = self._bus(setup)
         rig = Rig(
             setup=setup,
             sun=sun,
             clock=clock,
-            pacer=Pacer(scanner, clock, self._gate, self._deadlines),
+            pacer=Pacer(scanner, bus, clock, self._gate, self._deadlines),
             gains=self._gains,
             air=Air(setup, self._chips, self._board.one_wire, self._gate, report),
+            details=self._details(setup, bus),
             recorder=Recorder(journal, setup, self._gains),
             progress=progress,
             fixtures=fixtures,
@@ -95,6 +101,22 @@ class Assembly:
         )
         rig.gps = self._gps(rig) if setup.gps else None
         return rig
+
+    def _bus(self, setup: "Setup") -> "Bus | None":
+        if not (setup.line and any([instrument.node for instrument in setup.instruments])):
+            return None
+        from .drivers.rs485 import Rs485
+        from .measuring import bus
+
+        line = Rs485(self._board, setup.gps, setup.line.baud, setup.line.parity, setup.line.stop_bits)
+        return bus.Bus(line, setup.line.timeout, setup.instruments, self._gate, self._report)
+
+    def _details(self, setup: "Setup", bus: "Bus | None") -> "Details | None":
+        if not (bus or any([instrument.body for instrument in setup.instruments])):
+            return None
+        from .rig import details
+
+        return details.Details(setup, self._chips, bus, self._gate, self._report)
 
     def _fixtures(
         self, setup: "Setup", sun: Sun, lamp: Lamp, operator: Operator, homed: "Callable[[bool], None]"

@@ -21,6 +21,10 @@ def board_files(board: str) -> dict[str, Path]:
     return files | {"board.py": _root() / "boards" / f"{board.replace('-', '_')}.py"}
 
 
+def front_end_values() -> Path:
+    return _root() / "boards" / "front_end" / "values.toml"
+
+
 def board_pins(board: str) -> dict[str, int]:
     """A board file's pin table, read without running the file."""
     for node in ast.parse(board_files(board)["board.py"].read_text(encoding="utf-8")).body:

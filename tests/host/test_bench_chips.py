@@ -44,6 +44,30 @@ def test_changing_the_input_erases_the_result():
     assert frame(chip, 1.01) == "00 00 00 00 00 00"
 
 
+def test_stop_lets_the_conversion_in_hand_finish_and_its_result_outlives_a_change_of_input():
+    chip = converting(0.01)
+    talk(chip, 0.05, 0x0A)
+    talk(chip, 1, 0x0A, 0x46, 0, 0x23)
+    assert frame(chip, 1.01) == "40 10 62 4d d3 2d"
+
+
+def test_an_open_wire_behind_100_nf_drifts_by_millivolts():
+    chip = converting(0.01)
+    chip.pins.front_end.differential = 100e-9
+    frame(chip, 0.105)
+    chip.inputs[0, 1].connected = False
+    talk(chip, 0.106, 0x0A, 0x08)
+    status, *data, _ = bytes.fromhex(frame(chip, 0.211))
+    assert status == 0x40 and int.from_bytes(data) / 2**31 * 78.125 == pytest.approx(11, abs=0.1)
+
+
+def test_a_pin_against_itself_floats_unless_it_is_biased():
+    for mux, status in ((0x22, "48"), (0xAA, "40")):
+        chip = converting(0.01)
+        talk(chip, 0, 0x46, 0, mux)
+        assert frame(chip, 1).startswith(status)
+
+
 def test_clipping_begins_before_the_alarm_and_no_bias_raises_one():
     assert frame(converting(0.080), 1).startswith("40 7f ff ff ff")
     assert frame(converting(0.083), 1).startswith("42 7f ff ff ff")

@@ -24,7 +24,9 @@ def test_the_s3_avoids_strapping_usb_flash_psram_and_console_pins():
 
 @pytest.mark.parametrize("board", sorted(set(BOARDS) - {"esp32"}))
 def test_every_function_has_a_pin(board):
-    assert {name for name, pin in board_pins(board).items() if pin >= 0} == set(board_pins("pico"))
+    """RS-485 aside, for which an ESP32-S3 has none to spare, and whose enable few transceivers need."""
+    unfitted = {name for name in board_pins("pico") if board_pins(board)[name] < 0}
+    assert unfitted == {"rs485_enable"} | ({"rs485_tx", "rs485_rx"} if board == "esp32-s3" else set())
 
 
 def test_the_build_page_lists_the_board_files_pins():
@@ -50,6 +52,8 @@ def test_the_build_page_lists_the_board_files_pins():
         ("pico", "sck = 19", "cannot put sck"),
         ("pico", "cs2 = 17", "both on GPIO 17"),
         ("pico", "cs2 = -1", "from cs1 upwards"),
+        ("pico", "cs4 = -1\ncs3 = -1\nrs485_rx = 21", "one UART"),
+        ("esp32", "rs485_tx = 16", "go together"),
         ("pico", "onewire = 1", "did you mean 'one_wire'"),
     ],
 )
@@ -57,6 +61,10 @@ def test_impossible_pins_are_refused(board, text, said, tmp_path):
     (tmp_path / "pins.toml").write_text(text)
     with pytest.raises(InputError, match=said):
         pins.settings_file(board, tmp_path / "pins.toml")
+
+
+def test_pins_that_were_stored_before_there_was_rs485_still_pass():
+    assert pins.problem("pico", board_pins("pico") | {"gps_rx": -1, "led": 0, "lamp": 1}) is None
 
 
 def test_the_firmware_uses_changed_pins(station, tmp_path):

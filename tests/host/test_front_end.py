@@ -91,6 +91,11 @@ def test_every_listed_part_is_drawn_with_its_value(drawn):
     assert [ref for ref, value in labels.items() if not re.search(rf"\b{ref}:? {value}", text)] == []
 
 
+def test_the_manuals_keys_are_those_of_the_circuit():
+    assert f"series_resistance = {SURGE + PIN} " in PAGE
+    assert f"bias_resistance = {VALUES['bias_ohms']} " in PAGE
+
+
 @pytest.mark.parametrize("board", BOARDS)
 def test_none_of_it_goes_on_a_board(board):
     assert [path for path in board_files(board).values() if SOURCE in path.parents] == []

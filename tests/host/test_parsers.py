@@ -1,9 +1,11 @@
-"""Seeded property tests of the protocol, the journal and NMEA."""
+"""Seeded property tests of the protocol, the journal, Modbus and NMEA."""
 
 import contextlib
 import json
 import struct
 from binascii import crc32
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +14,8 @@ from hypothesis import strategies as st
 from helpers import running
 from pyracal import InputError
 from pyracal.bench import gps
+from pyracal.bench.cpython.importer import Importer
+from pyracal.bench.digital import with_crc
 from pyracal.data.archive import journal
 from pyracal.station.link.protocol import frame, parse_reply
 
@@ -39,6 +43,32 @@ def test_a_reply_is_read_exactly_or_not_at_all(number, value, noise, data):
     line = b"%s *%08x" % (body, crc32(body))
     assert parse_reply(noise.replace(b"@", b"") + line + b"\r") == (number, True, value)
     assert parse_reply(flipped(line, data.draw)) is None
+
+
+@pytest.fixture(scope="module")
+def modbus():
+    return Importer("pico", {"micropython": SimpleNamespace(const=int), "time": mock.Mock()}, {}).load(
+        "station.drivers.modbus"
+    )
+
+
+@given(st.integers(1, 247), st.sampled_from([3, 4]), st.integers(0, 65500), st.integers(1, 32), st.data())
+def test_a_modbus_reply_is_read_exactly_or_not_at_all(modbus, address, function, first, count, data):
+    asked, values = (
+        modbus.request(address, function, first, count),
+        data.draw(st.binary(min_size=2 * count, max_size=2 * count)),
+    )
+    reply, noise = with_crc(bytes((address, function, 2 * count)) + values), data.draw(st.binary(max_size=12))
+    assert asked == with_crc(asked[:6])
+    assert modbus.parse(asked, noise + asked + reply + noise) == (0, values)
+    assert modbus.parse(asked, noise + with_crc(bytes((address, function | 0x80, 2))))[0] == modbus.REFUSED
+    cut = reply[: data.draw(st.integers(0, len(reply) - 1))]
+    others = [
+        with_crc(bytes(head) + values)
+        for head in ((address ^ 1, function, 2 * count), (address, function ^ 7, 2 * count))
+    ]
+    for wrong in (noise, asked, cut, flipped(reply, data.draw), *others):
+        assert modbus.parse(asked, wrong)[0]
 
 
 @given(st.data())

@@ -26,6 +26,9 @@ def test_a_sound_station_passes_and_goes_on_measuring_unharmed(station):
         ("chip", "analog_supply", 0, "chip 1", "5 V on AVDD"),
         ("chip", "analog_supply", 4.4, "chip 1 AVDD", "4.75"),
         ("chip", "noise", 30, "chip 1 noise", "ground"),
+        ("chip", "gain_error", 0.04, "chip 1 reference", "REFOUT"),
+        ("chip", "gain_error", -0.04, "chip 1 reference", "REFOUT"),
+        ("chip", "common_grounded", True, "chip 1 noise", "COM jumper"),
         ("chip", "stuck", 0xFF, "chip 1", "DOUT"),
         ("chip", "common_grounded", True, "channel 1, REF", "COM jumper"),
         ("pile", "connected", False, "channel 3, T2", "open wire"),
@@ -46,6 +49,16 @@ def test_each_fault_says_what_to_check(station, part, attribute, value, check, a
     }
     setattr(parts[part], attribute, value)
     assert advice in failures(rig)[check]
+
+
+def test_a_chip_whose_first_channel_is_unwired_passes(station):
+    assert not failures(station(instrument=[entry | {"channel": entry["channel"] + 2} for entry in wired(2)]))
+
+
+def test_two_chips_on_one_supply_show_a_smaller_error_of_a_reference(station):
+    rig = station(instrument=wired(6))
+    rig.bench.chips[2].gain_error = 0.015
+    assert list(failures(rig)) == ["chip 2 reference"]
 
 
 def calibrate_chip(rig, channel, typed="50"):

@@ -10,6 +10,7 @@ import pytest
 from helpers import HOUR, running
 from pyracal import InputError
 from pyracal.station.link import operations
+from pyracal.station.link.configuration import station_config
 
 EVERYTHING = {
     "thermometer": "thermistor",
@@ -45,7 +46,7 @@ def rig(tmp_path_factory):
 
 @pytest.mark.parametrize("wrong", ["x", True, -1e9, [], {"x": 1}])
 def test_every_key_is_checked(rig, wrong):
-    config, accepted = operations.station_config(rig.scenario.campaign), []
+    config, accepted = station_config(rig.scenario.campaign), []
     config["instruments"][2]["detector"] = "black"
     for path in paths(config):
         broken, before = changed(config, path, wrong)
@@ -61,14 +62,14 @@ def test_every_key_is_checked(rig, wrong):
 
 
 def test_two_instruments_cannot_share_a_serial(rig):
-    config, _ = changed(operations.station_config(rig.scenario.campaign), ("instruments", 3, "serial"), "T1")
+    config, _ = changed(station_config(rig.scenario.campaign), ("instruments", 3, "serial"), "T1")
     with pytest.raises(InputError, match="serial T1"):
         rig.link.ask(f"configure {operations.upload(rig.link, config)}")
 
 
 def test_json_that_only_micropython_would_read_is_refused(rig):
     """Its parser takes a repeated key or a missing comma, and the host must read the same text later."""
-    text = json.dumps(operations.station_config(rig.scenario.campaign))[:-1].encode() + b', "interval": 60}'
+    text = json.dumps(station_config(rig.scenario.campaign))[:-1].encode() + b', "interval": 60}'
     for at in range(0, len(text), 150):
         rig.link.ask(f"put {at} {b64encode(text[at : at + 150]).decode()}")
     with pytest.raises(InputError, match="not JSON"):

@@ -162,13 +162,18 @@ class Campaign:
         for task in self._tasks:
             task.cancel()
         self._tasks = []
-        self._gate.due = None
-        self._deadlines.dismiss("sequence")
+        self.dismiss()
         self._deadlines.dismiss("tracker")
         self.by_hand = ""
         if sequence := self.sequence():
             sequence.rig.operator.prompt = None
+            sequence.rig.leads.restart()
             sequence.abandon()
+
+    def dismiss(self) -> None:
+        """No scan is due any longer."""
+        self._gate.due = None
+        self._deadlines.dismiss("sequence")
 
     def run_alone(self, work: "Work") -> None:
         self.pause()
@@ -182,6 +187,8 @@ class Campaign:
             self._setups.make_safe()
             return
         self._tasks = [self._spawn(sequence.rig.air.run)]
+        if sequence.rig.details:
+            self._tasks.append(self._spawn(sequence.rig.details.run))
         if sequence.rig.fixtures.tracker and self.settings.running:
             self._tasks.append(self._spawn(sequence.rig.fixtures.tracker.run))
         self._tasks.append(self._spawn(lambda: self._measure(sequence)))

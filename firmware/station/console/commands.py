@@ -25,7 +25,8 @@ _GROUPS = {
     "pulling": ("hello", "segments", "read", "confirm", "erase"),
     "control": ("clock", "start", "stop", "zero", "clean", "proceed"),
     "uploading": ("put", "configure", "gain", "note", "align"),
-    "checking": ("selftest", "measure"),
+    "checking": ("selftest",),
+    "probing": ("measure", "probe", "crosstalk", "bus"),
     "manual": ("home", "park", "point", "jog", "sight", "shade", "lamp"),
 }
 

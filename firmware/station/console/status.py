@@ -2,8 +2,10 @@
 
 import gc
 
+from .. import heap
 from ..drivers import faults
 from ..storage import diagnostics, store
+from . import complaints
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
     from ..sequences.base import Base
     from ..storage.journal import Journal
     from ..timing.clock import Clock
+
+heap.unload(complaints)  # it goes when this module does
 
 _WARN_DAYS = 4
 
@@ -22,10 +26,16 @@ def _instrument(sequence: "Base", index: int, now: int) -> dict[str, object]:
     row: dict[str, object] = {
         "serial": instrument.serial,
         "role": instrument.role,
-        "channel": instrument.input.channel,
+        "channel": instrument.input.channel or None,
         "microvolts": rig.codes[index] * rig.scales[index] if good else None,
         "fault": faults.describe(rig.faults[index]) if rig.faults[index] else "",
     }
+    if rig.details:
+        temperature, sensor = rig.details.temperature(index), rig.details.sensors.get(index)
+        row["body"] = None if temperature is None else temperature / 100
+        if sensor:
+            row["address"], row["irradiance"] = sensor.node.address, sensor.irradiance() if good else None
+            row["fault"] = sensor.fault_name() or row["fault"]
     if index in rig.tests:
         test = rig.tests.index(index)
         tally = rig.progress.tallies[test]
@@ -94,7 +104,7 @@ class Status:
         elif sequence and book.space() < _WARN_DAYS * sequence.daily_bytes():
             found.append("the flash has room for under %d days; pull soon" % _WARN_DAYS)
         if sequence:
-            found += sequence.rig.problems(now)
+            found += sequence.rig.problems(now) + complaints.of_instruments(sequence.rig, now)
             if self._campaign.settings.running and self._clock.known:
                 found.append(sequence.rig.progress.zero_problem(now))
         return [text for text in found if text]
@@ -115,6 +125,8 @@ class Status:
             "scan_ms": rig.pacer.scan_ms,
             "instruments": (_instrument(sequence, index, now) for index in range(len(rig.codes))),  # made as sent
         }
+        if bus := rig.pacer.bus:
+            result["bus"] = bus.counts()
         if rig.gps:
             result["gps"] = rig.gps.place
         if tracker:

@@ -1,7 +1,9 @@
 """Texas Instruments ADS1263 (data sheet SBAS661), on SPI mode 1.
 
-ADC1 runs at gain 32 with chop, the FIR filter at 20 SPS and the internal 2.5 V reference. The
-START pin must be low. No ready or reset pin is needed: the status byte and opcodes do their work.
+ADC1 runs with chop, the FIR filter at 20 SPS and the internal 2.5 V reference. The START pin must be low.
+No ready or reset pin is needed: the status byte and opcodes do their work.
+
+A `mux` has the two pins in its low byte. Its high byte says how MODE2 differs from that of gain 32.
 """
 
 import asyncio
@@ -19,25 +21,21 @@ if TYPE_CHECKING:
 CONVERSION_MS = const(108)
 INPUTS = const(10)  # AIN0 to AIN9
 AINCOM = const(10)  # its code in a multiplexer
+GAIN_1 = const(0x5000)  # in a mux
+MICROVOLTS = 0.009313225746  # per count of 24 bits, at gain 32
 
 _RESET = const(0x06)
 _START1 = const(0x08)
 _STOP1 = const(0x0A)
-_START2 = const(0x0C)
-_STOP2 = const(0x0E)
 _RDATA1 = const(0x12)
-_RDATA2 = const(0x14)
 _RREG = const(0x20)
 _WREG = const(0x40)
 
 _ID = const(0x00)
 _POWER = const(0x01)
-_MODE0 = const(0x03)
-_INPMUX = const(0x06)
-_TDACP = const(0x10)
-_ADC2CFG = const(0x15)
+_MODE2 = const(0x05)
+_USUAL_MODE = const(0x54)
 
-_NEW2 = const(0x80)
 _NEW1 = const(0x40)
 _CHECKSUM_OFFSET = const(0x9B)
 _TRIES = const(3)
@@ -45,7 +43,7 @@ _TRIES = const(3)
 # POWER to REFMUX: bias and reference on, status and checksum, chop, FIR, gain 32 at 20 SPS, inputs
 # parked on AINCOM, no offset or gain calibration, no excitation, internal reference.
 _SETTINGS = b"\x03\x05\x10\x80\x54\xaa\x00\x00\x00\x00\x00\x40\xbb\x00\x00"
-_PARK = bytes((_STOP1, _WREG | _INPMUX, 0, 0xAA))
+_PARK = bytes((_STOP1, _WREG | _MODE2, 1, _USUAL_MODE, 0xAA))
 _READ_FRAME = bytes((_RDATA1, 0, 0, 0, 0, 0, 0))
 
 
@@ -56,10 +54,13 @@ class Ads1263:
         self._spi = spi
         self._select = select
         self._frame = bytearray(7)
-        self._switch = bytearray((_STOP1, _WREG | _INPMUX, 0, 0, _RREG | _INPMUX, 0, 0, _START1))
-        self._echo = bytearray(8)
-        self._parked = bytearray(4)
-        self._wrong_input = self._auxiliary = False
+        # Only a change while it runs is sure to erase a held result; STOP1 lets the conversion in hand finish.
+        self._switch = bytearray((_STOP1, _START1, _WREG | _MODE2, 1, 0, 0, _RREG | _MODE2, 1, 0, 0))
+        self._echo = bytearray(10)
+        self._parked = bytearray(5)
+        self._settings = _SETTINGS
+        self._wrong_input = False
+        self.busy = 0  # tasks that are setting it up, or using ADC2
         self.code = 0  # the top 28 bits of the last result, which stay a small integer
         self.ready = False
         self.problem = ""
@@ -87,9 +88,16 @@ class Ads1263:
                     % (first + offset, values[offset], found)
                 )
 
+    def bias_common(self, on: bool) -> None:
+        """On supplies of ±2.5 V, AINCOM is earthed and needs no bias."""
+        settings = _SETTINGS if on else b"\x01" + _SETTINGS[1:]
+        if settings != self._settings:
+            self._settings, self.ready = settings, False
+
     async def configure(self) -> None:
         """Reset the chip, check that it is an ADS1263, and set it up."""
         self.ready = False
+        self.busy += 1
         try:
             self.command(_RESET)
             await asyncio.sleep_ms(1)
@@ -98,23 +106,30 @@ class Ads1263:
                 raise DeviceError("no ADS1263 answers; check its select line, DOUT, and 5 V on AVDD")
             if identity >> 5 != 1:
                 raise DeviceError("device ID %d is not an ADS1263's 1 (0 is an ADS1262)" % (identity >> 5))
-            self.write(_POWER, _SETTINGS)
+            self.write(_POWER, self._settings)
+            await asyncio.sleep_ms(60)  # the reference settles
         except DeviceError as error:
             self.problem = str(error)
             raise
-        await asyncio.sleep_ms(60)  # the reference settles
+        finally:
+            self.busy -= 1
         self.ready = True
         self.problem = ""
 
-    def _fail(self, problem: str) -> None:
+    def fail(self, problem: str) -> None:
         if self.ready:
             self.ready = False
             self.problem = problem
 
     def convert(self, mux: int) -> None:
         """Begin converting an input. `collect` has its result `CONVERSION_MS` later."""
-        self._switch[3] = mux
-        self._wrong_input = self._transfer(self._switch, self._echo)[6] != mux
+        switch, echo, select = self._switch, self._echo, self._select
+        switch[4] = mode = mux >> 8 ^ _USUAL_MODE
+        switch[5] = pins = mux & 0xFF
+        select(0)  # as `_transfer`, whose call would cost a scan a millisecond
+        self._spi.write_readinto(switch, echo)
+        select(1)
+        self._wrong_input = echo[9] != pins or echo[8] != mode
 
     def collect(self) -> int:
         """Fetch the result into `code`, and return its flags. NO_DATA alone may mean "not yet"."""
@@ -124,7 +139,7 @@ class Ads1263:
         frame = self._transfer(_READ_FRAME, self._frame)
         status = frame[1]
         if status & 1:
-            self._fail("it reset itself; check its supply")
+            self.fail("it reset itself; check its supply")
             return faults.RESET
         if not status & _NEW1:  # before the checksum, which reads 0 until there is a result
             return faults.NO_DATA
@@ -149,36 +164,10 @@ class Ads1263:
     def finish(self) -> bool:
         """Park, and say whether the settings held throughout."""
         self.park()
-        if self.registers(_POWER, len(_SETTINGS)) != _SETTINGS:
-            self._fail("its registers changed; check the supply and the SPI wires")
+        if self.registers(_POWER, len(_SETTINGS)) != self._settings:
+            self.fail("its registers changed; check the supply and the SPI wires")
         return self.ready
 
-    def diagnose(self, test_dac: bool = False, sensor_bias: bool = False) -> None:
-        """Turn chop off, and put out 15.625 mV or drive 2 µA. `configure` must follow the test."""
-        self.write(_MODE0, bytes((0, 0x82 if sensor_bias else 0x80)))
-        self.write(_TDACP, bytes((2 if test_dac else 0, 0)))
-
     def park(self) -> None:
-        """Stop. This makes the next `convert` a change of input, which erases any held result."""
+        """Stop, at gain 32. This makes the next `convert` a change of input."""
         self._transfer(_PARK, self._parked)
-
-    async def read_auxiliary(self, mux: int, supply_reference: bool) -> float:
-        """One ADC2 result at gain 1, as a fraction of the supply or of the 2.5 V reference."""
-        while self._auxiliary:  # another task's conversion
-            await asyncio.sleep_ms(20)
-        self._auxiliary = True
-        try:
-            if not self.ready:
-                await self.configure()
-            self.write(_ADC2CFG, bytes((0x20 if supply_reference else 0x00, mux)))
-            self.command(_STOP2, _RDATA2, 0, 0, 0, 0, 0, 0, _START2)  # reading drops an old result
-            await asyncio.sleep_ms(130)
-        finally:
-            self._auxiliary = False
-        frame = self.command(_RDATA2, 0, 0, 0, 0, 0, 0, _STOP2)
-        if frame[1] & 1:
-            self._fail("it reset itself; check its supply")
-        if frame[1] & (_NEW2 | 1) != _NEW2 or (sum(frame[2:5]) + _CHECKSUM_OFFSET) & 0xFF != frame[6]:
-            raise DeviceError("ADC2 gave no good result")
-        code = frame[2] << 16 | frame[3] << 8 | frame[4]
-        return (code - 0x1000000 if frame[2] & 0x80 else code) / 0x800000

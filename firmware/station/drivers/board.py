@@ -48,38 +48,38 @@ class Board:
         self.spi = spi
         self.i2c = i2c
         self.port = port or Port()
-        self._pins = pins
+        self.pins = pins
         for name, level in (("enable", 1), ("lamp", 0)):  # before anything else can fail
             if self.has(name):
                 self.output(name, level)
         self.selects = [self.output("cs%d" % chip, 1) for chip in range(1, 5) if self.has("cs%d" % chip)]
 
     def has(self, name: str) -> bool:
-        return self._pins.get(name, -1) >= 0
+        return self.pins.get(name, -1) >= 0
 
-    def _number(self, name: str) -> int:
+    def number(self, name: str) -> int:
         if not self.has(name):
             raise Refused("this board has no %s pin; set one with `pyracal flash --pins`" % name)
-        return self._pins[name]
+        return self.pins[name]
 
     def output(self, name: str, level: int) -> machine.Pin:
-        return machine.Pin(self._number(name), machine.Pin.OUT, value=level)
+        return machine.Pin(self.number(name), machine.Pin.OUT, value=level)
 
     def input(self, name: str) -> machine.Pin:
         """Pulled up. The original ESP32's pins from 34 up cannot be, and need a resistor."""
-        number = self._number(name)
+        number = self.number(name)
         if self.name == "esp32" and number >= 34:
             return machine.Pin(number, machine.Pin.IN)
         return machine.Pin(number, machine.Pin.IN, machine.Pin.PULL_UP)
 
     def servo(self, name: str, microseconds: int) -> machine.PWM:
         """The width goes to the constructor: without one an ESP32 starts at 50 %, far past a servo's stop."""
-        return machine.PWM(machine.Pin(self._number(name)), freq=50, duty_ns=1000 * microseconds)
+        return machine.PWM(machine.Pin(self.number(name)), freq=50, duty_ns=1000 * microseconds)
 
     def one_wire(self) -> "OneWire":
         from onewire import OneWire
 
-        return OneWire(machine.Pin(self._number("one_wire")))
+        return OneWire(machine.Pin(self.number("one_wire")))
 
     def identity(self) -> str:
         return hexlify(machine.unique_id()).decode()
@@ -89,7 +89,7 @@ class Board:
 
     def receiver(self) -> machine.UART:
         """For NMEA at 9600 baud."""
-        return self._open_uart(machine.Pin(self._number("gps_rx")))
+        return self._open_uart(machine.Pin(self.number("gps_rx")))
 
     def powered_on(self) -> bool:
         return machine.reset_cause() == machine.PWRON_RESET

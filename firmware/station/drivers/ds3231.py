@@ -80,6 +80,14 @@ class Ds3231:
             raise DeviceError("the clock holds an impossible date")
         return seconds
 
+    def celsius(self) -> float | None:
+        """Its own temperature, to 3 K."""
+        try:
+            whole, quarters = self._i2c.readfrom_mem(_ADDRESS, 0x11, 2)
+        except OSError:
+            return None
+        return (whole ^ 128) - 128 + quarters / 256
+
     def write(self, seconds: int) -> None:
         """Set the time, let the oscillator run on the cell, and clear the stop flag."""
         year, month, day, hour, minute, second = to_calendar(seconds)

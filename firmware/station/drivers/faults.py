@@ -10,9 +10,12 @@ RANGE = const(0x10)
 OVERLOAD = const(0x20)
 REGISTERS = const(0x40)
 REVERSED = const(0x80)
+OPEN = const(0x11)  # these two together: an open wire
 
 _NAMES = ("no data", "checksum", "chip reset", "reference", "input range", "overload", "registers", "reversed")
 
 
 def describe(bits: int) -> str:
+    if bits & OPEN == OPEN:
+        return "open wire"
     return ", ".join([name for bit, name in enumerate(_NAMES) if bits >> bit & 1])

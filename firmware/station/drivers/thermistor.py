@@ -1,8 +1,9 @@
-"""An NTC thermistor below a fixed resistor across the analog supply, read by ADC2."""
+"""An NTC thermistor or a platinum resistor, below a fixed resistor across the analog supply, read by ADC2."""
 
 from math import log
 
 from ..errors import DeviceError
+from . import auxiliary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,18 +11,36 @@ if TYPE_CHECKING:
 
 
 class Thermistor:
-    """It lies between the inputs that `mux` selects. Resistances are in ohms, `beta` in kelvin."""
+    """It lies between the inputs that `mux` selects. `curve` is Steinhart and Hart's, for ohms and kelvin."""
 
-    def __init__(self, chip: "Ads1263", mux: int, r25: float, beta: float, series: float) -> None:
+    name = "thermistor"
+
+    def __init__(self, chip: "Ads1263", mux: int, series: float, curve: tuple[float, ...]) -> None:
         self._chip = chip
         self._mux = mux
-        self._ratio = series / r25
-        self._beta = beta
+        self._series = series
+        self._curve = curve
 
     async def read(self) -> int:
         """Hundredths of a degree Celsius."""
-        share = await self._chip.read_auxiliary(self._mux, True)
-        if not 0.005 < share < 0.995:
-            raise DeviceError("the thermistor is %s" % ("open" if share > 0.5 else "shorted"))
-        kelvin = 1 / (1 / 298.15 + log(self._ratio * share / (1 - share)) / self._beta)
-        return round((kelvin - 273.15) * 100)
+        share = await auxiliary.read_both_ways(self._chip, self._mux, True)
+        if not 0.0002 < share < 0.995:
+            raise DeviceError("the %s is %s" % (self.name, "shorted" if -0.01 < share < 0.5 else "open"))
+        return round(100 * self._celsius(self._series * share / (1 - share)))
+
+    def _celsius(self, ohms: float) -> float:
+        (a, b, c), size = self._curve, log(ohms)
+        return 1 / (a + b * size + c * size**3) - 273.15
+
+
+class Platinum(Thermistor):
+    """Its `curve` holds only the resistance at 0 °C; the rest is IEC 60751's."""
+
+    name = "Pt100"
+
+    def _celsius(self, ohms: float) -> float:
+        rise, celsius = min(ohms / self._curve[0], 2) - 1, 0.0
+        for _ in range(4):  # each turn gains a factor of fifty
+            below = 4.183e-12 * (celsius - 100) * celsius**3 if celsius < 0 else 0
+            celsius = (rise + 5.775e-7 * celsius**2 + below) / 3.9083e-3
+        return celsius

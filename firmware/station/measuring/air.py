@@ -22,10 +22,11 @@ _PERIOD_MS = 120000
 _FRESH_MS = 150000
 
 
-def _thermistor(chips: "list[Ads1263]", spec: "Divider") -> "Thermistor":
+def thermometer(chips: "list[Ads1263]", spec: "Divider") -> "Thermistor":
     from ..drivers import thermistor
 
-    return thermistor.Thermistor(chips[spec.input.chip], spec.input.pair_mux, spec.r25, spec.beta, spec.series)
+    kind = thermistor.Thermistor if len(spec.curve) > 1 else thermistor.Platinum
+    return kind(chips[spec.input.chip], spec.input.pair_mux(), spec.series, spec.curve)
 
 
 class Air:
@@ -46,8 +47,8 @@ class Air:
 
             self.sensor = ds18b20.Ds18b20(one_wire())
         elif setup.thermometer == "thermistor" and setup.thermistor:
-            self.sensor = _thermistor(chips, setup.thermistor)
-        self._wall = _thermistor(chips, setup.wall) if setup.wall else None
+            self.sensor = thermometer(chips, setup.thermistor)
+        self._wall = thermometer(chips, setup.wall) if setup.wall else None
 
     async def record_wall(self) -> None:
         """Note the temperature of a sphere's wall, where it has a thermistor."""

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from ..storage.events import Report
     from ..storage.inputs import Input
 
-MICROVOLTS = 0.009313225746  # per count: 2.5 V / 32 / 2**23
 _PATIENCE_MS = 6
 
 
@@ -25,13 +24,13 @@ class Scanner:
     """
 
     def __init__(self, chips: "list[Ads1263]", inputs: "list[Input]", report: "Report") -> None:
-        self._report = report
+        self.chips, self._report = chips, report
         self.codes = [0] * len(inputs)
         self.faults = [0] * len(inputs)
         self.chip_of = [wired.chip for wired in inputs]
-        self._chips = [(number, chips[number]) for number in sorted(set(self.chip_of))]
-        depth = max([self.chip_of.count(number) for number, _ in self._chips])
-        slots = 2 * depth - 1
+        self._chips = [(number, chips[number]) for number in sorted(set(self.chip_of)) if number >= 0]
+        depth = max([0] + [self.chip_of.count(number) for number, _ in self._chips])
+        slots = max(2 * depth - 1, 0)
         self.duration_ms = slots * CONVERSION_MS
         # At each boundary between slots: (chip, index that ends or -1, its weight, next mux or -1).
         self._plan: list[list[tuple[Ads1263, int, int, int]]] = [[] for _ in range(slots + 1)]
@@ -52,6 +51,8 @@ class Scanner:
     async def prepare(self) -> None:
         """Set up each chip that is new, or has reset or misbehaved since the last scan."""
         for number, chip in self._chips:
+            while chip.busy and not chip.ready:  # a thermometer is setting it up
+                await asyncio.sleep_ms(10)
             if not chip.ready:
                 before = chip.problem
                 try:

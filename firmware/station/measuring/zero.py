@@ -4,11 +4,16 @@ from ..storage import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..storage.setup import Setup
+    from ..storage.setup import Instrument, Setup
 
-LIT = 53687  # counts: 500 µV, beyond any thermal offset
+LIT = 53687  # counts: 500 µV on the smallest range, beyond any thermal offset
 _SPELL_S = 86400  # readings further from the first belong to another night
 _ENOUGH = 3  # readings, before the host is sure to make a zero of them
+
+
+def beyond_offset(instrument: "Instrument", size: int) -> bool:
+    """Whether a code of that size must be light. The input current gives a count for every 4 Ω at most."""
+    return instrument.role != "pyrgeometer" and size > LIT + instrument.ohms // 4
 
 
 class Zero:
@@ -29,7 +34,7 @@ class Zero:
         return [
             index
             for index, code in enumerate(codes)
-            if code > LIT and not faults[index] and self._instruments[index].role != "pyrgeometer"
+            if code > LIT and not faults[index] and beyond_offset(self._instruments[index], code)
         ]
 
     def problem(self) -> str:

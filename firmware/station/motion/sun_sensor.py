@@ -1,5 +1,6 @@
 """A four-quadrant sun sensor: top left, top right, bottom left, bottom right, looking at the sun."""
 
+from ..drivers import auxiliary
 from ..errors import DeviceError
 
 TYPE_CHECKING = False
@@ -18,7 +19,7 @@ class SunSensor:
         volts = []
         try:
             for cell in self._cells.inputs:
-                volts.append(2.5 * await self._chips[cell.chip].read_auxiliary(cell.mux, False))
+                volts.append(2.5 * await auxiliary.read(self._chips[cell.chip], cell.mux, False))
         except DeviceError:
             return []  # the computed sun is good without it
         total = sum(volts)

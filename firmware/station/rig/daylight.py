@@ -23,8 +23,9 @@ class Daylight:
     ) -> None:
         self._memory = memory
         self._report = report
+        self._instruments = instruments
         self._bright = {  # in counts, for each pyranometer
-            index: int(_BRIGHT * (instrument.sensitivity or _USUAL) / scales[index])
+            index: int(_BRIGHT * (instrument.sensitivity or _USUAL * instrument.step) / scales[index])
             for index, instrument in enumerate(instruments)
             if instrument.role not in ("pyrheliometer", "pyrgeometer")
         }
@@ -32,7 +33,7 @@ class Daylight:
     def lit(self, codes: list[int], faults: list[int]) -> list[int]:
         """The pyranometers that see light, where most do. One alone may merely have an offset."""
         sound = [index for index in self._bright if not faults[index]]
-        lit = [index for index in sound if codes[index] > self._bright[index]]
+        lit = [index for index in sound if codes[index] > self._bright[index] + self._instruments[index].ohms // 4]
         return lit if 2 * len(lit) > len(sound) else []
 
     def observe(self, time: int, elevation: float, codes: list[int], faults: list[int]) -> bool:

@@ -23,7 +23,7 @@ class Legacy:
         self._tests = [rig.instruments[index].serial for index in rig.tests]
         self._tallies = rig.progress.tallies
         self._zero_kind = rig.zero.kind
-        self._zeros = {instrument.serial: code for instrument, code in zip(rig.instruments, rig.zero.codes)}
+        self._zeros = {entry.serial: code * entry.step for entry, code in zip(rig.instruments, rig.zero.codes)}
         self.memory = rig.memory
 
     def hand_to(self, rig: "Rig") -> "list[int] | None":
@@ -37,5 +37,5 @@ class Legacy:
         places = [self._tests.index(serial) if serial in self._tests else -1 for serial in serials]
         rig.progress.tallies = [self._tallies[place] if place >= 0 else Tally() for place in places]
         rig.zero.kind = self._zero_kind
-        rig.zero.codes = [self._zeros.get(instrument.serial, 0) for instrument in rig.instruments]
+        rig.zero.codes = [self._zeros.get(entry.serial, 0) // entry.step for entry in rig.instruments]
         return places

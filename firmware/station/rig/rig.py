@@ -1,9 +1,11 @@
 """What a sequence works with: the configured instruments, read on time and recorded."""
 
-from ..drivers.faults import REVERSED
+from .. import heap
+from ..drivers.ads1263 import MICROVOLTS
+from ..drivers.faults import OPEN, OVERLOAD, REVERSED
 from ..errors import DeviceError
-from ..measuring.scanner import MICROVOLTS
-from ..measuring.zero import LIT, Zero
+from ..measuring.leads import Leads
+from ..measuring.zero import LIT, Zero, beyond_offset
 from ..storage import flags, records
 from .daylight import Daylight
 from .memory import Memory
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from ..timing.clock import Clock
     from ..timing.gps import Gps
     from ..timing.sun import Sun
+    from .details import Details
     from .operator import Operator
     from .progress import Progress
     from .recorder import Recorder
@@ -39,6 +42,7 @@ class Rig:
         pacer: "Pacer",
         gains: "Gains",
         air: "Air",
+        details: "Details | None",
         recorder: "Recorder",
         progress: "Progress",
         fixtures: "Fixtures",
@@ -48,11 +52,16 @@ class Rig:
     ) -> None:
         self.setup, self.sun, self.clock, self.pacer, self.air = setup, sun, clock, pacer, air
         self.progress, self.fixtures, self.operator, self.report = progress, fixtures, operator, report
-        self._recorder, self._cleaning = recorder, cleaning
+        self.details, self._recorder, self._cleaning = details, recorder, cleaning
         self.gps: Gps | None = None
         self.interval, self.instruments, self.tests = setup.interval, setup.instruments, setup.with_role("test")
         # Microvolts per count, with each chip's gain correction.
-        self.scales = [MICROVOLTS * gains.factor(instrument.input.chip) for instrument in self.instruments]
+        self.scales = [MICROVOLTS * entry.step * gains.factor(entry.input.chip) for entry in self.instruments]
+        self._live = [index for index, entry in enumerate(self.instruments) if entry.live_zero]
+        self.leads = Leads()
+        self.overloads: dict[int, int] = {}  # when each was last overloaded for two readings running
+        self._overloaded: list[int] = []  # in the last reading
+        self._between_series = True
         self.zero = Zero(setup)
         self.memory = Memory(setup)
         self.daylight = Daylight(self.instruments, self.scales, self.memory, report)
@@ -73,7 +82,8 @@ class Rig:
             tracker.problem if tracker else "",
             self.daylight.problem(now) or self.zero.problem(),
         )
-        return self.pacer.scanner.problems() + [text for text in found if text]
+        own = self.details.problems() if self.details else []
+        return self.pacer.scanner.problems() + own + [text for text in found if text]
 
     def troubled(self) -> bool:
         """Whether a channel is flagged, or there are `problems`. The LED asks often, so it makes no garbage."""
@@ -82,6 +92,8 @@ class Rig:
             return True
         if self._sound_at != self.time:  # only a reading can bring the others
             if any(self.faults) or self.daylight.problem(self.time) or self.zero.problem():
+                return True
+            if self.details and self.details.problems():
                 return True
             self._sound_at = self.time
         return False
@@ -95,18 +107,51 @@ class Rig:
 
     async def scan(self, time: int) -> None:
         """Read every instrument, centred on that second."""
+        if self.pacer.bus or self.leads.due(time, self._between_series):
+            await self._inspect(time)
         timely = await self.pacer.scan(time)
         self.time, self.number = time, 0
         self.state = 0 if timely else flags.CLOCK_DOUBT
         if self._cleaning():
             self.state |= flags.MAINTENANCE
-        if min(self.codes) < -LIT:
-            for index, code in enumerate(self.codes):
-                if code < -LIT and self.instruments[index].role != "pyrgeometer":
-                    self.faults[index] |= REVERSED
+        if self._live or self._overloaded or self.leads.open or any(self.faults) or min(self.codes) < -LIT:
+            self._judge()
         tracker = self.fixtures.tracker
         if tracker and not tracker.on_sun(time) and self.sun.position(time)[0] > 0:
             self.state |= flags.OFF_SUN
+
+    async def _inspect(self, time: int) -> None:
+        """Ask the digital sensors who they are, and test the wires, for as long as the next scan allows."""
+        pacer = self.pacer
+        pacer.announce(time)
+        if pacer.bus:
+            await pacer.bus.identify(time)
+        if self.leads.due(time, self._between_series) and pacer.gate.clear():
+            from ..measuring import wires
+
+            heap.unload(wires)
+            await wires.test(self.setup, pacer, self.leads, time, self._note, self.report)
+
+    def _note(self, kind: int, payload: bytes) -> None:
+        self._recorder.append(kind, self.clock.now(), payload, self.zero)
+
+    def _judge(self) -> None:
+        """Take the live zeros off the last scan, and flag what its codes and the last wire test show."""
+        codes, faults, before = self.codes, self.faults, self._overloaded
+        for index, entry in enumerate(self.instruments):
+            code = codes[index] = max(codes[index] - entry.live_zero, -0x800000)
+            if index in self.leads.open or entry.loop and not faults[index] and -10 * code > entry.live_zero:
+                faults[index] = OPEN  # a loop is open below 3.6 mA,
+            elif entry.loop and code > 3.99 * entry.live_zero:
+                faults[index] |= OVERLOAD  # and its output stops at 20
+            elif not (entry.live_zero or entry.node) and beyond_offset(entry, -code):
+                faults[index] |= REVERSED
+        self._overloaded = [index for index, fault in enumerate(faults) if fault & OVERLOAD]
+        for index in self._overloaded:
+            if index in before:  # one alone may be a spike
+                self.overloads[index] = self.time
+        for index in self.leads.open:
+            self.overloads.pop(index, None)
 
     async def scan_after(self, seconds: int) -> None:
         """Wait, with a countdown in `status`, and then read."""
@@ -139,20 +184,30 @@ class Rig:
         """Put the last scan in the journal."""
         self.state |= state
         air = self.air.value()
-        if air is not None:
+        self._between_series = not self.state & flags.IN_SERIES
+        if air is not None or self.details and self.details.knows_all():
             self._warm_at = self.time
         short = None if any(self.faults) else records.short_reading(self.setup.number, self.state, air, self.codes)
         payload = short or records.reading(self.setup.number, self.state, air, self.codes, self.faults)
         self.number = self._recorder.append(
             records.SHORT_READING if short else records.READING, self.time, payload, self.zero
         )
+        if self.details:
+            self._record_details(self.details)
+
+    def _record_details(self, details: "Details") -> None:
+        if payload := details.payload(self.time):
+            self._recorder.append(records.DETAILS, self.time, payload, self.zero)
 
     def record_minute(self, state: int, rows: list[tuple[int, list[int]]]) -> None:
         payload = records.minute(self.setup.number, state, self.air.value(), rows)
         self._recorder.append(records.MINUTE, self.time, payload, self.zero)
+        if self.details:
+            self._record_details(self.details)
 
     def record_series(self, first: int, taken: int, results: list[tuple[float, float, bytes]], counts: bool) -> None:
         """Store a finished series, then count it."""
+        self._between_series = True
         payload = records.series(self.setup.number, first, taken, results)
         number = self._recorder.store(records.SERIES, self.time, payload, self.zero)
         if number:

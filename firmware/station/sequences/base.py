@@ -67,7 +67,10 @@ class Base:
 
     def daily_bytes(self) -> int:
         """Of journal: twelve hours of readings, and a seventh on top for the other records."""
-        return 43200 // self.rig.interval * (14 + 22 * len(self.rig.codes) // 8) * 8 // 7
+        readings, details = 43200 // self.rig.interval, self.rig.details
+        return readings * (14 + 22 * len(self.rig.codes) // 8) * 8 // 7 + (
+            details.daily_bytes(readings) if details else 0
+        )
 
     def abandon(self) -> None:
         self.series = []

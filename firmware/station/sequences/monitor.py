@@ -34,8 +34,8 @@ class Sequence(Base):
 
     @staticmethod
     def check(setup: "Setup") -> None:
-        chips = [instrument.input.chip for instrument in setup.instruments]
-        if not chips or max([chips.count(chip) for chip in chips]) > 5:
+        chips = [instrument.input.chip for instrument in setup.instruments if not instrument.node]
+        if any([chips.count(chip) > 5 for chip in chips]):
             raise Refused("a sample every 3 s allows one to five instruments on a chip")
 
     @staticmethod
@@ -43,7 +43,7 @@ class Sequence(Base):
         return Needs(0)
 
     def daily_bytes(self) -> int:
-        return 1440 * (17 + 13 * len(self.rig.codes))
+        return 1440 * (17 + 13 * len(self.rig.codes)) + (self.rig.details.daily_bytes(1440) if self.rig.details else 0)
 
     async def run(self) -> None:
         rig = self.rig

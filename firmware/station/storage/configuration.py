@@ -1,23 +1,27 @@
 """Parses a configuration into a `Setup`, and refuses a wrong key by its name. Loaded only for that."""
 
+from math import log
+
+from .. import heap
 from ..errors import Refused
 from .fields import Fields, parse
 from .inputs import Input, Wiring
 from .setup import Altazimuth, Disc, Divider, Instrument, Quadrants, Setup
 
-FORMAT = 1
+FORMAT = 2
 _ROLES = ("test", "reference", "pyrheliometer", "diffuse", "pyrgeometer")
 
 
 def read(number: int, fresh: bool, text: str, chips: int) -> Setup:
     """For a board with that many chip selects. Keys that it does not know are passed over."""
     fields, setup = parse(text, "the configuration"), Setup()
-    if fields.whole("format", 1, 1000) != FORMAT:
-        raise Refused("this firmware reads configuration format %d; update it" % FORMAT)
+    if fields.whole("format", 1, 1000) > FORMAT:
+        raise Refused("this firmware reads configuration format %d at most; update it" % FORMAT)
     setup.number, setup.fresh, setup.text = number, fresh, text
     _read_method(fields, setup)
     _read_site(fields, setup)
     _read_inputs(fields, setup, chips)
+    _read_connections(fields, setup)
     _read_fixtures(fields, setup)
     _refuse_repeats("serial", [instrument.serial for instrument in setup.instruments])
     _refuse_repeats("channel", _channels(setup))
@@ -49,11 +53,37 @@ def _read_site(fields: Fields, setup: Setup) -> None:
 def _read_inputs(fields: Fields, setup: Setup, chips: int) -> None:
     differential = fields.choice("wiring", ("differential", "pseudo-differential")) == "differential"
     setup.wiring = wiring = Wiring(differential, chips)
-    setup.instruments = [_instrument(item.table("instruments"), wiring) for item in fields.each("instruments", 1, 40)]
+    usual_role = "test" if fields.whole("format", 1, FORMAT) > 1 else None
+    items = fields.each("instruments", 1, 40)
+    setup.instruments = [_instrument(item.table("instruments"), wiring, usual_role) for item in items]
     setup.thermometer = fields.choice("thermometer", ("ds18b20", "thermistor", "none"))
     described = fields.has("thermistor") or setup.thermometer == "thermistor"
     setup.thermistor = _divider(fields.table("thermistor"), wiring) if described else None
     setup.wall = _divider(fields.table("wall_thermistor"), wiring) if fields.has("wall_thermistor") else None
+
+
+def _read_connections(fields: Fields, setup: Setup) -> None:
+    """The keys of format 2. In format 1 they have no meaning, as an older firmware has passed over them."""
+    newer = fields.whole("format", 1, FORMAT) > 1
+    given = fields if newer else Fields({}, "")
+    setup.bipolar = given.choice("supply", ("single", "bipolar"), "single") == "bipolar"
+    setup.series_ohms = given.number("series_resistance", 0, 20000, 0)
+    setup.bias_ohms = given.number("bias_resistance", 1000, 100000, 47000)
+    setup.line = None
+    if newer:
+        from . import connections
+
+        heap.unload(connections)
+        items = [item.table("instruments") for item in fields.each("instruments", 1, 40)]
+        for item, made in zip(items, setup.instruments):
+            connections.read_range(item, made)
+            if item.has("body"):
+                made.body = _divider(item.table("body"), setup.wiring)
+        if fields.has("modbus"):
+            connections.read_line(fields, items, setup)
+    for made in setup.instruments:
+        if not (made.input.channel or made.node):
+            raise Refused("an instrument with modbus needs format 2, and the line's own modbus")
 
 
 def _read_fixtures(fields: Fields, setup: Setup) -> None:
@@ -68,8 +98,8 @@ def _read_fixtures(fields: Fields, setup: Setup) -> None:
 
 
 def _channels(setup: Setup) -> list[int]:
-    used = [instrument.input.channel for instrument in setup.instruments]
-    for divider in (setup.thermistor, setup.wall):
+    used = [instrument.input.channel for instrument in setup.instruments if not instrument.node]
+    for divider in [setup.thermistor, setup.wall] + [instrument.body for instrument in setup.instruments]:
         if divider:
             used += setup.wiring.pair(divider.input.channel)
     if setup.tracker and setup.tracker.sun_sensor:
@@ -81,21 +111,31 @@ def _input(fields: Fields, key: str, wiring: Wiring) -> Input:
     return wiring.input(fields.whole(key, 1, wiring.last))
 
 
-def _instrument(fields: Fields, wiring: Wiring) -> Instrument:
+def _instrument(fields: Fields, wiring: Wiring, usual_role: str | None) -> Instrument:
     made = Instrument()
     made.serial = fields.text("serial", 160)
-    made.role = fields.choice("role", _ROLES)
-    made.input = _input(fields, "channel", wiring)
+    made.role = fields.choice("role", _ROLES, usual_role)
+    made.input = Input(0, -1, 0, 0) if fields.has("modbus") else _input(fields, "channel", wiring)
     stated = made.role != "test" or fields.has("sensitivity")
     made.sensitivity = fields.number("sensitivity", 0.000001, 1000000000) if stated else 0
-    made.black_and_white = fields.choice("detector", ("black", "black-and-white"), "black") != "black"
+    if fields.choice("detector", ("black", "black-and-white", "photodiode"), "black") == "black-and-white":
+        made.black_and_white = True
     return made
 
 
 def _divider(fields: Fields, wiring: Wiring) -> Divider:
     made = Divider()
     made.input = _input(fields, "channel", wiring)
-    made.r25, made.beta, made.series = [fields.number(key, 1, 10000000) for key in ("r25", "beta", "series")]
+    made.series = fields.number("series", 1, 10000000)
+    if fields.switch("pt100"):
+        made.curve = (fields.number("r0", 50, 2000),)
+    elif fields.has("steinhart_hart"):
+        limits = ((0.0001, 0.003), (0.0001, 0.0005), (-0.000001, 0.000001))
+        terms = zip(fields.each("steinhart_hart", 3, 3), limits)
+        made.curve = tuple([term.number("steinhart_hart", *limit) for term, limit in terms])
+    else:
+        r25, beta = fields.number("r25", 1, 10000000), fields.number("beta", 1, 10000000)
+        made.curve = (1 / 298.15 - log(r25) / beta, 1 / beta, 0)
     return made
 
 

@@ -5,13 +5,16 @@ from ..errors import Refused
 
 
 class Input:
-    """`chip` counts from 0. `mux` selects the signal, and `pair_mux` its first pin against the next."""
+    """`chip` counts from 0. `mux` selects the signal and its range. A digital sensor has channel 0 on chip -1."""
 
     def __init__(self, channel: int, chip: int, pin: int, other_pin: int) -> None:
         self.channel = channel
         self.chip = chip
         self.mux = pin << 4 | other_pin
-        self.pair_mux = pin << 4 | pin + 1
+
+    def pair_mux(self) -> int:
+        """Its first pin against the next."""
+        return (self.mux >> 4 & 15) * 17 + 1
 
 
 class Wiring:
@@ -35,5 +38,5 @@ class Wiring:
         if self.differential:
             return [channel]
         if not channel % INPUTS:
-            raise Refused("a thermistor needs two neighbouring inputs of one chip")
+            raise Refused("a thermistor or Pt100 needs two neighbouring inputs of one chip")
         return [channel, channel + 1]

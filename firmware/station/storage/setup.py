@@ -3,6 +3,7 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .inputs import Input, Wiring
+    from .maps import Line, Node
 
     Drive = tuple[
         float, float, float, float
@@ -14,15 +15,20 @@ class Instrument:
     role: str
     input: "Input"
     sensitivity: float  # µV/(W/m²); 0 where a test instrument states none
-    black_and_white: bool
+    # Few instruments differ in these, so the others take no heap for them.
+    black_and_white = loop = False
+    step = 1  # its range, over that of gain 32
+    live_zero = 0  # counts, which are taken off each reading
+    ohms = 0  # where that is large enough to matter
+    body: "Divider | None" = None
+    node: "Node | None" = None
 
 
 class Divider:
-    """A thermistor below a fixed resistor."""
+    """A thermistor or a platinum resistor below a fixed resistor."""
 
     input: "Input"
-    r25: float  # ohms
-    beta: float  # kelvin
+    curve: tuple[float, ...]  # Steinhart and Hart's a, b and c; or platinum's ohms at 0 °C
     series: float  # ohms
 
 
@@ -74,6 +80,10 @@ class Setup:
     gps: bool
 
     wiring: "Wiring"
+    bipolar: bool
+    series_ohms: float  # in each lead
+    bias_ohms: float
+    line: "Line | None"
     instruments: list[Instrument]
     thermometer: str
     thermistor: Divider | None

@@ -2,9 +2,9 @@
 
 import math
 import random
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
-from .instruments import Source
+from .pins import AINCOM, Currents, Pins, Seen
 
 _DEFAULTS = bytes.fromhex("23 11 05 00 80 04 01 000000 000040 bb 00 00 00 00 00 00 00 00 01 0000 0040")
 _POWER, _INTERFACE, _MODE0, _MODE1, _MODE2, _INPMUX = range(1, 7)
@@ -13,7 +13,7 @@ _RESTARTS_ADC1 = {_MODE0, _MODE1, _MODE2, _INPMUX, 0x0D, 0x0E, 0x0F}
 _RATES = (2.5, 5, 10, 16.6, 20, 50, 60, 100, 400, 1200, 2400, 4800, 7200, 14400, 19200, 38400)
 _ADC2_LATENCY = (0.121, 0.0312, 0.00871, 0.00497)
 _SENSOR_BIAS = (0, 0.5e-6, 2e-6, 10e-6, 50e-6, 200e-6, 0.25e-6, 0)
-_AINCOM = 10
+_IDACMUX, _IDACMAG = 0x0D, 0x0E
 
 Transfer = Generator[int, int, None]  # yields the byte on DOUT, and is sent the byte on DIN
 
@@ -22,8 +22,12 @@ class Ads1263:
     """`inputs` maps (positive pin, negative pin) to what is wired there; AINCOM is pin 10."""
 
     def __init__(self, seed: int = 0, gain_error: float = 0.0) -> None:
-        self.inputs: dict[tuple[int, int], Source] = {}
-        self.gain_error = gain_error  # relative; mostly that of the internal reference
+        self.pins = Pins(seed)
+        self.inputs = self.pins.wired
+        self.gain_error = gain_error  # relative; that of the internal reference
+        self.range_errors: dict[int, float] = {}  # relative, by gain; 0 is the bypass
+        self.drift = 0.0  # of reference and gain, relative, per kelvin
+        self.celsius: Callable[[float], float] = lambda _: 25.0
         self.clock_error = 0.0  # relative; up to 2 % on the internal oscillator
         self.noise = 1.0  # times the data sheet's
         self.analog_supply = 5.0
@@ -33,6 +37,7 @@ class Ads1263:
         self.corrupt = 0  # this many frames to come have a bit flipped on the wire
         self._random = random.Random(seed)
         self._offset = self._random.uniform(-350e-6, 350e-6)
+        self._bias_error = random.Random(seed).uniform(-0.08, 0.08)  # the data sheet gives no tolerance
         self._now = 0.0
         self._transfer: Transfer | None = None
         self._next = 0
@@ -42,12 +47,15 @@ class Ads1263:
         self.registers = bytearray(_DEFAULTS)
         self._started: list[float | None] = [None, None]
         self._finished = [0, 0]  # conversions since the start
+        self._last: int | None = None  # after STOP1: the conversion in hand, which still finishes
+        self.pins.driven = None
         self._held: list[tuple[int, int] | None] = [None, None]  # code and alarms
         self._new = [False, False]
 
     @property
     def converting(self) -> bool:
-        return self._started[0] is not None
+        """Whether it is measuring a signal."""
+        return self._started[0] is not None and self._last is None and not self.registers[_MODE1] & 7
 
     def select(self, low: bool) -> None:
         """Raising /CS abandons the command in progress."""
@@ -82,19 +90,32 @@ class Ads1263:
             elif opcode & 0xFE == 0x06:
                 self.reset()
             elif opcode & 0xF8 == 0x08:
-                adc = opcode >> 2 & 1
-                self._convert(adc)
-                self._started[adc], self._finished[adc] = None if opcode & 2 else self._now, 0
+                self._start_or_stop(opcode >> 2 & 1, bool(opcode & 2))
+
+    def _start_or_stop(self, adc: int, stop: bool) -> None:
+        self._convert(adc)
+        if stop and not adc:
+            self._last = self._finished[0] + 1 if self._last is None else self._last
+            return
+        self._started[adc], self._finished[adc] = None if stop else self._now, 0
+        self._last = self._last if adc else None
 
     def _write(self, first: int, values: list[int]) -> None:
+        """Only a conversion that is restarted loses its held result."""
         for address, value in enumerate(values, first):
             if 0 < address < 27 and self.registers[address] != value:
                 self.registers[address] = value
                 if address in _RESTARTS_ADC1 or address in (_ADC2CFG, _ADC2MUX):
-                    adc = int(address >= _ADC2CFG)
-                    self._held[adc], self._new[adc], self._finished[adc] = None, False, 0
-                    if self._started[adc] is not None:
-                        self._started[adc] = self._now
+                    self._restart(int(address >= _ADC2CFG))
+        pin = self.registers[_IDACMUX] & 15
+        self.pins.driven = pin if pin < AINCOM and self.registers[_IDACMAG] & 15 else None
+
+    def _restart(self, adc: int) -> None:
+        if self._started[adc] is not None:
+            self._held[adc], self._new[adc], self._finished[adc] = None, False, 0
+            self._started[adc] = self._now
+            if not adc and self._last:
+                self._last = 1
 
     def _timing(self, adc: int) -> tuple[float, float]:
         """Seconds to the first result, and between later ones."""
@@ -117,52 +138,63 @@ class Ads1263:
             return
         first, later = self._timing(adc)
         finished = int((self._now - started - first) // later) + 1
+        if not adc and self._last and finished >= self._last:
+            finished, self._started[0] = self._last, None
         if finished > self._finished[adc]:
             self._finished[adc], self._new[adc] = finished, True
-            middle = started + (finished - 1) * later + first / 2
-            self._held[adc] = self._adc2(middle) if adc else self._adc1(middle)
+            begin = (finished - 1) * later
+            middle = started + begin + first / 2
+            self._held[adc] = self._adc2(middle) if adc else self._adc1(middle, begin, begin + first)
 
     def _test_dac(self, register: int) -> float:
         code = self.registers[register] & 0x1F
         step = 0.0078125 * 2 ** ((code & 15) - 1) if code & 15 else 0
         return (-step if code & 16 else step) * self.analog_supply / 5
 
-    def _input(self, mux: int, time: float) -> tuple[float, float] | None:
-        """Volts and ohms between the selected inputs; None where they float."""
+    def _input(self, mux: int, time: float, currents: Currents) -> Seen:
         positive, negative = mux >> 4, mux & 15
-        if positive == negative:
-            inner = {11: 0.1224, 12: self.analog_supply / 4, 13: 3.3 / 4}
-            return self._test_dac(_TDACP) - self._test_dac(_TDACN) if positive == 14 else inner.get(positive, 0), 0
-        source = self.inputs.get((positive, negative))
-        if source is None or not source.connected or math.isnan(volts := source.volts(time)):
-            return None
-        return volts * source.polarity + source.stray, source.ohms
+        if max(positive, negative) <= AINCOM:
+            return self.pins.between(positive, negative, time, currents)
+        die = 0.1224 + 420e-6 * (self.celsius(time) + 0.7 - 25)
+        inner = {11: die, 12: self.analog_supply / 4, 13: 3.3 / 4, 14: self._test_dac(_TDACP) - self._test_dac(_TDACN)}
+        return Seen(inner.get(positive, 0))
 
-    def _adc1(self, time: float) -> tuple[int, int]:
+    def _test_current(self) -> float:
+        mode = self.registers[_MODE1]
+        size = 0 if mode & 0x10 else _SENSOR_BIAS[mode & 7] * (1 + self._bias_error)
+        return -size if mode & 8 else size
+
+    def _in_window(self, mux: int, seen: Seen) -> bool:
+        biased = self.pins.bipolar or self.registers[_POWER] & 2 and not self.common_grounded
+        return mux >> 4 > AINCOM or bool(biased) and not seen.outside
+
+    def _gain_factor(self, time: float) -> float:
+        return 1 + self.gain_error + (self.drift and self.drift * (self.celsius(time) - 20))
+
+    def _adc1(self, time: float, begin: float, end: float) -> tuple[int, int]:
+        """`begin` and `end` are of the conversion, in seconds since the start."""
         registers = self.registers
         mux, bypassed = registers[_INPMUX], registers[_MODE2] & 0x80
         gain = 1 if bypassed else 1 << (registers[_MODE2] >> 4 & 7)
-        found = self._input(mux, time)
-        if found is None:  # the input current, or a sensor bias, carries an open input to a rail
-            return 2**31 - 1, 0x06
-        volts, ohms = found
-        alarms = 0 if registers[_POWER] & 1 else 0x10
-        if mux >> 4 != mux & 15:
-            bias = 0 if registers[_MODE1] & 0x10 else _SENSOR_BIAS[registers[_MODE1] & 7]
-            volts += ohms * (2e-9 + (-bias if registers[_MODE1] & 8 else bias))
-        if mux >> 4 <= _AINCOM and not bypassed and (self.common_grounded or not registers[_POWER] & 2):
-            volts, alarms = volts * 0.5, alarms | 0x08  # outside the PGA's window
+        seen = self._input(mux, time, Currents(150e-9 if bypassed else 2e-9, self._test_current(), begin, end))
+        volts, alarms = seen.volts, 0 if registers[_POWER] & 1 else 0x10
+        if not bypassed and not self._in_window(mux, seen):
+            volts, alarms = volts * 0.6, alarms | 0x08
         noise = math.hypot(393e-9 / gain, 27e-9) * math.sqrt(_RATES[registers[_MODE2] & 15] / 20) * self.noise
         volts += self._random.gauss(0, noise / 1.4 if self._chopped else noise)
         volts += self._offset / gain / (3500 if self._chopped else 1)
-        share = volts * gain / 2.5 * (1 + self.gain_error)
+        share = volts * gain / 2.5 * (self._gain_factor(time) + self.range_errors.get(0 if bypassed else gain, 0))
         return max(-(2**31), min(2**31 - 1, round(share * 2**31))), alarms | (0x02 if abs(share) > 1.05 else 0)
 
     def _adc2(self, time: float) -> tuple[int, int]:
-        config = self.registers[_ADC2CFG]
-        found = self._input(self.registers[_ADC2MUX], time)
-        reference = self.analog_supply if config >> 3 & 7 == 4 else 2.5 / (1 + self.gain_error)
-        volts = 5.0 if found is None else found[0] + 150e-6 + self._random.gauss(0, 7e-6 * self.noise)
+        config, mux = self.registers[_ADC2CFG], self.registers[_ADC2MUX]
+        source = self.inputs.get((mux >> 4, mux & 15)) or self.inputs.get((mux & 15, mux >> 4))
+        # An open divider is pulled apart by its fixed resistor.
+        volts = self._input(
+            mux, time, Currents(5e-4, end=0.1) if source and not source.connected else Currents(0)
+        ).volts
+        reference = self.analog_supply if config >> 3 & 7 == 4 else 2.5 / self._gain_factor(time)
+        volts += 400e-6 + self._random.gauss(0, 7e-6 * self.noise)
         return max(-(2**23), min(2**23 - 1, round(volts * (1 << (config & 7)) / reference * 2**23))), 0
 
     def _frame(self, adc: int) -> bytes:

@@ -1,5 +1,6 @@
 """The demo's campaign for each method."""
 
+import itertools
 from typing import Any
 
 from ..calibration.methods import CALIBRATING
@@ -29,6 +30,20 @@ _TESTS: list[Fields] = [
     {"serial": "T3", "role": "test", "temperature_coefficient": 0.05},
     {"serial": "T4", "role": "test"},
 ]
+_MIXED: list[Fields] = [
+    {"serial": "DIODE", "model": "Photodiode", "detector": "photodiode", "sensitivity": 200},
+    {"serial": "45K", "resistance": 45000},
+    {"serial": "BODY", "temperature_coefficient": -0.12, "thermistor": {"series": 100000}},
+    {"serial": "24-5163", "model": "Kipp & Zonen map", "modbus": {"map": "kipp-zonen", "address": 1}},
+    {"serial": "H-3071", "model": "Hukseflux map", "modbus": {"map": "hukseflux", "address": 2}},
+    {
+        "serial": "S24047032",
+        "model": "EKO map",
+        "modbus": {"map": "eko", "address": 32},
+        "temperature_coefficient": 0.02,
+    },
+]
+_FRONT_END = {"supply": "bipolar", "series_resistance": 1100}
 _TRACKER = {"steps_per_degree": 50, "backlash": 0.1, "azimuth_limits": [-135, 135]}
 _SHADING = {"station": {"tracker": _TRACKER, "shade": {}}, "disc": {"radius": 30, "distance": 687, "dome_radius": 22}}
 _TURNTABLE = {"lamp_relay": True, "shade": {}, "turntable": {"steps_per_degree": 10, "speed": 30}}
@@ -68,15 +83,32 @@ def described(method: str) -> Description:
     return CALIBRATING[method]
 
 
-def demo_campaign(method: str, sky: str = "clear", showcase: bool = False) -> tuple[str, float]:
+def _wired(instruments: list[Fields], station: Fields) -> list[Fields]:
+    """Each on the next free channel, unless it is on Modbus."""
+    taken = station.get("wall_thermistor", {}).get("channel")
+    channels = (channel for channel in itertools.count(1) if channel != taken)
+    wired = []
+    for instrument in instruments:
+        fields: Fields = instrument | ({} if "modbus" in instrument else {"channel": next(channels)})
+        if "thermistor" in fields:
+            fields["thermistor"] = {"channel": next(channels)} | fields["thermistor"]
+        wired.append(fields | {"manufacturer": "Modelled", "model": fields.get("model", "Thermopile")})
+    return wired
+
+
+def demo_campaign(method: str, sky: str = "clear", showcase: bool = False, mixed: bool = False) -> tuple[str, float]:
     """The campaign file's text, and the seconds for which the station runs it.
 
-    In the `showcase`, every instrument has a temperature response.
+    In the `showcase`, every instrument has a temperature response. A `mixed` table has one of each kind of output.
     """
     description = described(method)
     demo = description.demo
-    instruments = [_IN_ROLE[role] for role in description.needs] + _TESTS[: demo.tests]
-    keys = _EQUIPMENT[description.rig] | dict(demo.keys)
+    tests = _TESTS[: demo.tests]
+    keys: Fields = _EQUIPMENT[description.rig] | dict(demo.keys)
+    if mixed:
+        tests = [one | {"role": "test"} for one in (_MIXED if demo.tests > 1 else _MIXED[-1:])]
+        keys = keys | {"station": keys.get("station", {}) | _FRONT_END}
+    instruments = [_IN_ROLE[role] for role in description.needs] + tests
     if showcase:
         instruments = [_with_response(one) for one in instruments]
         keys = keys | {"station": {"interval": 40}}  # fewer readings make up for the time that clouds take
@@ -85,9 +117,6 @@ def demo_campaign(method: str, sky: str = "clear", showcase: bool = False) -> tu
         "sky": sky,
         "site": {"name": "Modelled site", "latitude": 39.742, "longitude": -105.18, "altitude": 1829},
         "data": [{"archive": ARCHIVE}],
-        "instrument": [
-            instrument | {"channel": channel, "manufacturer": "Modelled", "model": "Thermopile"}
-            for channel, instrument in enumerate(instruments, 1)
-        ],
+        "instrument": _wired(instruments, keys.get("station", {})),
     }
     return MARK + to_toml(fields | keys), _DAYS.get(sky, demo.days) * 86400

@@ -13,6 +13,7 @@ from ..calibration import methods
 from ..calibration.analysis import analyse
 from ..calibration.gathering import gather
 from ..campaign import Campaign
+from ..campaign.connection import Connection
 from ..campaign.write import to_toml
 from ..data.archive.store import open_archive
 from ..errors import InputError
@@ -119,12 +120,12 @@ def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: R
 
 
 def run(
-    out: Path, method: str, sky: str, runtime: str, report: Report, ideal: bool = False
+    out: Path, method: str, sky: str, runtime: str, report: Report, ideal: bool = False, mixed: bool = False
 ) -> tuple[Campaign, dict[str, float]]:
     """The campaign, ready to calibrate, and the modelled truth."""
     # The emulator has no series to spare for clouds.
-    showcase = described(method).demo.showcase and (sky, runtime) == ("clear", "cpython")
-    text, seconds = demo_campaign(method, sky, showcase)
+    showcase = described(method).demo.showcase and (sky, runtime) == ("clear", "cpython") and not mixed
+    text, seconds = demo_campaign(method, sky, showcase, mixed)
     campaign = _prepare(out, text)
     scenario = scenarios.build(campaign, START, ideal=ideal, cloud=_PASSING_CLOUD if showcase else 0)
     _measure(scenario, seconds, runtime, out, report)
@@ -152,7 +153,7 @@ def replay(
     known = np.isfinite(air)
     fields = original.model_dump(exclude_unset=True, exclude={"data", "laboratory", "customer"})
     for channel, instrument in enumerate(fields["instrument"], 1):
-        for key in ("column", "unit", "logged_with", "data", "state"):
+        for key in ("column", "unit", "logged_with", "data", "state", *Connection.model_fields):
             instrument.pop(key, None)
         instrument["channel"] = channel
     fields["data"] = [{"archive": ARCHIVE}]

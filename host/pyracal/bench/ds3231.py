@@ -17,8 +17,9 @@ class Ds3231:
         self.present = True
         self.running = True
         self.on_set: Callable[[float], None] | None = None
+        self.celsius: Callable[[float], float] = lambda _: 25.0
         self._others = bytearray(19)
-        self._others[0x0E], self._others[0x0F], self._others[0x11] = 0x1C, 0x88, 25
+        self._others[0x0E], self._others[0x0F] = 0x1C, 0x88
         self._reads, self._at = float(_YEAR_2000), now
 
     def reads(self, now: float) -> float:
@@ -39,6 +40,8 @@ class Ds3231:
             time.month,
             time.year % 100,
         )
+        if register + count > 0x11:
+            self._others[0x11:0x13] = (64 * round(4 * self.celsius(now))).to_bytes(2, "big", signed=True)
         image = bytes(value // 10 * 16 + value % 10 for value in fields) + self._others[7:]
         return (image * 3)[register : register + count]
 

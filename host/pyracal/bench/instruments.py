@@ -23,6 +23,8 @@ class Source:
     connected = True
     polarity = 1
     stray = 0.0  # volts picked up from elsewhere
+    grounded = False  # one lead is earthed, as that of an output stage
+    insulation = math.inf  # ohms from its leads to the earthed shield
 
     def volts(self, time: float) -> float:
         raise NotImplementedError
@@ -60,6 +62,8 @@ class Thermopile(Source):
     thermal_offset: float = 0.0  # W/m²
     cover: float = 1.0  # the share of the light that a cap, dirt or a bird lets through
     step: float = 30.0  # seconds over which the light may be taken to change evenly
+    live_zero: float = 0.0  # volts, of an output stage
+    span: tuple[float, float] = (-math.inf, math.inf)  # the volts that it can put out
     _time: float = -math.inf
     _input: float = 0.0
     _output: float = 0.0
@@ -102,18 +106,41 @@ class Thermopile(Source):
     def volts(self, time: float) -> float:
         self.settle(time)
         warm = 1 + self.temperature_coefficient / 100 * (self.air(time) - 20)
-        return self._output * self.sensitivity * warm / 1e6
+        return max(self.span[0], min(self.span[1], self.live_zero + self._output * self.sensitivity * warm / 1e6))
 
 
 @dataclass
 class Divider(Source):
-    """An NTC thermistor below a fixed resistor, across the 5 V analog supply."""
+    """A resistance thermometer below a fixed resistor, across the 5 V analog supply. Its own current warms it."""
 
     air: Callable[[float], float]
-    r25: float
-    beta: float
+    resistance: Callable[[float], float]  # ohms at a temperature in °C
     series: float
+    kelvin_per_watt: float = 500.0
+
+    def _across(self, celsius: float) -> float:
+        ohms = self.resistance(celsius)
+        return 5.0 * ohms / (ohms + self.series)
 
     def volts(self, time: float) -> float:
-        ohms = self.r25 * math.exp(self.beta * (1 / (self.air(time) + 273.15) - 1 / 298.15))
-        return 5.0 * ohms / (ohms + self.series)
+        celsius = self.air(time)
+        watts = self._across(celsius) ** 2 / self.resistance(celsius)
+        return self._across(celsius + self.kelvin_per_watt * watts)
+
+
+def by_beta(r25: float, beta: float) -> Callable[[float], float]:
+    return lambda celsius: r25 * math.exp(beta * (1 / (celsius + 273.15) - 1 / 298.15))
+
+
+def by_steinhart_hart(a: float, b: float, c: float) -> Callable[[float], float]:
+    def ohms(celsius: float) -> float:
+        size = 9.0
+        for _ in range(8):
+            size -= (a + b * size + c * size**3 - 1 / (celsius + 273.15)) / (b + 3 * c * size**2)
+        return math.exp(size)
+
+    return ohms
+
+
+def platinum(r0: float) -> Callable[[float], float]:
+    return lambda t: r0 * (1 + 3.9083e-3 * t - 5.775e-7 * t**2 - 4.183e-12 * (t - 100) * min(t, 0) ** 3)

@@ -9,10 +9,13 @@ from ..campaign import Campaign, Instrument
 from ..campaign.method import Rig
 from ..campaign.station import chip_and_place
 from ..errors import InputError
-from ..station.link.operations import station_config
+from ..station.link.configuration import station_config, wired
+from . import outputs
 from .ads1263 import Ads1263
+from .digital import Sensor
+from .front_end import FrontEnd
 from .gps import Receiver
-from .instruments import Divider, Exposure, Source, Thermopile
+from .instruments import Exposure, Source, Thermopile, Voltage
 from .mount import Axis, Mount, Quadrant
 from .optics import Lamp, Shade
 from .sky import Sky, direction, dot
@@ -22,6 +25,7 @@ _CLOUD = {"clear": 0.0, "unstable": 0.3, "cloudy": 0.9}
 _UNEVEN: dict[Rig, float] = {"two places": 0.03, "sphere": 0.003, "lamp": 0.001}
 _ROOM_C = 22.0
 _NET_INFRARED = -90.0
+_BODY_KELVIN = 6  # above the air, for an instrument that can tell
 
 
 class Scenario:
@@ -38,6 +42,8 @@ class Scenario:
         self.air = (lambda _: _ROOM_C) if campaign.indoor else self.sky.air
         self.bench = bench = Bench(start, self.air, board)
         self.thermopiles: dict[str, Thermopile] = {}
+        self.sensors: dict[str, Sensor] = {}
+        self.body_sensors: dict[str, Source] = {}
         self.second = False  # the instruments are in position 2, or Forgan's pairs have been exchanged
         self.rotation = 0
         self.shade = Shade(bench, station.shade, self.stepping)
@@ -55,14 +61,13 @@ class Scenario:
         if station.gps:
             bench.gps = Receiver(site.latitude, site.longitude)
         self._plane = direction(campaign.facing, 90 - campaign.tilt)
-        self._tests = [entry["serial"] for entry in station_config(campaign)["instruments"] if entry["role"] == "test"]
+        station_config(campaign)  # what cannot be wired is refused
+        self._tests = [entry.serial for entry in wired(campaign) if entry.role == "test"]
         for instrument in campaign.instrument:
-            self.thermopiles[instrument.serial] = self._thermopile(instrument)
-            if instrument.channel:
-                self.connect(instrument.channel, self.thermopiles[instrument.serial])
+            self._place(instrument)
         for spec, air in ((station.thermistor, self.air), (station.wall_thermistor, lambda _: _ROOM_C + 6)):
             if spec:
-                self.connect(spec.channel, Divider(air, spec.r25, spec.beta, spec.series), pair=True)
+                self.connect(spec.channel, outputs.thermometer(spec, air), pair=True)
 
     @property
     def truth(self) -> dict[str, float]:
@@ -74,6 +79,36 @@ class Scenario:
             for serial, pile in piles.items()
         }
 
+    def _place(self, instrument: Instrument) -> None:
+        pile = self.thermopiles[instrument.serial] = self._thermopile(instrument)
+        if instrument.channel:
+            self.connect(instrument.channel, pile)
+        if instrument.modbus:
+            self.sensors[instrument.serial] = outputs.sensor(self.campaign, instrument, pile, self.seed, self.ideal)
+            self.bench.rs485.responders.append(self.sensors[instrument.serial])
+        if spec := instrument.body_sensor:
+            self.body_sensors[instrument.serial] = outputs.thermometer(spec, pile.air)
+            self.connect(spec.channel, self.body_sensors[instrument.serial], pair=True)
+
+    def fit_dummies(self, ohms: float) -> None:
+        """A resistor in place of each analogue instrument."""
+        for instrument in self.campaign.instrument:
+            if instrument.channel:
+                dummy = Voltage(0)
+                dummy.ohms = ohms
+                self.connect(instrument.channel, dummy)
+
+    def _chip(self, number: int) -> Ads1263:
+        station, seed = self.campaign.station, self.seed + number - 1
+        chip, draw = Ads1263(seed), random.Random(seed)
+        leads = 2 if station.wiring == "differential" else 1
+        chip.pins.front_end = FrontEnd.drawn(station.series_resistance, station.bias_resistance, leads)
+        chip.pins.bipolar = station.supply == "bipolar"
+        if not self.ideal:
+            chip.gain_error, chip.drift = draw.uniform(-4e-4, 4e-4), draw.uniform(-16e-6, 16e-6)
+            chip.range_errors = {gain: draw.uniform(-3e-4, 3e-4) for gain in (0, 1, 2, 4, 8, 16)}
+        return chip
+
     def connect(self, channel: int, source: Source, pair: bool = False) -> None:
         """`pair` takes two neighbouring pins, even where channels are pseudo-differential."""
         differential = self.campaign.station.wiring == "differential"
@@ -81,9 +116,7 @@ class Scenario:
         if chip > 4:
             raise InputError(f"{self.campaign.path}: channel {channel} lies beyond the fourth chip")
         if chip not in self.bench.chips:
-            seed = self.seed + chip - 1
-            error = 0.0 if self.ideal else random.Random(seed).uniform(-4e-4, 4e-4)
-            self.bench.add_chip(chip, Ads1263(seed, error))
+            self.bench.add_chip(chip, self._chip(chip))
         pin = 2 * position if differential else position
         self.bench.chips[chip].inputs[pin, pin + 1 if differential or pair else 10] = source
 
@@ -155,10 +188,16 @@ class Scenario:
     def _thermopile(self, instrument: Instrument) -> Thermopile:
         campaign, draw = self.campaign, random.Random(f"{self.seed} {instrument.serial}")
         coefficient, sensitivity = instrument.temperature_coefficient or 0.0, round(draw.uniform(7, 16), 3)
-        if instrument.role != "test" and instrument.sensitivity:
+        if instrument.role == "test":
+            sensitivity = outputs.near_nominal(instrument, sensitivity)
+        elif instrument.sensitivity:
             sensitivity = instrument.sensitivity / (1 + coefficient / 100 * (campaign.reference_temperature - 20))
         exposure = partial(self._indoors if campaign.indoor else self._outdoors, instrument)
-        pile = Thermopile(exposure, self.air, sensitivity, temperature_coefficient=coefficient)
+        warmer = _BODY_KELVIN if instrument.body_sensor or instrument.modbus else 0
+        pile = Thermopile(
+            exposure, lambda time: self.air(time) + warmer, sensitivity, temperature_coefficient=coefficient
+        )
+        outputs.shape(pile, instrument)
         if not self.ideal and instrument.role != "pyrgeometer":
             pile.time_constant = draw.uniform(1.5, 4)
             pile.thermal_offset = 0 if instrument.role == "pyrheliometer" else draw.uniform(-2, -0.5)

@@ -91,10 +91,10 @@ class Attended:
         return data
 
 
-def prepare(campaign: Path | None, board: str, kind: str) -> tuple[Scenario, Runtime]:
+def prepare(campaign: Path | None, board: str, kind: str, ideal: bool = False) -> tuple[Scenario, Runtime]:
     """A powered station that is new: not configured, and with its clock not set."""
     loaded = loading.load(campaign) if campaign else loading.parse(TEMPLATE, Path("campaign.toml"))
-    scenario = scenarios.build(loaded, time.time(), board=board)
+    scenario = scenarios.build(loaded, time.time(), ideal=ideal, board=board)
     runtime = make_runtime(kind, scenario.bench, random.randrange(1 << 32))  # a journal unlike any pulled before
     runtime.power_on()
     runtime.run(3)

@@ -6,8 +6,10 @@ from ..resources import board_pins
 from . import ds3231
 from .ads1263 import Ads1263
 from .ds18b20 import Ds18b20
+from .rs485 import Line
 
-_PULLED_DOWN = ("az_step", "el_step", "shade", "lamp")
+_PULLED_DOWN = ("az_step", "el_step", "shade", "lamp", "rs485_enable")
+_BOX_KELVIN = 5  # above the air
 
 
 class Bench:
@@ -19,7 +21,10 @@ class Bench:
         self.pins = board_pins(board)
         self.chips: dict[int, Ads1263] = {}  # by number, from 1
         self.rtc = ds3231.Ds3231(time)
+        self.rtc.celsius = lambda time: air(time) + _BOX_KELVIN + 2  # its thermometer is good to 3 K
         self.thermometer = Ds18b20(air)
+        self.rs485 = Line()
+        self._air = air
         self.moves_in_scans = 0
         self.gps: Callable[[float, float], bytes] | None = None  # what a receiver sends between two times
         self.on_input: Callable[[int, int], None] | None = None  # the runtime's, for interrupts
@@ -35,6 +40,7 @@ class Bench:
             if not level:
                 self._selected.append(chip)
 
+        chip.celsius = lambda time: self._air(time) + _BOX_KELVIN
         self.chips[number] = chip
         self.listeners[self.pins[f"cs{number}"]] = select
 

@@ -10,7 +10,7 @@ from ..findings import Finding, Period
 from . import checks, methods
 from .checks import blunders, controls, large_terms, spoilt
 from .methods.description import Description
-from .steps import angles, infrared
+from .steps import angles, electrical, infrared
 from .steps.outcome import Outcome
 from .steps.session import Session
 from .uncertainty import budget
@@ -40,6 +40,7 @@ class Result:
     stated_temperature: float | None = None  # °C at which the sensitivity holds
     curve: angles.Curve | None = None
     at_angles: dict[str, AtAngle] = field(default_factory=dict)
+    output: electrical.Electrical = electrical.Electrical()
 
     @property
     def period(self) -> tuple[float, float] | None:
@@ -110,6 +111,7 @@ def _result(session: Session, method: Description, test: Instrument, outcome: Ou
         inputs = Inputs(session, outcome, result.stated_temperature)
         result.budget = budget.build(inputs, test, outcome.used, method.equation)
         findings += large_terms.check(result.budget)
+        result.output = electrical.describe(session, test, outcome, result.sensitivity, result.budget.expanded_percent)
         result.curve = angles.curve(session, outcome.used)
         _read_curve(session, method, result)
     findings.sort(key=lambda finding: not finding.departure)

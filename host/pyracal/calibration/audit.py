@@ -22,6 +22,8 @@ from .methods.description import TOLERANCE, ByRun, Description, InCounts
 from .steps import series as host_series
 from .steps.session import Session
 
+_OF_A_METHOD = ("serial", "role", "sensitivity", "detector")
+
 
 @dataclass(frozen=True)
 class Check:
@@ -100,7 +102,8 @@ def _as_campaign(setup: Setup, how: ByRun) -> Campaign:
     fields = {key: config[key] for key in ("method", "tilt", "azimuth", "tracking")}
     site = {key: config[key] for key in SITE}
     zero = None if how.own_zero else "none"
-    return methods.campaign_from(fields | {"site": site, "zero": zero, "instrument": setup.instruments})
+    instruments = [{key: entry[key] for key in _OF_A_METHOD if key in entry} for entry in setup.instruments]
+    return methods.campaign_from(fields | {"site": site, "zero": zero, "instrument": instruments})
 
 
 def _subtract_station_zero(run: Run, table: Readings) -> None:

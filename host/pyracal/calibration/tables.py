@@ -75,6 +75,7 @@ def headline(result: Result) -> Fields:
         "readings_used": int(used["kept"].sum()),
         "conforms": result.conforms,
         "stated_temperature": result.stated_temperature,
+        **result.output.to_dict(),
     }
 
 

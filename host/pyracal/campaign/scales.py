@@ -14,7 +14,7 @@ def of(instrument: Instrument) -> str:
     """`WRR` however that is spelt, or else as stated. The WRR is for sunlight, so a pyrgeometer is never on it."""
     if not _WRR.search(instrument.scale):
         return instrument.scale
-    return "" if instrument.role == "pyrgeometer" else WRR
+    return "" if instrument.role == "pyrgeometer" or "pyrgeomet" in instrument.kind.casefold() else WRR
 
 
 def is_of_1956(reference: Instrument) -> bool:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from .modbus import Bus
 from .values import Positive, Table
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
@@ -20,7 +21,25 @@ class Thermistor(Table):
     channel: Channel
     r25: Positive = 10000
     beta: Positive = 3950
+    steinhart_hart: Annotated[list[float], Field(min_length=3, max_length=3)] | None = None
     series: Positive = 10000
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> "Thermistor":
+        if not self.steinhart_hart:
+            return self
+        if self.r25 != 10000 or self.beta != 3950:
+            raise ValueError("give either steinhart_hart, or r25 and beta")
+        a, b, c = self.steinhart_hart
+        if not (1e-4 < a < 3e-3 and 1e-4 < b < 5e-4 and abs(c) < 1e-6):
+            raise ValueError("steinhart_hart is a, b and c in that order, such as [1.0295e-3, 2.391e-4, 1.568e-7]")
+        return self
+
+
+class Pt100(Table):
+    channel: Channel
+    r0: float = Field(default=100, ge=50, le=2000)
+    series: float = Field(default=10000, ge=1000, le=200_000)
 
 
 class Drive(Table):
@@ -65,6 +84,10 @@ class Shade(Table):
 class Station(Table):
     interval: int = Field(default=30, ge=5, le=300)
     wiring: Literal["differential", "pseudo-differential"] = "differential"
+    supply: Literal["single", "bipolar"] = "single"
+    series_resistance: float = Field(default=0, ge=0, le=20_000)
+    bias_resistance: float = Field(default=47000, ge=1000, le=100_000)
+    modbus: Bus | None = None
     thermometer: Literal["ds18b20", "thermistor", "none"] = "ds18b20"
     thermistor: Thermistor | None = None
     wall_thermistor: Thermistor | None = None

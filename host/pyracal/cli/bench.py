@@ -10,6 +10,7 @@ from . import display
 from .calibration import run_calibration
 
 Runtime = Annotated[Literal["cpython", "rp2040"], typer.Option(help="What runs the firmware.")]
+Ideal = Annotated[bool, typer.Option("--ideal", help="Model instruments with no lag, offset or directional error.")]
 
 
 def demo(
@@ -18,8 +19,9 @@ def demo(
     sky: Annotated[Literal["clear", "unstable", "cloudy"], typer.Option(help="For iso9847-Ia.")] = "clear",
     runtime: Runtime = "cpython",
     replay: Annotated[Path | None, typer.Option(help="Feed this campaign's recorded voltages to the ADC.")] = None,
-    ideal: Annotated[
-        bool, typer.Option("--ideal", help="Model instruments with no lag, offset or directional error.")
+    ideal: Ideal = False,
+    mixed: Annotated[
+        bool, typer.Option("--mixed", help="Test a photodiode, a 45 kΩ thermopile, a body sensor and Modbus sensors.")
     ] = False,
     certificate: Annotated[bool, typer.Option(help="Write a PDF for each test instrument.")] = True,
 ) -> None:
@@ -31,7 +33,7 @@ def demo(
         if replay:
             campaign, compare = bench.replay(out, replay, runtime, report)
         else:
-            campaign, truth = bench.run(out, method, sky, runtime, report, ideal)
+            campaign, truth = bench.run(out, method, sky, runtime, report, ideal, mixed)
             compare = dict(truth)
     print(f"{campaign.method} on the modelled bench, run by {runtime}")
     run_calibration(campaign.path, out, certificate, compare, "From file" if replay else "Truth")
@@ -44,6 +46,8 @@ def simulate(
     speed: Annotated[float, typer.Option(min=1, max=20000, help="Modelled seconds per second.")] = 600,
     board: Annotated[BoardName, typer.Option(help="The modelled board.")] = "pico",
     runtime: Runtime = "cpython",
+    ideal: Ideal = False,
+    dummies: Annotated[bool, typer.Option("--dummies", help="Fit 1 kΩ in place of each analogue instrument.")] = False,
 ) -> None:
     """Serve a modelled station until Ctrl-C, to try the other commands on."""
     import contextlib
@@ -53,7 +57,9 @@ def simulate(
     from ..bench.serve import Endpoint, serve
     from ..bench.simulation import prepare
 
-    scenario, processor = prepare(campaign, board, runtime)
+    scenario, processor = prepare(campaign, board, runtime, ideal)
+    if dummies:
+        scenario.fit_dummies(1000)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())

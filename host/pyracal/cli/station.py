@@ -66,9 +66,10 @@ def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file."
     """Send a campaign's site, method and instruments to the station."""
     from ..calibration.steps.requirements import missed_beforehand
     from ..loading import load
+    from ..station.link.configuration import station_config
 
     loaded = load(campaign)
-    operations.station_config(loaded)  # a wrong file is named before an absent port
+    station_config(loaded)  # a wrong file is named before an absent port
     with connect(port) as link:
         setup = operations.configure(link, loaded)
         reply = link.ask("status")

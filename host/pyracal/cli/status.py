@@ -48,6 +48,12 @@ def render(hello: dict[str, Any], status: dict[str, Any]) -> RenderableType:
             Text(f"{status['method']}; sun {sun}°; air {air} °C; zero: {status['zero']}; {age}"),
             _instruments(status),
         ]
+        if bodies := [
+            f"{one['serial']} {one['body']:.1f} °C" for one in status["instruments"] if one.get("body") is not None
+        ]:
+            lines.append(Text(f"Bodies: {', '.join(bodies)}"))
+        if bus := status.get("bus"):
+            lines.append(Text(f"Modbus: {bus['requests']} requests, {bus['retries']} repeated; {bus['ms']} ms at most"))
         lacking: dict[str, list[str]] = {}
         for entry in status["instruments"]:
             if entry.get("lacks"):

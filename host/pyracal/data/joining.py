@@ -68,7 +68,7 @@ def join(tables: list[Readings], base: Readings) -> Readings:
             for name, column in table.extras.items():
                 if not np.isfinite(joined.extra(name)).any():
                     joined.extras[name] = (
-                        resampler.values(column) if "temperature" in name else resampler.labels(column)
+                        resampler.labels(column) if name in ("position", "rotation") else resampler.values(column)
                     )
     joined.sources = [source for table in tables for source in table.sources]
     joined.findings = [finding for table in tables for finding in table.findings]

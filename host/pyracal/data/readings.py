@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,11 @@ _SAMPLE = 20000
 def own_temperature(serial: str) -> str:
     """The key in `Readings.extras` of one instrument's body temperature."""
     return f"body_temperature of {serial}"
+
+
+def own_irradiance(serial: str) -> str:
+    """The key in `Readings.extras` of the irradiance that a digital sensor reports."""
+    return f"irradiance of {serial}"
 
 
 def sample(values: Floats) -> Floats:
@@ -46,6 +51,39 @@ class Source:
     sha256: str
 
 
+class Resistance(NamedTuple):
+    """As a station measured it."""
+
+    ohms: float
+    in_series: float  # the station's own ohms, which were taken off
+    compared: bool  # with a resistor; or else it rests on the test current's nominal size
+
+
+class Stored(NamedTuple):
+    """What a digital sensor holds."""
+
+    serial: int | None
+    sensitivity: float | None
+    since: float
+
+
+@dataclass(frozen=True)
+class Input:
+    """How a station read an instrument."""
+
+    gain: int | None  # 0 with the amplifier bypassed; None for a digital sensor
+    resistance: Resistance | None = None
+    stored: Stored | None = None
+
+    @property
+    def digital(self) -> bool:
+        return self.gain is None
+
+    @property
+    def bypassed(self) -> bool:
+        return self.gain == 0
+
+
 @dataclass
 class Signal:
     """One instrument's column."""
@@ -56,6 +94,7 @@ class Signal:
     meter: str  # signals on one meter share its gain error
     corrected: bool = False  # the meter's gain was measured against a known voltage
     resolution: float | None = None  # µV, where the source shows it
+    input: Input | None = None
 
     @classmethod
     def plain(cls, microvolts: Floats, meter: str, state: Integers | None = None) -> "Signal":
@@ -127,21 +166,20 @@ class Readings:
         for signal in table.signals.values():
             differs[1:] |= ~np.isclose(signal.microvolts[1:], signal.microvolts[:-1], 1e-6, equal_nan=True)
         disputed = np.isin(table.time, table.time[repeat & differs])
-        text = f"{where}: {repeat.sum()} rows repeat an earlier stamp and were dropped."
+        text, advice = f"{where}: {repeat.sum()} rows repeat an earlier stamp and were dropped.", ""
         if disputed.any():
-            text += (
-                f" At {(disputed & ~repeat).sum()} stamps the values differ, so the first row went too;"
-                " check whether the clock was set back, or the stamps lack their seconds."
-            )
+            text += f" At {(disputed & ~repeat).sum()} stamps the values differ, so the first row went too."
+            advice = "Check whether the clock was set back, or the stamps lack their seconds."
         table = table.take(~repeat & ~disputed)
-        table.findings.append(Finding("duplicate-rows", text))
+        table.findings.append(Finding("duplicate-rows", text, advice=advice))
         return table
 
 
 def concatenate(parts: list[Readings]) -> Readings:
-    """One logger's tables end to end. A signal keeps the meter of the last."""
+    """One logger's tables end to end. A signal keeps the meter of the last in which it was read."""
     if len(parts) == 1:
         return parts[0]
+    last = parts[-1].signals | {serial: own for part in parts for serial, own in part.signals.items() if own.input}
     signals = {
         serial: replace(
             signal,
@@ -149,7 +187,7 @@ def concatenate(parts: list[Readings]) -> Readings:
             flagged=np.concatenate([part.signals[serial].flagged for part in parts]),
             state=np.concatenate([part.signals[serial].state for part in parts]),
         )
-        for serial, signal in parts[-1].signals.items()
+        for serial, signal in last.items()
     }
     names = {name for part in parts for name in part.extras}
     return Readings(

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from .link.operations import upload
-from .link.protocol import Link
+from .link.protocol import Link, Refusal
 
 _NOTE_BYTES = 500
 _SOURCE_BYTES = 60
@@ -40,6 +40,36 @@ def await_zero(link: Link) -> None:
 
 def measure(link: Link, channel: int) -> dict[str, int]:
     return dict(link.ask(f"measure {channel}", timeout=10))
+
+
+def survey_bus(link: Link, wanted: bool | None) -> list[list[str]]:
+    """What answers on the Modbus line, as rows of the self-test.
+
+    Unless it is `wanted`, it is left out where a campaign has no use for the line, or the board has none.
+    """
+    status = link.ask("status")
+    if wanted is False or not wanted and ("instruments" in status and "bus" not in status):
+        return []
+    try:
+        found = link.ask("bus", timeout=150)
+    except Refusal:
+        if wanted:
+            raise
+        return []
+    known = {entry.get("address") for entry in status.get("instruments", [])}
+    line = f"at {found['baud']} baud, parity {found['parity']}"
+    answers = ", ".join(
+        f"{address}{'' if address in known else ' (not in the campaign)'}" for address in found["answers"]
+    )
+    rows = [["Modbus", "ok", f"{line}, these addresses answer: {answers}"]]
+    if not answers:
+        why = "something talks unasked, such as a GPS or another master" if found["busy"] else "no address answers"
+        rows = [["Modbus", "note", f"{line}, {why}"]]
+    if garbled := ", ".join(map(str, found["garbled"])):
+        rows.append(
+            ["Modbus", "FAIL", f"garbled replies from {garbled}; give each sensor its own address, and check the line"]
+        )
+    return rows
 
 
 def placement_signal(link: Link, channel: int, first: bool) -> float:

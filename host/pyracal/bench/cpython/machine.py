@@ -2,11 +2,13 @@
 
 import errno
 import time as host_time
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 from ..ds18b20 import crc8
 from .core import Core
+from .uart import open_uart
 
 _TICKS = 1 << 30
 _USB_FRAME = 0x50110048  # SOF_RD, on the RP2040 and the RP2350
@@ -51,15 +53,6 @@ def machine_module(processor: Core) -> SimpleNamespace:
 
         def irq(self, handler: Any, _: int) -> None:
             bench.on_input = lambda pin, level: handler(self) if pin == self.number and not level else None
-
-    class UART:
-        def __init__(self, _: int, baudrate: int, rx: Pin, rxbuf: int, tx: Pin | None = None) -> None:
-            self._wired, self._size = baudrate == 9600 and wired(gps_rx=rx), rxbuf
-            self._since: float = bench.time
-
-        def read(self) -> bytes | None:
-            since, self._since = self._since, bench.time
-            return (bench.gps(since, bench.time)[: self._size] if bench.gps and self._wired else b"") or None
 
     def wired(**pins: Pin) -> bool:
         return all(bench.pins[name] == pin.number for name, pin in pins.items())
@@ -132,7 +125,7 @@ def machine_module(processor: Core) -> SimpleNamespace:
         SPI=SPI,
         I2C=I2C,
         PWM=PWM,
-        UART=UART,
+        UART=partial(open_uart, processor),
         WDT=WDT,
         PWRON_RESET=1,
         WDT_RESET=3,

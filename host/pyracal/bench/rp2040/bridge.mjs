@@ -93,6 +93,21 @@ function attachConsole() {
   };
 }
 
+// A Modbus request has eight bytes. The bench answers with the bytes to come, each as nanoseconds:value.
+function attachUart(uart) {
+  // As shipped, the transmit interrupt never clears. A request fits the FIFO, so it is left out.
+  uart.checkInterrupts = () => mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask & ~0x20));
+  const frame = [];
+  uart.onByte = (byte) => {
+    if (frame.push(byte) < 8) return;
+    tell("uart", Math.round(uart.baudRate), uart.lineCtrlRegister, ...frame.splice(0));
+    for (const arrival of nextLine().split(" ").filter(Boolean)) {
+      const [nanos, value] = arrival.split(":").map(Number);
+      mcu.clock.createAlarm(() => uart.feedByte(value)).schedule(nanos);
+    }
+  };
+}
+
 function attachBuses() {
   for (const spi of mcu.spi) {
     spi.onTransmit = (byte) => {
@@ -107,9 +122,7 @@ function attachBuses() {
     i2c.onReadByte = () => (stall(I2C_BYTE_NS), i2c.completeRead(ask("read")));
     i2c.onStop = () => (tell("stop"), i2c.completeStop());
   }
-  // As shipped, the UART's transmit interrupt never clears. Nothing is transmitted, so it is left out.
-  const uart = mcu.uart[0];
-  uart.checkInterrupts = () => mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask));
+  mcu.uart.forEach(attachUart);
   mcu.gpio.forEach((pin, number) => pin.addListener((state) => tell("pin", number, state === GPIOPinState.Low ? 0 : state === GPIOPinState.High ? 1 : 2)));
   const readSio = mcu.sio.readUint32.bind(mcu.sio);
   mcu.sio.readUint32 = (offset) => (offset === 4 ? ask("inputs") : readSio(offset)); // GPIO_IN

@@ -1,11 +1,13 @@
 """The bench's end of the bridge: turns the emulator's pin and bus events into the chips' terms."""
 
+import math
 import subprocess
 import tempfile
 from pathlib import Path
 
 from ...errors import InputError
 from .. import fetch
+from ..rs485 import Framing
 from ..wiring import Bench
 from . import images
 
@@ -63,11 +65,18 @@ class Emulator:
             if kind == "out":
                 self._output += bytes.fromhex(fields[0])
             elif (answer := getattr(self, f"_on_{kind}")(*map(int, fields))) is not None:
-                self._say(str(int(answer)))
+                self._say(answer if isinstance(answer, str) else str(int(answer)))
         raise InputError("the emulator stopped; see Node.js's message above")
 
     def _on_spi(self, byte: int, mode: int) -> int:
         return self.bench.spi(bytes([byte]), mode)[0]
+
+    def _on_uart(self, baud: int, control: int, *frame: int) -> str:
+        """`control` is the PL011's line control register."""
+        line, now = self.bench.rs485, self.bench.time
+        parity = ("odd", "even")[control >> 2 & 1] if control & 2 else "none"
+        line.transmit(bytes(frame), now, Framing(round(baud / 1200) * 1200, parity, 2 if control & 8 else 1))
+        return " ".join(f"{round(1e9 * (time - now))}:{byte}" for time, byte in line.take(math.inf))
 
     def _on_address(self, address: int, reading: int) -> bool:
         self._on_stop()

@@ -4,7 +4,7 @@ from ...campaign import Campaign
 from ...data.readings import Readings
 from ...findings import Finding
 from ..steps.session import Session
-from . import blunders, clock, exclusions, fills, nights, references, temperatures
+from . import blunders, clock, exclusions, fills, nights, references, temperatures, wiring
 
 
 def screened(campaign: Campaign, readings: Readings) -> Session:
@@ -16,5 +16,5 @@ def screened(campaign: Campaign, readings: Readings) -> Session:
 
 
 def findings(session: Session) -> list[Finding]:
-    checks = (clock.check, blunders.signals, nights.check, temperatures.likely, references.check)
+    checks = (clock.check, blunders.signals, nights.check, wiring.check, temperatures.likely, references.check)
     return [finding for check in checks for finding in check(session)]

@@ -16,6 +16,7 @@ from .zero import night_rows
 def _net_infrared(session: Session) -> Floats:
     campaign, pyrgeometer = session.campaign, session.campaign.the("pyrgeometer")
     net = session.readings.signals[pyrgeometer.serial].microvolts / (pyrgeometer.sensitivity or np.nan)
+    net = net / session.thermal(pyrgeometer, session.temperature_of(pyrgeometer))
     if np.isfinite(net).any() and np.nanmedian(net) > 50:
         raise InputError(
             f"{campaign.path}: {pyrgeometer.serial} reads about {np.nanmedian(net):.0f} W/m², which is no net"

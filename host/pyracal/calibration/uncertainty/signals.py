@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ...campaign import Instrument, detectors
+from ...campaign import Instrument, detectors, ranges
 from ...data.climate import usual_temperatures
 from ...data.readings import own_temperature
-from ..steps import response
+from ..steps import electrical, response
 from ..steps.session import Session
 from ..steps.tabulation import body_column
-from .ledger import Ledger, once
+from .ledger import EXPANDED, Ledger, once
 from .specifications import OFFSET_BY_DAY, Limit, given_or, limit
 
 _UNKNOWN_K = 8.7  # the standard deviation of a temperature that lies within 15 K
@@ -43,13 +43,29 @@ class Signals(Ledger):
     @once
     def gain(self, instrument: Instrument) -> Any:
         signal, stated = self.session.readings.signals[instrument.serial], self.campaign.uncertainty
+        if signal.input and signal.input.digital:  # its converter is calibrated with it
+            return 1
         # An ADS1263's reference is good to 0.2 %; ISO 9847 4.1 asks a meter for 0.1 %.
         default = 0.05 if signal.corrected else 0.23 if signal.on_station else 0.1
         gain = self.stated(f"Voltage gain, {signal.meter}", stated.voltage, default, "%", "uncertainty.voltage")
         # Its reference and amplifier drift by up to 16 ppm/K, and a station outdoors spans 45 K.
         default = 0.07 if signal.on_station else 0
         drift = self.stated(f"Drift of gain, {signal.meter}", stated.gain_drift, default, "%", "uncertainty.gain_drift")
-        return 1 + gain + drift
+        return 1 + gain + drift + self._range(instrument) + self._shunt(instrument)
+
+    def _range(self, instrument: Instrument) -> Any:
+        """Against gain 32. Each gain has an error of its own of up to 300 ppm, which no other shares."""
+        signal = self.session.readings.signals[instrument.serial]
+        if not signal.input or signal.input.gain in (None, ranges.USUAL_GAIN):
+            return 0
+        which = "with no amplifier" if signal.input.bypassed else f"at gain {signal.input.gain}"
+        return self.error(f"Range {which}, {signal.meter}", 0.03 * math.sqrt(2), "%", "the converter's data sheet")
+
+    def _shunt(self, instrument: Instrument) -> Any:
+        if not instrument.loop:
+            return 0
+        name, given = f"Shunt, {instrument.serial}", instrument.loop.uncertainty
+        return self.stated(name, given, 0.15, "%", "loop.uncertainty", distribution=EXPANDED)
 
     @once
     def _resolution(self, instrument: Instrument) -> Any:
@@ -71,12 +87,15 @@ class Signals(Ledger):
         if instrument.zero_offset is not None or not len(nights.times):
             return limit(instrument, "zero_offset", default)
         size = abs(float(np.average(nights.levels, weights=nights.counts))) / per_watt
-        seen = Limit(max(size, 0.5), "as large as the night's zero", True)
-        if zero.kind == "dark":  # a capped instrument does not see the sky, so the nights show what is left
-            return max(seen, limit(instrument, "zero_offset", default))
         if zero.kind == "none":
             seen = Limit(2 * size, "twice the night's offset, which was not subtracted", True)
             return max(seen, given_or(None, default, "zero_offset"))
+        # The input current's share is as steady by day. It may hide the thermal offset, and so may an output stage.
+        steady = electrical.input_current_microvolts(self.session, instrument) / per_watt
+        hidden = steady > 0.5 or bool(instrument.dark_millivolts)
+        seen = Limit(max(size - (steady if hidden else 0), 0.5), "as large as the night's zero", True)
+        if zero.kind == "dark" or hidden:  # a capped instrument does not see the sky, so the nights show what is left
+            return max(seen, limit(instrument, "zero_offset", default))
         by_class = OFFSET_BY_DAY.get(instrument.iso_class or "", 0)
         return max(seen, Limit(by_class, f"offset b of class {instrument.iso_class}", True))
 
@@ -93,7 +112,8 @@ class Signals(Ledger):
         if zero.kind != "none":
             return offset
         given = self.campaign.uncertainty.voltage_offset
-        return offset + self.stated(f"Voltage offset, {serial}", given, 2, "µV", "uncertainty.voltage_offset")
+        usual = max(2, electrical.input_current_microvolts(self.session, instrument), 5 * instrument.dark_millivolts)
+        return offset + self.stated(f"Voltage offset, {serial}", given, usual, "µV", "uncertainty.voltage_offset")
 
     def _infrared(self, instrument: Instrument, row: Any) -> Any:
         """The error of the net-infrared correction in µV. A pyrgeometer's scale cancels in a fitted response."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 FORMAT = 2
 SETUP, EVENT, READING, SERIES, ZERO, MINUTE = 1, 2, 3, 4, 5, 6
+DETAILS, RESISTANCE = 8, 9
 MICROVOLTS = 2.5e6 / 32 / 2**23  # per count
 
 SHADED, DARK, IN_SERIES, SECOND, ROTATION, CLOUDED, UNUSABLE = 0x01, 0x02, 0x04, 0x08, 0x70, 0x80, 0xFF00
@@ -19,6 +20,8 @@ DOUBTS = {
     MAINTENANCE: "maintenance",
 }
 FAULTS = ("no data", "checksum", "chip reset", "reference", "input range", "overload", "registers", "reversed")
+_DIGITAL_FAULTS = {0x08: "its own alarm", 0x10: "request refused", 0x40: "wrong serial"}
+_OPEN = 0x11
 
 HEADER = 21  # bytes of a file before its first record
 _FRAME = 12  # bytes of a record besides its payload
@@ -32,6 +35,8 @@ _EVENT_TEXTS = {  # how those that the host reads begin
     "response-time": rf"{_DECIMAL} s ",
     "wall-temperature": rf"{_DECIMAL}$",
     "gps-place": rf"{_DECIMAL} {_DECIMAL}$",
+    "open-wire": r"\d{1,10} ",
+    "sensor": r"\d{1,15} \d{1,9}(\.\d+)? ",
     "records-dropped": r"\d{1,15}(,|$)",
 }
 
@@ -45,6 +50,13 @@ class Record(NamedTuple):
     kind: int
     time: int
     payload: bytes
+
+
+def fault_name(fault: int, digital: bool) -> str:
+    """Of the first of a channel's flags."""
+    if digital and fault in _DIGITAL_FAULTS:
+        return _DIGITAL_FAULTS[fault]
+    return "open wire" if fault & _OPEN == _OPEN else FAULTS[(fault & -fault).bit_length() - 1]
 
 
 def has_header(data: bytes) -> bool:

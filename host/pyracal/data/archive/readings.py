@@ -174,7 +174,7 @@ def _flagged(campaign: Campaign, runs: list[Run], serials: list[str]) -> list[Fi
                 causes.setdefault("all instruments", Counter())[journal.DOUBTS.get(doubt & -doubt, "other")] += 1
             for entry, fault in zip(run.setup.instruments, reading.faults, strict=True) if any(reading.faults) else ():
                 if fault and entry["serial"] in serials:
-                    name = journal.FAULTS[min((fault & -fault).bit_length(), len(journal.FAULTS)) - 1]
+                    name = journal.fault_name(fault, "modbus" in entry)
                     causes.setdefault(entry["serial"], Counter())[name] += 1
     tests = {test.serial for test in campaign.tests}
     return [

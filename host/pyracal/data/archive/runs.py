@@ -10,7 +10,7 @@ from .journal import Event, Malformed, Reading, Record, Series
 from .setups import Setup
 from .store import Archive
 
-_OF_A_SETUP = (journal.READING, journal.SERIES, journal.ZERO, journal.MINUTE)
+_OF_A_SETUP = (journal.READING, journal.SERIES, journal.ZERO, journal.MINUTE, journal.DETAILS, journal.RESISTANCE)
 
 
 @dataclass

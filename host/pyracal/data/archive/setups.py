@@ -50,7 +50,11 @@ _NEEDED: dict[str, Test] = {
 _NEEDED_OF_INSTRUMENT: dict[str, Test] = {
     "serial": is_text,
     "role": is_text,
-    "channel": lambda value: isinstance(value, int) and 0 < value < 1000,
+}
+_CHANNEL: dict[str, Test] = {"channel": lambda value: isinstance(value, int) and 0 < value < 1000}
+_SINCE_FORMAT_2: dict[str, Test] = {
+    "gain": _optional(lambda value: type(value) in (int, float) and value in (0, 1, 2, 4, 8, 16, 32)),
+    "modbus": _optional(_table),
 }
 # Without these, the signals are still good.
 _WANTED: dict[str, Test] = {
@@ -101,7 +105,11 @@ class Setup:
         config = fields["config"]
         _require(config, _NEEDED)
         for entry in config["instruments"]:
-            _require(entry, _NEEDED_OF_INSTRUMENT)
+            newer = config.get("format") == 2
+            if newer and entry.get("role") is None:
+                entry["role"] = "test"
+            wired = {} if newer and entry.get("modbus") is not None else _CHANNEL
+            _require(entry, _NEEDED_OF_INSTRUMENT | wired | (_SINCE_FORMAT_2 if newer else {}))
         if len({entry["serial"] for entry in config["instruments"]}) < len(config["instruments"]):
             raise Malformed("has a serial twice")
         return cls(fields["setup"], str(fields.get("firmware", "")), config, fields["gains"], _flaws(config))
@@ -125,9 +133,32 @@ class Setup:
         value = self.instruments[index].get("sensitivity")
         return float(value) if value and _SENSITIVITY(value) else math.nan
 
+    @property
+    def is_extended(self) -> bool:
+        """In format 1 the newer keys mean nothing, as the firmware has passed over them."""
+        return self.config.get("format") == 2
+
+    def is_digital(self, index: int) -> bool:
+        return self.is_extended and self.instruments[index].get("modbus") is not None
+
+    def gain(self, index: int) -> int:
+        """0 with the amplifier bypassed."""
+        gain = self.instruments[index].get("gain") if self.is_extended else None
+        return 32 if gain is None else int(gain)
+
+    @property
+    def series_ohms(self) -> float:
+        """Between the chip and an instrument, in both leads."""
+        each = self.config.get("series_resistance") if self.is_extended else None
+        return float(each) * (2 if self.config["wiring"] == "differential" else 1) if each and _number(0)(each) else 0
+
     def chip(self, index: int) -> int:
+        """0 for a digital sensor."""
+        if self.is_digital(index):
+            return 0
         return chip_and_place(self.config["wiring"], self.instruments[index]["channel"])[0]
 
     def scale(self, index: int) -> float:
-        """µV per count, with the chip's gain correction."""
-        return float(MICROVOLTS * (1 + self.gains.get(str(self.chip(index)), {}).get("ppm", 0) / 1e6))
+        """µV per count, with the range and the chip's gain correction."""
+        corrected = 1 + self.gains.get(str(self.chip(index)), {}).get("ppm", 0) / 1e6
+        return float(MICROVOLTS * 32 / (self.gain(index) or 1) * corrected)

@@ -6,10 +6,10 @@ import struct
 
 import numpy as np
 
-from ...arrays import Floats, Integers
+from ...arrays import Floats, Integers, Mask
 from ...campaign.method import Method, States
 from ..readings import DARK, LIT, Readings, Signal, Source
-from . import journal
+from . import details, journal
 from .runs import Run
 from .setups import Setup
 
@@ -22,6 +22,13 @@ def slipped(run: Run) -> list[tuple[float, float]]:
             spans.append((homed, time))
         homed = time if code == "homed" else homed
     return spans
+
+
+def _within(time: Floats, spans: list[tuple[float, float]]) -> Mask:
+    rows = np.zeros(len(time), bool)
+    for start, end in spans:
+        rows |= (start <= time) & (time <= end)
+    return rows
 
 
 def _light(setup: Setup, method: Method, index: int, state: Integers) -> Integers:
@@ -47,7 +54,7 @@ def _extras(run: Run, method: Method, time: Floats, state: Integers) -> dict[str
         extras["rotation"] = ((state & journal.ROTATION) >> 4) * 60.0
     if wall := [(when, float(text)) for when, code, text in run.events if code == "wall-temperature"]:
         extras["wall_temperature"] = np.interp(time, *np.array(wall).T)
-    return extras
+    return extras | details.columns(run)
 
 
 def _source(run: Run) -> Source:
@@ -55,7 +62,7 @@ def _source(run: Run) -> Source:
     digest = hashlib.sha256(json.dumps([setup.config, setup.gains], sort_keys=True).encode())
     first, last = run.readings[0].number, run.readings[-1].number
     for record in run.records:
-        if record.kind in (journal.READING, journal.MINUTE) and first <= record.number <= last:
+        if record.kind in (journal.READING, journal.MINUTE, journal.DETAILS) and first <= record.number <= last:
             digest.update(struct.pack("<II", record.number, record.time) + record.payload)
     return Source(f"station {run.station}, journal {run.journal}, records {first} to {last}", digest.hexdigest())
 
@@ -66,9 +73,7 @@ def table_of(run: Run, method: Method, serials: list[str]) -> Readings:
     time = np.array([reading.time for reading in readings], float)
     codes = np.array([reading.codes for reading in readings], float)
     state = np.array([reading.state for reading in readings])
-    unusable = state & journal.UNUSABLE > 0
-    for start, end in slipped(run):
-        unusable |= (start <= time) & (time <= end)
+    unusable = (state & journal.UNUSABLE > 0) | _within(time, slipped(run))
     faults = (np.array([list(reading.faults) for reading in readings]) > 0) | unusable[:, None]
     indices = {entry["serial"]: index for index, entry in enumerate(setup.instruments)}
     signals = {}
@@ -76,9 +81,11 @@ def table_of(run: Run, method: Method, serials: list[str]) -> Readings:
         if (index := indices.get(serial)) is None:
             signals[serial] = Signal.plain(np.full(len(time), np.nan), "chip 1")
         else:
-            microvolts = np.where(faults[:, index], np.nan, codes[:, index] * setup.scale(index))
+            flagged = faults[:, index] | _within(time, details.open_spans(run, index))
+            microvolts = np.where(flagged, np.nan, codes[:, index] * setup.scale(index))
             chip, light = setup.chip(index), _light(setup, method, index, state)
-            signals[serial] = Signal(microvolts, faults[:, index], light, f"chip {chip}", str(chip) in setup.gains)
+            meter, own = f"chip {chip}" if chip else f"converter of {serial}", details.input_of(run, index)
+            signals[serial] = Signal(microvolts, flagged, light, meter, str(chip) in setup.gains, input=own)
     averaged = method.minute_means
     interval = np.full(len(time), 60.0 if averaged else float(setup.config["interval"]))
     return Readings(time, interval, signals, _extras(run, method, time, state), averaged, [_source(run)])

@@ -11,8 +11,10 @@ from ...campaign.parsing import read_text, read_toml, validate
 from ...errors import InputError
 from ...resources import board_pins
 
-INPUTS = {"miso", "az_home", "el_home", "stop", "stall", "shade_open", "shade_closed", "button", "gps_rx"}
+INPUTS = {"miso", "az_home", "el_home", "stop", "stall", "shade_open", "shade_closed", "button", "gps_rx", "rs485_rx"}
 _PICO_FUNCTIONS = {"sck": (4, 2), "mosi": (4, 3), "miso": (4, 0), "sda": (2, 0), "scl": (2, 1), "gps_rx": (16, 1)}
+_PICO_FUNCTIONS |= {"rs485_tx": (4, 0), "rs485_rx": (4, 1)}
+_YIELDING = {"rs485_tx": 0, "rs485_rx": 1}  # there they may be shared; the firmware refuses a campaign that needs both
 _REQUIRED = {"sck", "mosi", "miso", "cs1", "sda", "scl"}
 
 
@@ -56,7 +58,7 @@ def problem(board: str, pins: dict[str, int]) -> str | None:
     rules = _RULES[board]
     owners: dict[int, str] = {}
     for name, pin in pins.items():
-        if pin == -1 and name not in _REQUIRED:
+        if pin == -1 and name not in _REQUIRED or rules.fixed_on and _YIELDING.get(name) == pin:
             continue
         if pin not in rules.free:
             return f"{name} = {pin}: that GPIO {rules.traps.get(pin, 'is not free on this board')}"
@@ -73,6 +75,10 @@ def problem(board: str, pins: dict[str, int]) -> str | None:
             return "sck, mosi and miso must belong to one SPI controller"
         if (pins["sda"] ^ pins["scl"]) & 2:
             return "sda and scl must belong to one I2C controller"
+        if pins["rs485_tx"] >= 0 and (pins["rs485_tx"] + 4 ^ pins["rs485_rx"] + 4) & 8:
+            return "rs485_tx and rs485_rx must belong to one UART, such as 20 and 21"
+    if (pins["rs485_tx"] < 0) != (pins["rs485_rx"] < 0):
+        return "rs485_tx and rs485_rx go together"
     fitted = [pins[f"cs{chip}"] >= 0 for chip in range(1, 5)]
     return None if fitted == sorted(fitted, reverse=True) else "chip selects must be fitted from cs1 upwards"
 

@@ -5,12 +5,11 @@ from base64 import b64encode
 from binascii import crc32
 from typing import TYPE_CHECKING, Any
 
-from ...errors import InputError
 from .ports import SerialPort, find_port
 from .protocol import Link, Refusal
 
 if TYPE_CHECKING:
-    from ...campaign import Campaign, Instrument
+    from ...campaign import Campaign
 
 _UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
 
@@ -24,44 +23,6 @@ def connect(port: str | None) -> Link:
         raise
 
 
-def _partners_together(instruments: "list[Instrument]") -> "list[Instrument]":
-    """The station pairs Forgan's instruments off in order."""
-    partner = {entry.partner: entry.serial for entry in instruments if entry.partner}
-    partner |= {serial: other for other, serial in partner.items()}
-    named = [entry for entry in instruments if entry.serial in partner]
-    order = {entry.serial: index for index, entry in enumerate(named)}
-    named.sort(key=lambda entry: min(order[entry.serial], order.get(partner[entry.serial], 0)))
-    return [entry for entry in instruments if entry.serial not in partner] + named
-
-
-def station_config(campaign: "Campaign") -> dict[str, Any]:
-    """The part of a campaign that the station needs."""
-    wired = [instrument for instrument in campaign.instrument if instrument.channel]
-    for instrument in campaign.instrument:
-        in_files = campaign.data and campaign.data_of(instrument).files
-        if not instrument.channel and not (in_files and wired):
-            raise InputError(f"{campaign.path}: instrument {instrument.serial} needs a channel on the station")
-    return {
-        "format": 1,
-        "method": campaign.method,
-        "sky": campaign.sky,
-        "latitude": campaign.site.latitude,
-        "longitude": campaign.site.longitude,
-        "altitude": campaign.site.altitude,
-        "tilt": campaign.tilt,
-        "azimuth": campaign.facing,
-        "tracking": campaign.follows_sun,
-        "integrate": campaign.integrate,
-        "cloud_threshold": campaign.cloud_threshold,
-        "instruments": [
-            instrument.model_dump(include={"serial", "role", "channel", "sensitivity"}, exclude_none=True)
-            | ({"detector": instrument.detector} if instrument.detector != "black" else {})
-            for instrument in _partners_together(wired)
-        ],
-        **({"zero": campaign.zero} if campaign.zero else {}),
-    } | campaign.station.model_dump(exclude_none=True)
-
-
 def upload(link: Link, value: object) -> str:
     """Send JSON in pieces. Return the check that the command which uses it must quote."""
     text = json.dumps(value, separators=(",", ":"), sort_keys=True, ensure_ascii=False).encode()
@@ -72,6 +33,8 @@ def upload(link: Link, value: object) -> str:
 
 def configure(link: Link, campaign: "Campaign") -> int:
     """Return the number of the set-up now in force."""
+    from .configuration import station_config
+
     config = station_config(campaign)
     try:
         return int(link.ask(f"configure {upload(link, config)}")["setup"])

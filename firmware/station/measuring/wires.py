@@ -1,0 +1,99 @@
+"""The open-wire test, with the chip's sensor-bias current. Loaded for each use, and never run during a scan."""
+
+import asyncio
+import struct
+
+from .. import heap
+from ..drivers.ads1263 import GAIN_1
+from ..drivers.faults import CHECKSUM, NO_DATA, REGISTERS, RESET
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..drivers.ads1263 import Ads1263
+    from ..storage.events import Report
+    from ..storage.setup import Instrument, Setup
+    from .leads import Leads
+    from .pacer import Pacer
+
+_VOLTS = 2.5 / (1 << 27)  # per code, at gain 1
+_BYPASSED = 0x8000
+_TWO_MICROAMPERES = 2
+_TEN_MICROAMPERES = 3
+_OPEN_VOLTS = 1.2  # a sound sensor gives 0.5 V with its current, and 0.63 V of its own
+_RESISTANCES_S = 28800
+_RESISTANCE = 9  # the kind of record
+_RECOVERY_MS = 450  # before a scan: 18 time constants of 250 kΩ with 100 nF
+
+
+def current(instrument: "Instrument") -> tuple[int, int]:
+    """The code of a current that suits it, and the ms in which that carries an open input of 100 nF away."""
+    return (_TWO_MICROAMPERES, 220) if instrument.ohms > 50000 else (_TEN_MICROAMPERES, 120)
+
+
+def bypassed(instrument: "Instrument") -> bool:
+    """Such an instrument has an output stage of its own, or a shunt."""
+    return bool(instrument.input.mux & _BYPASSED)
+
+
+async def biased(chip: "Ads1263", mux: int, bias: int, ms: int) -> float | None:
+    """Volts, once that current has flowed for so long; None where the chip gave no result."""
+    chip.command(0x43, 1, 0, 0x80 | bias)  # MODE0 and MODE1: no chop, and the current
+    try:
+        chip.convert(mux)
+        await asyncio.sleep_ms(ms)
+        return None if chip.collect() & (NO_DATA | CHECKSUM | RESET | REGISTERS) else chip.code * _VOLTS
+    finally:
+        chip.park()
+        chip.command(0x43, 1, 0x10, 0x80)  # the next scan checks that this arrived
+
+
+async def is_open(chip: "Ads1263", instrument: "Instrument") -> bool | None:
+    mux = instrument.input.mux
+    volts = await biased(chip, mux if bypassed(instrument) else mux & 0xFF | GAIN_1, *current(instrument))
+    return None if volts is None else volts > (2.499 if bypassed(instrument) else _OPEN_VOLTS)
+
+
+async def _test_one(chip: "Ads1263", leads: "Leads", index: int, instrument: "Instrument", report: "Report") -> bool:
+    """Whether it is sound. The host leaves out its readings since the round before one that finds it open."""
+    found = await is_open(chip, instrument)
+    if found and index not in leads.open:
+        leads.open.append(index)
+        report("open-wire", "%d %s" % (leads.before, instrument.serial))
+    elif found is False and index in leads.open:
+        leads.open.remove(index)
+        report("wire-mended", instrument.serial)
+    return found is False
+
+
+async def _weigh(chip: "Ads1263", setup: "Setup", index: int, note: "Callable[[int, bytes], None]") -> None:
+    from . import resistance
+
+    heap.unload(resistance)
+    instrument = setup.instruments[index]
+    if found := await resistance.measure(biased, chip, setup, instrument, *current(instrument)):
+        note(_RESISTANCE, struct.pack("<BBfB", setup.number & 0xFF, index, *found))
+
+
+async def test(
+    setup: "Setup", pacer: "Pacer", leads: "Leads", now: int, note: "Callable[[int, bytes], None]", report: "Report"
+) -> None:
+    """Go on with the round in hand, or begin one, until the next scan is near. `note` writes a record."""
+    count = len(setup.instruments)
+    if not leads.waiting:
+        leads.waiting, leads.before, leads.began = count, leads.began, now
+        if not 0 <= now - leads.weighed < _RESISTANCES_S:
+            leads.weighed = now
+    await pacer.scanner.prepare()
+    while leads.waiting:
+        index = count - leads.waiting
+        instrument = setup.instruments[index]
+        weighs = leads.weighed == leads.began and not bypassed(instrument)
+        if not instrument.node:
+            if not pacer.gate.clear(_RECOVERY_MS + (7 if weighs else 1) * current(instrument)[1]):
+                return
+            chip = pacer.scanner.chips[instrument.input.chip]
+            if await _test_one(chip, leads, index, instrument, report) and weighs:
+                await _weigh(chip, setup, index, note)
+        leads.waiting -= 1

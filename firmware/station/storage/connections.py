@@ -1,0 +1,43 @@
+"""Reads the keys that configuration format 2 adds to an instrument. Loaded only for that."""
+
+from ..drivers.ads1263 import MICROVOLTS
+from ..errors import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .fields import Fields
+    from .setup import Instrument, Setup
+
+_GAINS = (1, 2, 4, 8, 16, 32)
+_USUAL_MODE = 0x50
+_BYPASSED = 0x80
+
+
+def read_range(fields: "Fields", made: "Instrument") -> None:
+    """A gain of 0 leaves the amplifier out. What has its default takes no heap."""
+    gain = fields.whole("gain", 0, 32, 32)
+    if gain and gain not in _GAINS:
+        raise Refused("gain must be 0, 1, 2, 4, 8, 16 or 32")
+    if gain != 32:
+        made.step = 32 // (gain or 1)
+        made.input.mux |= ((_GAINS.index(gain) << 4 if gain else _BYPASSED) ^ _USUAL_MODE) << 8
+    if live_zero := fields.number("live_zero", 0, 39 * made.step, 0):
+        made.live_zero = round(1000 * live_zero / (MICROVOLTS * made.step))
+    if fields.switch("loop"):
+        made.loop = True
+    if ohms := fields.whole("ohms", 0, 250000, 0):
+        made.ohms = ohms
+
+
+def read_line(fields: "Fields", items: "list[Fields]", setup: "Setup") -> None:
+    """`items` has each instrument's keys."""
+    from .maps import Line, Node
+
+    line, maps, addresses = fields.table("modbus"), {}, []  # type: ignore[var-annotated]
+    setup.line = Line(line)
+    for item, made in zip(items, setup.instruments):
+        if item.has("modbus"):
+            made.node = Node(item.table("modbus"), line.table("maps"), maps)
+            if made.node.address in addresses:
+                raise Refused("address %d is used twice" % made.node.address)
+            addresses.append(made.node.address)
