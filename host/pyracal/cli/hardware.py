@@ -1,10 +1,11 @@
-"""Commands for building and commissioning a station: flash, selftest and voltage."""
+"""Commands for building and commissioning a station: flash, selftest, voltage and accept."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import InputError
 from ..resources import BoardName
 from ..station import by_hand
 from ..station.link.operations import connect
@@ -30,13 +31,21 @@ def flash(
     name = find_port(port)
     install.install(name, board, pins, extra, mip and not libraries, index, lambda text: print(text, flush=True))
     print("Restarted; running the self-test", flush=True)
-    selftest(name)
+    selftest(name, bus=False)
 
 
-def selftest(port: Port = None) -> None:
-    """Check chips, wiring, clock and flash. It ends the series in hand."""
+def selftest(
+    port: Port = None,
+    bus: Annotated[
+        bool | None,
+        typer.Option(
+            help="List the Modbus addresses that answer. By default, unless the campaign has no sensor there."
+        ),
+    ] = None,
+) -> None:
+    """Check chips, wiring, sensors, clock and flash. It ends the series in hand."""
     with connect(port) as link:
-        checks = link.ask("selftest", timeout=60)
+        checks = link.ask("selftest", timeout=120) + by_hand.survey_bus(link, bus)
     shown = display.table("Check", "Result", "Found")
     for name, verdict, text in checks:
         shown.add_row(name, verdict, text, style={"FAIL": "red", "note": "yellow"}.get(verdict))
@@ -60,4 +69,34 @@ def voltage(
     print(f"Chip {chip}: stored a gain correction of {ppm:+d} ppm.")
 
 
-COMMANDS = (flash, selftest, voltage)
+def accept(
+    campaign: Annotated[Path, typer.Argument(help="A campaign that uses the channels and motors to be tested.")],
+    minutes: Annotated[float, typer.Option(min=1, max=10080, help="How long to scan.")] = 30,
+    ohms: Annotated[float, typer.Option(min=0, max=100_000, help="Of each dummy resistor.")] = 1000,
+    out: Annotated[Path, typer.Option(help="The report to write.")] = Path("acceptance.txt"),
+    port: Port = None,
+) -> None:
+    """Test a new station with dummy resistors, and write a report to send in."""
+    from ..loading import load
+    from ..station.acceptance import report, trial, verdicts
+    from ..station.link.configuration import station_config
+
+    loaded = load(campaign)
+    station_config(loaded)  # a wrong file is named before an absent port
+    if out.exists() or not out.parent.is_dir():
+        raise InputError(f"{out} {'exists already' if out.exists() else 'has no folder'}; name another with --out")
+    with connect(port) as link, display.progress() as progress:
+        done = trial.run(link, loaded, 60 * minutes, progress)
+    judged = verdicts.judge(loaded, done, ohms)
+    out.write_text(report.text(loaded, done, judged, ohms), encoding="utf-8")
+    if failed := [verdict for verdict in judged if not verdict.passed]:
+        shown = display.table("Of", "What", "Found>", "Limit>", "Result")
+        for verdict in failed:
+            shown.add_row(*report.row(verdict))
+        display.console().print(shown)
+    print(f"{report.summary(done, judged)} Wrote {out}.")
+    if failed:
+        raise typer.Exit(3)
+
+
+COMMANDS = (flash, selftest, voltage, accept)
