@@ -8,8 +8,8 @@ import pytest
 from pydantic import BaseModel
 
 import pyracal
-from helpers import ROOT, clear_log, write_campaign
-from pyracal.campaign import connection, data, model, station
+from helpers import ROOT, SITE, clear_log, write_campaign
+from pyracal.campaign import connection, data, modbus, model, station
 from pyracal.cli import app
 
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
@@ -20,10 +20,10 @@ def blocks(page, language):
 
 
 def test_every_campaign_key_is_explained():
-    modules = (model, data, connection, station)
+    modules = (model, data, connection, modbus, station)
     tables = [kind for module in modules for kind in vars(module).values() if isinstance(kind, type)]
     keys = {key for kind in tables if issubclass(kind, BaseModel) for key in kind.model_fields}
-    pages = "".join(PAGES[name] for name in ("campaign.md", "files.md", "inputs.md") if name in PAGES)
+    pages = "".join(PAGES[name] for name in ("campaign.md", "files.md", "inputs.md"))
     assert len(keys) > 100
     assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", pages)] == []
 
@@ -61,6 +61,14 @@ def test_the_examples_run(tmp_path, monkeypatch):
         "Calibration",
         "__version__",
     }
+
+
+def test_the_examples_of_inputs_can_be_configured(station):
+    table, own = map(tomllib.loads, blocks("inputs.md", "toml"))
+    table["instrument"].append({"serial": "L", "role": "test", "modbus": {"map": "lps10", "address": 2}})
+    rig = station(changes=table | {"station": table["station"] | own["station"], "site": SITE})
+    rig.runtime.run(70)
+    assert not rig.status()["problems"] and all(row["microvolts"] > 1000 for row in rig.status()["instruments"])
 
 
 def test_the_files_that_the_developers_page_names_exist():
