@@ -83,7 +83,8 @@ def test_a_new_signatory_replaces_nothing_unless_the_instrument_has_a_reason(fir
     kept = proposed(campaign(tmp_path, field_log(), laboratory=laboratory), reason="for all")
     assert (kept.action, [difference.what for difference in kept.differences]) == ("keep", ["Signatory"])
     assert proposed(campaign(tmp_path, field_log(), test={"reason": "x"}, laboratory=laboratory)).action == "issue"
-    assert proposed(campaign(tmp_path, field_log(), test={"reason": "x"})).action == "keep"
+    idle = proposed(campaign(tmp_path, field_log(), test={"reason": "x"}))
+    assert idle.action == "keep" and "not needed" in idle.advice
     assert proposed(campaign(tmp_path, field_log(), test={"replaces": first})).action == "issue"
 
 
@@ -96,6 +97,8 @@ def test_a_reason_that_is_left_in_the_file_serves_once(first, tmp_path, key):
     held = proposed(campaign(tmp_path, field_log(), {"sensitivity": 10.1}, test, {"timezone": "+07:00"}))
     assert (held.action, held.earlier.number) == ("hold", second) and "served" in held.advice
     assert proposed(tmp_path / "campaign.toml", reason="for this run").action == "issue"
+    next_time = proposed(campaign(tmp_path, field_log(later=60), test=test), reason="for this run")
+    assert (next_time.action, next_time.earlier) == ("issue", None)
 
 
 def test_a_correction_does_not_name_the_former_customer(first, tmp_path):

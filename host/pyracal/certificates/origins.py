@@ -42,12 +42,8 @@ def same_measurement(old: Entry, new: Entry) -> bool:
     (start, end), (first, last) = old.details["period"], new.details["period"]
     if start <= last and first <= end:
         return True
-    return _shares_an_input(old, new) and _limits(old) == _limits(new) and _clocks(old) != _clocks(new)
-
-
-def _clocks(entry: Entry) -> list[list[Any]]:
-    keys = ("timezone", "clock_offset", "date_order", "stamp")
-    return [[data.get(key) for key in keys] for data in entry.campaign["data"]]
+    read_otherwise = old.campaign["data"] != new.campaign["data"] and _limits(old) == _limits(new)
+    return read_otherwise and _shares_an_input(old, new)
 
 
 def same_recording(old: Entry, new: Entry) -> bool:

@@ -51,13 +51,14 @@ def _of_this_measurement(new: Entry, known: list[Entry], renamed: list[Entry]) -
 
 
 def _named(campaign: Campaign, new: Entry, known: list[Entry], renamed: list[Entry]) -> Entry | None:
+    """None where it has been replaced already: the key is then left over, perhaps from another campaign."""
     if not (number := new.keys.get("replaces")):
         return None
-    allowed = [entry for entry in known if entry.number == number]
-    for entry in allowed:
+    numbered = [entry for entry in known if entry.number == number]
+    for entry in numbered:
         if entry in renamed or new.serial in (entry.serial, _latest(entry, known).serial):
-            return _latest(entry, known)
-    whose = f", which is {allowed[0].serial}'s" if allowed else ""
+            return None if entry.replaced_by else entry
+    whose = f", which is {numbered[0].serial}'s" if numbered else ""
     raise InputError(f"{campaign.path}: {new.serial} has no certificate {number} to replace{whose}")
 
 
@@ -83,16 +84,16 @@ def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
     material = any(each.material for each in found)
     own_reason = "" if new.keys.get("reason") == earlier.keys.get("reason") else new.keys.get("reason", "")
     named = new.keys.get("replaces") == earlier.number
-    if earlier.withdrawal:  # nothing valid is lost; but what was withdrawn must not come back unasked
-        asked = named or own_reason or material
-        reason = reason or earlier.withdrawal.reason
-    else:
-        asked = named or own_reason and found or reason and material
-    if asked:
+    if earlier.withdrawal and (named or own_reason or material):  # nothing valid is lost
+        return Proposal("issue", earlier, found, own_reason or reason or earlier.withdrawal.reason)
+    if named or (own_reason and found) or (reason and material):
         return Proposal("issue", earlier, found, own_reason or reason)
-    action: Action = "hold" if material or earlier.withdrawal else "keep"
-    advice = _how_to_replace(new, earlier) if found or earlier.withdrawal else ""
-    return Proposal(action, earlier, found, advice=advice)
+    if material or earlier.withdrawal:
+        return Proposal("hold", earlier, found, advice=_how_to_replace(new, earlier))
+    if found:
+        return Proposal("keep", earlier, found, advice=_how_to_replace(new, earlier))
+    idle = "Its reason was not needed. Take it out, or it will let the next difference replace this certificate."
+    return Proposal("keep", earlier, advice=idle if own_reason else "")
 
 
 def propose(campaign: Campaign, new: Entry, known: list[Entry], reason: str = "") -> Proposal:

@@ -81,7 +81,9 @@ def _saved(axes: Axes, kind: str = "svg") -> bytes:
     buffer = io.BytesIO()
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.savefig(buffer, format=kind, dpi=200, metadata={"Date": None} if kind == "svg" else None)
+    figure.savefig(
+        buffer, format=kind, dpi=150 if kind == "svg" else 200, metadata={"Date": None} if kind == "svg" else None
+    )
     return buffer.getvalue()
 
 
