@@ -27,7 +27,7 @@ class Change:
 class Comparison:
     previous: Change | None  # None for a first calibration
     in_use: Change
-    recorded: bool  # the user said which value is in use; otherwise earlier advice is taken to have been followed
+    recorded: bool  # by the user or the sensor; otherwise earlier advice is taken to have been followed
 
     @property
     def advice(self) -> str:
@@ -98,8 +98,11 @@ def _states(entry: Entry, value: float) -> bool:
 
 
 def _recorded_in_use(new: Entry, known: list[Entry]) -> Entry | None:
-    """A value that no earlier certificate states is taken to be as uncertain as the new one, and at its temperature."""
-    named = new.keys.get("sensitivity_in_use")
+    """As the campaign says, or else as a digital sensor does.
+
+    A value that no earlier certificate states is taken to be as uncertain as the new one, and at its temperature.
+    """
+    named = new.keys.get("sensitivity_in_use", new.details.get("output", {}).get("stored_sensitivity"))
     if named is None or isinstance(named, str):
         return next((entry for entry in known if entry.number == named), None)
     stating = [entry for entry in known if entry.date < new.date and _states(entry, named)]

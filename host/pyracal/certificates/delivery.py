@@ -34,6 +34,11 @@ class Delivery:
         """False where the operator has to act before the instrument has the certificate that was asked for."""
         return self.state not in ("held", "refused")
 
+    def _of_a_replacement(self, earlier: Entry) -> str:
+        renamed = self.entry and self.entry.serial != earlier.serial
+        whose = f" of {earlier.serial}, whose files are void: send them to nobody" if renamed else ""
+        return f"{self.number}, in place of {earlier.number}{whose}."
+
     def _of_a_draft(self) -> str:
         earlier, action = self.proposal.earlier, self.proposal.action
         text = f"missing: {', '.join(self.missing)}." if self.missing else "nothing was issued."
@@ -51,7 +56,7 @@ class Delivery:
         if self.state == "refused":
             return self.trouble
         if self.state == "issued":
-            return f"{self.number}, in place of {earlier.number}." if earlier else str(self.number)
+            return self._of_a_replacement(earlier) if earlier else str(self.number)
         if self.state == "unchanged":
             return f"{self.number}" + ", though today's document would differ." * bool(self.proposal.differences)
         return self._of_a_draft()

@@ -81,7 +81,8 @@ def _item(campaign: Campaign, test: Instrument) -> Said:
     return {
         _CUSTOMER: particulars.customer(campaign, test),
         "Instrument": particulars.described(test),
-        "Readings": "taken under this serial number" if test.recorded_serial == test.serial else "reassigned to it",
+        "Attribution of the readings": "as recorded" if test.recorded_serial == test.serial else "corrected",
+        "Output": particulars.output(test),
         "Wavelength band": test.band,
         "State": test.remarks,
         "Received": str(test.received or ""),

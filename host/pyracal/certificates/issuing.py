@@ -108,6 +108,8 @@ class _Batch:
         if proposal.action == "issue":
             return self._issue(register, history, proposal)
         if proposal.action == "keep" and proposal.earlier:
+            if proposal.reason:
+                register.note_idle(proposal.earlier, proposal.reason)
             return Delivery("unchanged", proposal, proposal.earlier, *register.documents(proposal.earlier))
         return Delivery("held", proposal, None, *self._documents(history, _issue_of(proposal)))
 

@@ -22,7 +22,7 @@ class Proposal:
     action: Action
     earlier: Entry | None = None
     differences: list[Difference] = field(default_factory=list)
-    reason: str = ""  # for replacing
+    reason: str = ""  # for replacing; with `keep`, one that was not needed
     advice: str = ""  # to the operator
 
 
@@ -73,27 +73,32 @@ def _earlier(campaign: Campaign, new: Entry, known: list[Entry], renamed: list[E
 
 
 def _how_to_replace(new: Entry, earlier: Entry) -> str:
-    """A `reason` or `replaces` that is left in the file must not void the next certificate too."""
-    spent = [key for key in ("reason", "replaces") if new.keys.get(key)]
-    text = f"The campaign's {' and '.join(spent)} served for {earlier.number} already. " if spent else ""
+    left = " and ".join(key for key in ("reason", "replaces") if new.keys.get(key))
+    text = f"Its {left} in the campaign is older than this change, and has served. " if left else ""
     return f'{text}To replace it, give {new.serial} a new reason = "...", or replaces = {value(earlier.number)}.'
+
+
+def _fresh_reason(new: Entry, earlier: Entry) -> str:
+    """One that was in the file when `earlier` was issued, or given again, was not written for today's difference."""
+    reason = new.keys.get("reason", "")
+    return "" if reason in (earlier.keys.get("reason"), *earlier.idle_reasons) else str(reason)
 
 
 def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
     found = differences.between(earlier, new)
     material = any(each.material for each in found)
-    own_reason = "" if new.keys.get("reason") == earlier.keys.get("reason") else new.keys.get("reason", "")
-    named = new.keys.get("replaces") == earlier.number
+    own_reason, named = _fresh_reason(new, earlier), new.keys.get("replaces") == earlier.number
     if earlier.withdrawal and (named or own_reason or material):  # nothing valid is lost
         return Proposal("issue", earlier, found, own_reason or reason or earlier.withdrawal.reason)
-    if named or (own_reason and found) or (reason and material):
+    fails_now = earlier.conforms and not new.conforms  # a script's standing reason is not enough for that
+    if named or (own_reason and found) or (reason and material and not fails_now):
         return Proposal("issue", earlier, found, own_reason or reason)
     if material or earlier.withdrawal:
         return Proposal("hold", earlier, found, advice=_how_to_replace(new, earlier))
     if found:
         return Proposal("keep", earlier, found, advice=_how_to_replace(new, earlier))
-    idle = "Its reason was not needed. Take it out, or it will let the next difference replace this certificate."
-    return Proposal("keep", earlier, advice=idle if own_reason else "")
+    idle = "Nothing differs, so its reason was not needed. It will not serve for a later change."
+    return Proposal("keep", earlier, reason=own_reason, advice=idle if own_reason else "")
 
 
 def propose(campaign: Campaign, new: Entry, known: list[Entry], reason: str = "") -> Proposal:

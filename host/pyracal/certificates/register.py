@@ -35,9 +35,10 @@ class Entry:
     method: str
     replaces: str | None = None
     details: dict[str, Any] = field(default_factory=dict)  # docs/formats.md lists them
-    # What later entries say of it:
+    # What has been recorded of it since:
     replaced_by: str | None = None
     withdrawal: Withdrawal | None = None
+    idle_reasons: list[str] = field(default_factory=list)  # that its campaign had while nothing differed
 
     @property
     def stands(self) -> bool:
@@ -80,7 +81,7 @@ class Entry:
         return percent / 100 * (self.sensitivity or 0)
 
 
-_NAMES = [entry.name for entry in fields(Entry)][:-2]
+_NAMES = [entry.name for entry in fields(Entry)][:12]
 _COLUMNS = ", ".join(_NAMES)
 _IS_CERTIFICATE = "json_extract(details, '$.withdrawal') IS NULL"
 _NEAR_DAYS = 45
@@ -96,7 +97,7 @@ class Register:
         self.database = archive.database
 
     def _fates(self) -> dict[tuple[str, str], dict[str, Any]]:
-        """By number and serial, the fields of an entry that later ones fill in."""
+        """By number and serial, the fields of an entry that are filled in later."""
         query = """
             SELECT number, replaces, coalesce(json_extract(details, '$.replaces_serial'), serial),
                 json_extract(details, '$.withdrawal')
@@ -105,6 +106,9 @@ class Register:
         for number, replaced, serial, withdrawal in self.database.execute(query):
             fate = {"withdrawal": Withdrawal(**json.loads(withdrawal))} if withdrawal else {"replaced_by": number}
             fates.setdefault((replaced, serial), {}).update(fate)
+        if self.database.execute("SELECT 1 FROM sqlite_master WHERE name = 'idle_reasons'").fetchone():
+            for number, serial, reason in self.database.execute("SELECT number, serial, reason FROM idle_reasons"):
+                fates.setdefault((number, serial), {}).setdefault("idle_reasons", []).append(reason)
         return fates
 
     def _select(self, condition: str, *values: object) -> list[Entry]:
@@ -159,6 +163,11 @@ class Register:
         except sqlite3.IntegrityError:
             return False
         return True
+
+    def note_idle(self, entry: Entry, reason: str) -> None:
+        """The table is only a safeguard, so an archive has it only once it is needed. The caller commits."""
+        self.database.execute("CREATE TABLE IF NOT EXISTS idle_reasons (number TEXT, serial TEXT, reason TEXT)")
+        self.database.execute("INSERT INTO idle_reasons VALUES (?, ?, ?)", (entry.number, entry.serial, reason))
 
     def withdraw(self, entry: Entry, withdrawal: Withdrawal) -> None:
         """By an entry with no value that takes its place, so that earlier releases too see that it is void."""

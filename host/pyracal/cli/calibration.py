@@ -25,8 +25,8 @@ def run_calibration(
     display.results(calibration.to_dict(), compare, against)
     print(f"Wrote {', '.join(path.relative_to(out).as_posix() for path in calibration.files)} in {out}")
     certificates = [path for path in out.glob("*.pdf") if path.with_suffix(".xml").exists()]
-    if older := sorted(path.name for path in certificates if path not in calibration.files):
-        print(f"Not from this run: {', '.join(older)}")
+    if older := sorted(path.stem for path in certificates if path not in calibration.files):
+        print(f"Not from this run: {', '.join(f'{stem}.pdf, {stem}.xml' for stem in older)}")
     if not (calibration.conforms and calibration.settled):
         raise typer.Exit(3)
 

@@ -15,10 +15,10 @@ from ..calibration.checks import exclusions
 from ..calibration.methods import recorded_as
 from ..campaign import Campaign
 from ..campaign.model import Site
-from ..data.archive import journal
+from ..data.archive import details, journal
 from ..data.archive.runs import Run, complaints
 from ..data.archive.table import slipped, table_of
-from ..data.readings import DARK, LIT, SHADED, Readings, Signal
+from ..data.readings import DARK, LIT, SHADED, Readings, Signal, own_irradiance, own_temperature
 from ..errors import InputError
 from ..solar import NIGHT_DEGREES, sun_at
 from . import parts
@@ -40,6 +40,8 @@ COLUMNS = [
     "apparent_zenith",
     "azimuth",
     *_SPREAD,
+    "temp_body",
+    "irradiance_reported",
 ]
 
 
@@ -60,14 +62,20 @@ def _clock_flags(run: Run, ahead: float) -> list[list[str]]:
     return [names[bisect_right(starts, reading.number) - 1] for reading in run.readings]
 
 
+def _faults(fault: int, digital: bool) -> list[str]:
+    """Each flag by its name, unless together they mean something else."""
+    each = [name for bit, name in enumerate(journal.FAULTS) if fault >> bit & 1]
+    return each if not fault or (name := journal.fault_name(fault, digital)) == each[0] else [name]
+
+
 def _flags(part: Part, index: int, excluded: list[list[str]]) -> list[str]:
     run, found = part.run, []
-    slips = slipped(run)
+    spoilt = {"tracker slipped": slipped(run), "open wire": details.open_spans(run, index)}
     for reading, clock, reasons in zip(run.readings, _clock_flags(run, -part.offset), excluded, strict=True):
         names = [name for bit, name in journal.DOUBTS.items() if reading.state & bit]
-        names += [name for bit, name in enumerate(journal.FAULTS) if reading.faults[index] >> bit & 1]
-        names += ["tracker slipped" for start, end in slips if start <= reading.time <= end][:1]
-        found.append("; ".join(names + reasons + clock))
+        names += _faults(reading.faults[index], run.setup.is_digital(index))
+        names += [name for name, spans in spoilt.items() for start, end in spans if start <= reading.time <= end]
+        found.append("; ".join(dict.fromkeys(names + reasons + clock)))
     return found
 
 
@@ -130,6 +138,8 @@ def _frames(part: Part) -> Iterator[pd.DataFrame]:
             "flags": _flags(part, index, excluded),
             "signal_uv": signal.microvolts,
             "temp_air": table.extra("temperature"),
+            "temp_body": table.extra(own_temperature(entry["serial"])),
+            "irradiance_reported": np.where(signal.flagged, np.nan, table.extra(own_irradiance(entry["serial"]))),
         }
         columns |= sun | _irradiances(part, index, signal) | _spreads(run, index, signal)
         yield pd.DataFrame(columns).reindex(columns=COLUMNS)

@@ -61,7 +61,7 @@
     )
     #c.result.explanation
   ]
-  #show "W/m²": box
+  #show regex("([\\d.]+ )?W/m²"): box
   #pairs(c.result.rows)
 ]
 

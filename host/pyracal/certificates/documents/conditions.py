@@ -16,7 +16,7 @@ from ...calibration.steps.session import Session
 from ...campaign import Campaign, Instrument
 from ...data.readings import own_temperature
 from ...text import spelt_out
-from . import particulars
+from . import outputs, particulars
 from .particulars import NOT_STATED, Rows, signed
 
 PARTNER = "its partner"
@@ -128,8 +128,9 @@ def _zero(session: Session, result: Result) -> Rows:
     clipped = session.clipped(test) if kind == "none" else ""
     rows = [("Zero", _ZEROS[kind] + f", as the nights are {clipped}" * bool(clipped))]
     if len(zeros) and result.sensitivity:
+        above = f". It lies above the live zero of {test.dark_millivolts:g} mV" * bool(test.dark_millivolts)
         watts = signed(zeros.mean() / result.sensitivity, "z.1f")
-        rows.append(("Zero subtracted", f"{span(zeros, ' µV', 1)}; its mean stands for {watts} W/m²"))
+        rows.append(("Zero subtracted", f"{span(zeros, ' µV', 1)}; its mean stands for {watts} W/m²{above}"))
     return rows
 
 
@@ -180,6 +181,7 @@ def conditions(session: Session, result: Result) -> Rows:
         ("Irradiance", span(measured["irradiance"], " W/m²")),
         (_thermometer(session, result.instrument), temperature),
         *_zero(session, result),
+        *outputs.conditions(result.output),
         ("Corrections applied", _corrections(session, result.instrument)),
     ]
 

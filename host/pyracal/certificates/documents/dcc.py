@@ -6,13 +6,15 @@ from xml.etree.ElementTree import Element
 
 from ... import rounding, times
 from ...calibration.analysis import Analysis, Result
+from ...calibration.uncertainty.budget import Budget
 from ...campaign import Instrument
 from ...version import __version__
-from . import conditions
+from . import conditions, outputs, particulars
 from .content import Issue
 from .particulars import NOT_STATED
 
 SENSITIVITY = r"\micro\volt\metre\tothe{2}\watt\tothe{-1}"
+CURRENT_SENSITIVITY = r"\micro\ampere\metre\tothe{2}\watt\tothe{-1}"
 FACTOR = r"\watt\metre\tothe{-2}\milli\volt\tothe{-1}"
 IRRADIANCE = r"\watt\metre\tothe{-2}"
 CELSIUS, DEGREE, PERCENT, MICROVOLT = r"\degreecelsius", r"\degree", r"\percent", r"\micro\volt"
@@ -153,6 +155,20 @@ def _against_angle(name: str, rows: list[dict[str, str]]) -> Element:
     )
 
 
+def _of_output(result: Result, budget: Budget) -> list[tuple[str, Element]]:
+    output, found = result.output, []
+    if output.current_sensitivity:
+        value, uncertainty = rounding.together(output.current_sensitivity, budget.expanded_percent)
+        quantity = _quantity("Above 4 mA", value, CURRENT_SENSITIVITY, uncertainty, budget.coverage_factor)
+        found.append(("Sensitivity of the current output", quantity))
+    if stated := outputs.factor(output):
+        quantity = _quantity("Factor", stated[0], r"\one", stated[1], budget.coverage_factor)
+        found.append(("Factor on the reported irradiance", quantity))
+    if stated := outputs.resistance(output):
+        found.append(("Resistance", _quantity("With its cable", stated[0], r"\ohm", stated[1])))
+    return found
+
+
 def _results(analysis: Analysis, result: Result, fields: dict[str, Any]) -> Element:
     def one(name: str, *data: Element) -> Element:
         return _node("result", _words("name", name), _node("data", *data))
@@ -181,6 +197,7 @@ def _results(analysis: Analysis, result: Result, fields: dict[str, Any]) -> Elem
             made.append(
                 one("Sensitivity at an angle", _quantity(result.curve.name, f"{at.angle:.1f}", DEGREE), sensitivity)
             )
+    made += [one(name, quantity) for name, quantity in _of_output(result, result.budget)]
     if len(zeros := conditions.zeros_subtracted(analysis.session, result, result.instrument)):
         made.append(one("Zero subtracted", _quantity("Mean", f"{zeros.mean():z.1f}", MICROVOLT)))
     for half in ("morning", "afternoon") if (table := fields["against_angle"]) else ():
@@ -199,7 +216,7 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
     item = _node(
         "item",
         _words("name", test.kind or "Pyranometer"),
-        _words("description", test.remarks or "no remarks"),
+        _words("description", test.remarks or "no remarks", *filter(None, [particulars.output(test)])),
         *_identity(test),
     )
     administrative = _node(

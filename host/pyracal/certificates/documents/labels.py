@@ -1,23 +1,25 @@
 """A sheet of labels for the instruments, each with what its certificate states."""
 
-from ... import rounding
+from ...calibration.steps.electrical import Electrical
 from ...campaign import Campaign
 from ..register import Entry
-from . import pdf
-from .particulars import UNIT, celsius
+from . import outputs, pdf
+from .particulars import celsius
 
 
 def _label(entry: Entry) -> dict[str, str]:
-    value, uncertainty = rounding.together(entry.sensitivity or 1, entry.uncertainty or 1)
+    output = Electrical(**entry.details.get("output", {}))
+    value, uncertainty, unit = outputs.headline(entry.sensitivity or 1, entry.uncertainty or 1, output)
     conditions = [f"± {uncertainty} (k = {entry.coverage_factor:g})"]
     conditions += [] if entry.stated_temperature is None else [f"at {celsius(entry.stated_temperature)}"]
     conditions += ["with the net-infrared correction"] * bool(entry.plain_sensitivity)
+    conditions += [f"or its reading × {factor[0]}"] if (factor := outputs.factor(output)) else []
     due = entry.details.get("due")
     return {
         "serial": entry.serial,
-        "value": f"{value} {UNIT}",
+        "value": f"{value} {unit}",
         "conditions": " ".join(conditions),
-        "dates": f"Calibrated {entry.date}" + f", due {due}" * bool(due),
+        "dates": f"Calibrated {entry.date} UTC" + f", due {due}" * bool(due),
         "number": f"Certificate {entry.number}",
         "laboratory": entry.laboratory,
     }

@@ -7,6 +7,7 @@ from ...campaign.model import Party
 Rows = list[tuple[str, str]]
 
 UNIT = "µV/(W/m²)"
+CURRENT_UNIT = "µA/(W/m²)"
 NOT_STATED = "not stated"
 ROLES = {
     "reference": "Reference",
@@ -45,6 +46,7 @@ def described(instrument: Instrument) -> str:
 
 def identity(campaign: Campaign, instrument: Instrument) -> Rows:
     rows = [("Instrument", described(instrument)), ("Serial number", instrument.serial)]
+    rows += [("Output", output(instrument))] * bool(output(instrument))
     if instrument.band or "band" in methods.of(campaign).must_state:
         rows.append(("Wavelength band", instrument.band or NOT_STATED))
     return rows
@@ -76,6 +78,15 @@ def temperature_response(instrument: Instrument) -> str:
         return f"a polynomial in °C, lowest order first: {coefficients}"
     pairs = instrument.temperature_table or []
     return ", ".join(f"{signed(percent, '+g')} % at {celsius(degrees)}" for degrees, percent in pairs)
+
+
+def output(instrument: Instrument) -> str:
+    """Empty for a plain voltage."""
+    if instrument.loop:
+        return f"4 to 20 mA, read across a shunt of {instrument.loop.shunt:g} Ω"
+    if instrument.live_zero:
+        return f"a voltage with a live zero of {instrument.live_zero:g} mV"
+    return "digital, read by Modbus" if instrument.modbus else ""
 
 
 def sensitivity(campaign: Campaign, reference: Instrument) -> str:

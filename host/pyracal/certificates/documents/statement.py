@@ -10,7 +10,7 @@ from ...calibration.steps.session import Session
 from ...calibration.uncertainty.budget import Budget
 from ..comparison import Change, Comparison
 from ..entry import mean_angle
-from . import particulars
+from . import outputs, particulars
 from .conditions import span
 from .particulars import UNIT, Rows, celsius, signed
 
@@ -34,8 +34,10 @@ def _validity(session: Session, result: Result) -> str:
         incidence, elevation = (span(measured[name], "°") for name in ("incidence", "elevation"))
         source = f"angle of incidence {incidence}; solar elevation {elevation};"
     text = f"{particulars.position(session.campaign)}; {source} irradiance {span(measured['irradiance'], ' W/m²')}"
-    known = measured["temperature"].notna().any()
-    return text + (f"; temperature {span(measured['temperature'], ' °C')}" if known else "")
+    if measured["temperature"].isna().all():
+        return text
+    beyond = ", and others by the instrument's response" * session.corrects_temperature(result.instrument)
+    return f"{text}; temperature {span(measured['temperature'], ' °C')}{beyond}"
 
 
 def _stated_at(session: Session, result: Result) -> str:
@@ -102,11 +104,15 @@ def _usage(session: Session, result: Result, value: str) -> tuple[str, str]:
     factor, thermal = _thermal_term(session, result)
     divisor = f"({value} · {factor})" if factor else value
     zeroed = session.campaign.procedure.in_phases or session.zero(result.instrument).kind != "none"
-    signal = "the instrument's signal V in µV" + ", less its zero," * zeroed
+    top, signal = outputs.signal(result.instrument)
+    signal += f", less its {'remaining ' * (top != 'V')}zero," * zeroed
     if (response := session.infrared.get(result.instrument.serial)) is None:
-        return f"E = V / {divisor}", f"Divide {signal} by the sensitivity to get the irradiance E in W/m².{thermal}"
+        if top == "V":
+            return f"E = V / {divisor}", f"Divide {signal} by the sensitivity to get the irradiance E in W/m².{thermal}"
+        return f"E = ({top}) / {divisor}", f"The irradiance E in W/m² follows from {signal.rstrip(',')}.{thermal}"
+    response /= result.instrument.loop.shunt if result.instrument.loop else 1
     term = f"{'−' if response >= 0 else '+'} {abs(response):.3g} · L"
-    return f"E = (V {term}) / {divisor}", (
+    return f"E = ({top} {term}) / {divisor}", (
         f"This value holds only with the net-infrared correction. The irradiance E in W/m² follows from {signal} and"
         f" the net infrared L in W/m², which is negative under a clear sky.{thermal}"
     )
@@ -149,12 +155,17 @@ def build(session: Session, result: Result, comparison: Comparison | None) -> di
     if result.sensitivity is None or result.budget is None:
         return None
     percent, factor = result.budget.expanded_percent, result.budget.coverage_factor
-    value, uncertainty = rounding.together(result.sensitivity, percent)
+    value, uncertainty, unit = outputs.headline(result.sensitivity, percent, result.output)
     inverse, deviation = rounding.together(1000 / result.sensitivity, percent), result.deviation_percent
     equation, usage = _usage(session, result, value) if result.conforms else ("", _NOT_FOR_USE)
+    among = "series" if len(result.outcome.used) > 1 else "readings"
     rows = [
+        *(outputs.rows(result.instrument, result.sensitivity, percent, result.output) if result.conforms else []),
         ("Calibration factor", f"{inverse[0]} ± {inverse[1]} (W/m²)/mV" * result.conforms),
-        ("Standard deviation", "not available from one value" if deviation is None else f"{deviation:.2f} %"),
+        (
+            "Standard deviation",
+            "not available from one value" if deviation is None else f"{deviation:.2f} %, of the {among}",
+        ),
         ("Found as", methods.of(session.campaign).formula),
         ("Stated at", _stated_at(session, result)),
         *(_other_values(result, percent) if result.conforms else []),
@@ -165,7 +176,7 @@ def build(session: Session, result: Result, comparison: Comparison | None) -> di
     ]
     return {
         "label": "Sensitivity" if result.conforms else "Value found",
-        "headline": f"{value} ± {uncertainty} {UNIT}",
+        "headline": f"{value} ± {uncertainty} {unit}",
         "equation": equation,
         "explanation": (
             f"{usage} The expanded uncertainty is {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about"

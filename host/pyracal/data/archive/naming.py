@@ -1,7 +1,7 @@
 """Whose readings a station's records are, by a campaign's `channel` and `recorded_as`. The records never change."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...campaign import Campaign, Instrument
 from ...campaign.rules import refusal
@@ -17,21 +17,47 @@ class ChannelsDiffer(InputError):
     """The campaign and the station's records disagree on where an instrument was connected."""
 
 
+class Place(NamedTuple):
+    """Where an instrument is connected."""
+
+    key: str  # channel or address
+    number: int
+
+    def __str__(self) -> str:
+        return f"{self.key} {self.number}"
+
+    @property
+    def setting(self) -> str:
+        return f"{self.key} = {self.number}"
+
+
+def _place(instrument: Instrument) -> Place | None:
+    if instrument.modbus:
+        return Place("address", instrument.modbus.address)
+    return Place("channel", instrument.channel) if instrument.channel else None
+
+
+def _recorded_place(entry: Entry) -> Place:
+    if "channel" in entry:
+        return Place("channel", entry["channel"])
+    return Place("address", entry["modbus"].get("address", 0))
+
+
 def _owners(entries: list[Entry], instruments: list[Instrument]) -> dict[str, str]:
     """The true serial, by the recorded one.
 
-    A station that was set up again after the correction has recorded the true serial. The channel tells which holds.
+    A station that was set up again after the correction has recorded the true serial. The place tells which holds.
     """
-    channels = {entry["serial"]: entry.get("channel") for entry in entries}
+    places = {entry["serial"]: _recorded_place(entry) for entry in entries}
     owners = {
         name: each.serial
         for each in instruments
         for name in (each.recorded_serial, each.serial)
-        if each.channel and channels.get(name) == each.channel
+        if name in places and places[name] == _place(each)
     }
     claims = [(each.recorded_serial, each) for each in instruments] + [(each.serial, each) for each in instruments]
     for name, each in claims:
-        if name in channels and each.serial not in owners.values():
+        if name in places and each.serial not in owners.values():
             owners.setdefault(name, each.serial)
     return owners
 
@@ -62,47 +88,50 @@ def _sightings(runs: list[Run], instrument: Instrument) -> list[tuple[Run, Entry
     ]
 
 
-def _recorded_on(run: Run, channel: int | None) -> str | None:
-    return next((entry["serial"] for entry in _as_recorded(run) if channel and entry.get("channel") == channel), None)
+def _recorded_on(run: Run, place: Place | None) -> str | None:
+    return next((entry["serial"] for entry in _as_recorded(run) if _recorded_place(entry) == place), None)
 
 
 def remedy(instrument: Instrument, runs: list[Run]) -> str:
     """For an instrument that no run has."""
-    there = next(filter(None, (_recorded_on(run, instrument.channel) for run in reversed(runs))), None)
-    found = f"Channel {instrument.channel} was recorded as {there}. " if there else ""
+    there = next(filter(None, (_recorded_on(run, _place(instrument)) for run in reversed(runs))), None)
+    found = f"The station recorded {there} on {_place(instrument)}. " if there else ""
     return (
         f"{found}If {instrument.serial} was recorded under a wrong serial, give its [[instrument]]"
         f" recorded_as = {value(there or '...')}"
     )
 
 
-def _disagreement(instrument: Instrument, run: Run, entry: Entry) -> str:
-    text = f"channel = {instrument.channel}, but the station recorded {entry['serial']} on channel {entry['channel']}"
-    restore = f"write channel = {entry['channel']}, or leave channel out if it was moved"
-    if other := _recorded_on(run, instrument.channel):
+def _disagreement(instrument: Instrument, place: Place, run: Run, entry: Entry) -> str:
+    recorded = _recorded_place(entry)
+    text = f"{place.setting}, but the station recorded {entry['serial']} on {recorded}"
+    restore = f"write {recorded.setting}" + ", or leave channel out if it was moved" * (place.key == "channel")
+    if other := _recorded_on(run, place):
         return (
-            f"{text}, and {other} on channel {instrument.channel}. If {instrument.serial} really was on channel"
-            f" {instrument.channel}, give it recorded_as = {value(other)}. If the station was right, {restore}"
+            f"{text}, and {other} on {place}. If {instrument.serial} really was on {place}, give it"
+            f" recorded_as = {value(other)}. If the station was right, {restore}"
         )
-    return f"{text}, and nothing on channel {instrument.channel}. For those records, {restore}"
+    return f"{text}, and nothing on {place}. For those records, {restore}"
 
 
-def _require_channel(campaign: Campaign, instrument: Instrument, sightings: list[tuple[Run, Entry]]) -> None:
-    """An instrument may have moved to a channel that was free: no other signal can then be its own."""
-    elsewhere = [(run, entry) for run, entry in sightings if entry.get("channel") not in (None, instrument.channel)]
-    for run, entry in elsewhere if instrument.channel else ():
-        if len(elsewhere) == len(sightings) or _recorded_on(run, instrument.channel):
-            raise ChannelsDiffer(str(refusal(campaign, instrument, _disagreement(instrument, run, entry))))
+def _require_place(campaign: Campaign, instrument: Instrument, sightings: list[tuple[Run, Entry]]) -> None:
+    """An instrument may have moved to a place that was free: no other signal can then be its own."""
+    if not (place := _place(instrument)):
+        return
+    elsewhere = [(run, entry) for run, entry in sightings if _recorded_place(entry) != place]
+    for run, entry in elsewhere:
+        if len(elsewhere) == len(sightings) or _recorded_on(run, place):
+            raise ChannelsDiffer(str(refusal(campaign, instrument, _disagreement(instrument, place, run, entry))))
 
 
 def _require_correction_used(campaign: Campaign, instrument: Instrument, runs: list[Run]) -> None:
     name = instrument.recorded_serial
     if any(entry["serial"] == name for _, entry in _sightings(runs, instrument)):
         return
-    there = [entry.get("channel") for run in runs for entry in _as_recorded(run) if entry["serial"] == name]
+    there = [_recorded_place(entry) for run in runs for entry in _as_recorded(run) if entry["serial"] == name]
     text = f"recorded_as = {value(name)}, but the station recorded "
     if there:
-        text += f"{name} on channel {there[0]}; write channel = {there[0]} too, or take recorded_as out"
+        text += f"{name} on {there[0]}; write {there[0].setting} too, or take recorded_as out"
     else:
         text += "no such serial in this campaign; correct it, or take it out"
     raise refusal(campaign, instrument, text)
@@ -110,7 +139,7 @@ def _require_correction_used(campaign: Campaign, instrument: Instrument, runs: l
 
 def require_agreement(campaign: Campaign, instruments: list[Instrument], runs: list[Run]) -> None:
     for instrument in instruments:
-        _require_channel(campaign, instrument, _sightings(runs, instrument))
+        _require_place(campaign, instrument, _sightings(runs, instrument))
         _require_correction_used(campaign, instrument, runs)
 
 
