@@ -123,6 +123,7 @@ def test_a_withdrawn_certificate_does_not_hold_and_does_not_come_back_unasked(fi
     assert "the dome was cracked" in run("verify", "out/T1.pdf", status=3) + run("certificates")
     assert "withdrawn already" in refused("withdraw", first, "--reason", "again")
     assert list(history("T1")["status"]) == ["withdrawn"] and proposed(tmp_path / "campaign.toml").action == "hold"
+    assert proposed(campaign(tmp_path, field_log(), data={"timezone": "+07:00"})).action == "hold"
     second = issue(tmp_path, field_log(), {"sensitivity": 10.1})["T1"]["certificate"]
     assert second.split("-")[1] == "0002" and "Reason: the dome was cracked" in pdf_text(tmp_path / "out/T1.pdf")
     run("salvage", "--out", "copy.sqlite")
@@ -143,13 +144,14 @@ def test_one_instruments_trouble_blocks_no_other(first, tmp_path):
         logged("A", "a", customer=CUSTOMER | {"name": "\u0378"}),
         logged("B", "b", replaces=first),
         logged("C", "c", customer={"name": "No address"}),
+        logged("E", "e", sensitivity_in_use=first),
         logged("D", "d", remarks="a \u0378 on the dome"),
     ]
-    log = field_log().assign(**dict.fromkeys("abcd", lambda log: log["t1"]))
+    log = field_log().assign(**dict.fromkeys("abcde", lambda log: log["t1"]))
     said = run("calibrate", campaign(tmp_path, log, instrument=[TRACED, *tests]), status=3)
     for line in ("A: refused: no font", "which is T1's", "C: draft: missing: the customer's address", "D: issued"):
         assert line in said
-    assert register() == [("T1", "calibration"), ("D", "calibration")]
+    assert "E: refused" in said and register() == [("T1", "calibration"), ("D", "calibration")]
     assert "a [U+0378] on the dome" in pdf_text(tmp_path / "out/D.pdf")
 
 
@@ -207,6 +209,34 @@ def test_withdrawing_a_references_certificate_names_those_that_rest_on_it(tmp_pa
     assert list(history("REF")["status"]) == ["withdrawn", "calibration"]
 
 
+def test_a_mistyped_entry_is_put_right_under_its_true_number(tmp_path, monkeypatch):
+    def reference():
+        keys = {"sensitivity": None, "uncertainty": None, "certificate": "R-3"}
+        return loading.load(campaign(tmp_path, reference=keys)).the("reference")
+
+    monkeypatch.chdir(tmp_path)
+    command = ["enter", "REF", "--uncertainty", 1, "--number", "R-3", "--date"]
+    assert "in the future" in run(*command, "2096-01-01", "--sensitivity", 116)
+    assert "add --replaces R-3" in refused(*command, "2026-01-01", "--sensitivity", 11.6)
+    run("withdraw", "R-3", "--reason", "a typing error")
+    with pytest.raises(InputError, match="R-3 was withdrawn"):
+        reference()
+    run(*command, "2026-01-01", "--sensitivity", 11.6)
+    assert "already" in refused(*command, "2026-01-01", "--sensitivity", 11.7)
+    run(*command, "2026-01-01", "--sensitivity", 11.7, "--replaces", "R-3")
+    assert (reference().sensitivity, reference().certificate) == (11.7, "R-3")
+    assert sorted(history("REF")["status"]) == ["calibration", "replaced", "withdrawn"]
+
+
+def test_other_certificates_that_should_not_stand_are_named(first, tmp_path):
+    log = field_log(days=3)
+    later = issue(tmp_path, log, data={"start": "2026-06-12 07:00"})["T1"]["certificate"]
+    enter(tmp_path, "T1", ("2096-01-01", 8))
+    whole = proposed(campaign(tmp_path, log), reason="all days")
+    assert whole.earlier.number == later and f"{first} of T1 is from the same readings" in whole.advice
+    assert "N2096-01-01 of T1 is dated in the future" in whole.advice
+
+
 def test_small_steps_add_up_against_the_sensitivity_in_use(tmp_path):
     def compared(**test):
         log = clear_log().assign(t1=lambda log: log["ref"])
@@ -222,8 +252,8 @@ def test_small_steps_add_up_against_the_sensitivity_in_use(tmp_path):
         found = compared(sensitivity_in_use=named)
         assert (found["in_use"], found["advice"]) == ("N2023-06-01", "change") and abs(found["normalised_error"]) < 1
         assert found["en_in_use"] == pytest.approx(-0.51 / np.hypot(0.1051 * 1.367, 0.1 * 1.37), rel=0.03)
-    with pytest.raises(InputError, match="did you mean 'N2023-06-01'"):
-        compared(sensitivity_in_use="N2023-06-1")
+    mistyped = calibrate(campaign(tmp_path, test={"sensitivity_in_use": "N2023-06-1"})).to_dict()
+    assert "did you mean 'N2023-06-01'" in mistyped["warnings"][-1]
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,9 @@ def test_a_file_with_no_signature_is_not_passed_for_want_of_an_archive(delivered
     (delivered / "bare.xml").write_text(
         re.sub("(?s)<ds:Signature.*</ds:Signature>", "", (delivered / "T1.xml").read_text("utf-8")), "utf-8"
     )
-    assert "no such archive" in refused("verify", "bare.xml")
+    (delivered / "cut.pdf").write_bytes((delivered / "T1.pdf").read_bytes()[:9000])
+    assert all("no signature, or is damaged" in run("verify", name, status=3) for name in ("bare.xml", "cut.pdf"))
+    assert "no such archive" in refused("verify", "bare.xml", "--archive", "gone.sqlite")
     assert "no signature" in run("verify", "bare.xml", "--signer", "public.pem", status=3)
 
 

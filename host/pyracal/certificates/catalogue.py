@@ -1,6 +1,7 @@
 """What is done with a register as a whole: searching it, fetching documents, and withdrawing a certificate."""
 
 import datetime as dt
+import math
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +95,9 @@ def save(archive: Path, entries: list[Entry], out: Path) -> list[Path]:
 def rests_on(entry: Entry, other: Entry) -> bool:
     """Whether `other` is the certificate of one of its references."""
     references = [keys for keys in entry.campaign.get("instrument", []) if keys["role"] != "test"]
-    return any((keys["serial"], keys.get("certificate")) == (other.serial, other.number) for keys in references)
+    citing = [keys for keys in references if (keys["serial"], keys.get("certificate")) == (other.serial, other.cited)]
+    values = filter(None, (other.sensitivity, other.plain_sensitivity))  # a number may have been entered twice
+    return any(math.isclose(keys["sensitivity"], value, rel_tol=1e-3) for value in values for keys in citing)
 
 
 def withdraw(archive: Path, number: str, reason: str, serial: str | None = None) -> tuple[Entry, list[Entry]]:

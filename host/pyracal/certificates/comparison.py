@@ -11,6 +11,7 @@ from ..calibration.analysis import Analysis, Result
 from ..calibration.steps import response
 from ..calibration.uncertainty.signals import unapplied_response
 from ..campaign import Instrument
+from ..errors import suggestion
 from .entry import as_entry
 from .origins import same_measurement
 from .register import Entry, calibrations, entries_of
@@ -57,6 +58,7 @@ class History:
     entry: Entry  # the result, with no number
     earlier: list[Entry]  # its calibrations, oldest first
     comparison: Comparison | None
+    trouble: str = ""  # why no certificate can state the comparison
 
 
 def _to_new_temperature(old: Entry, new: Entry) -> tuple[float, float]:
@@ -104,7 +106,7 @@ def _recorded_in_use(new: Entry, known: list[Entry]) -> Entry | None:
     """
     named = new.keys.get("sensitivity_in_use", new.details.get("output", {}).get("stored_sensitivity"))
     if named is None or isinstance(named, str):
-        return next((entry for entry in known if entry.number == named), None)
+        return next((entry for entry in reversed(known) if entry.cited == named and entry.sensitivity), None)
     stating = [entry for entry in known if entry.date < new.date and _states(entry, named)]
     unknown = replace(new, number="", details={"stated_temperature": new.stated_temperature})
     return replace(stating[-1] if stating else unknown, sensitivity=named)
@@ -137,6 +139,10 @@ def _history(analysis: Analysis, result: Result) -> History:
     known = entries_of(analysis.campaign, entry.serial)
     before = calibrations(known, times.utc(entry.details["period"][0]).date())
     earlier = [old for old in before if not same_measurement(old, entry) and old.number != result.instrument.replaces]
+    named = result.instrument.sensitivity_in_use
+    if isinstance(named, str) and not _recorded_in_use(entry, known):
+        hint = suggestion(named, [each.cited for each in known]) or "; write a value without quotes"
+        return History(entry, earlier, None, f"sensitivity_in_use: {entry.serial} has no certificate {named}{hint}")
     return History(entry, earlier, comparisons([*earlier, entry], known)[-1])
 
 

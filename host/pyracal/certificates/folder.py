@@ -32,7 +32,7 @@ def _warnings(analysis: Analysis) -> list[str]:
         return []
     return [
         f"The measurements end at {times.minute(last)}, which lies in the future. Check the logger's clock, timezone"
-        " and date_order, and this computer's clock."
+        " and date_order, and this computer's clock. `pyracal withdraw` voids a certificate with wrong dates."
     ]
 
 
@@ -44,7 +44,8 @@ def summary(analysis: Analysis, histories: dict[str, History], deliveries: dict[
         own["comparison"] = comparison and comparison.as_dict()
         own["certificate"] = delivery and delivery.number
         own["issue"] = delivery and delivery.as_dict()
-    return fields | {"warnings": _warnings(analysis)}
+    untold = [history.trouble for serial, history in histories.items() if history.trouble and serial not in deliveries]
+    return fields | {"warnings": _warnings(analysis) + untold}
 
 
 def _tables(analysis: Analysis) -> Contents:

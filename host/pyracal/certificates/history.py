@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -63,16 +64,27 @@ def from_elsewhere(
     )
 
 
+def _entered_anew(entry: Entry, known: list[Entry]) -> Entry:
+    """Another laboratory's number stays what it is, however often its values were mistyped here."""
+    before = [each for each in known if each.cited == entry.number]
+    if not before or before[0].campaign or any(each.stands and entry.replaces != each.cited for each in before):
+        return entry
+    replaces = next((each.number for each in before if each.stands), entry.replaces)
+    details = entry.details | {"cited": entry.number}
+    return replace(entry, number=f"{entry.number} ({len(before) + 1})", replaces=replaces, details=details)
+
+
 def enter(archive: Path, entry: Entry) -> None:
     with open_archive(archive, create=True) as opened, opened.database:
         register = Register(opened)
-        replaceable = [known.number for known in register.of(entry.serial) if not known.replaced_by]
-        if entry.replaces and entry.replaces not in replaceable:
+        known = register.of(entry.serial)
+        entry = _entered_anew(entry, known)
+        if entry.replaces and entry.replaces not in [each.number for each in known if not each.replaced_by]:
             raise InputError(f"{archive}: {entry.serial} has no standing certificate {entry.replaces} to replace")
         if not register.add(entry):
             raise InputError(
-                f"{archive}: {entry.serial} has a certificate {entry.number} already; to correct it, give a new"
-                " --number and --replaces"
+                f"{archive}: {entry.serial} has a certificate {entry.number} already; to correct it, add"
+                f" --replaces {entry.number}"
             )
 
 

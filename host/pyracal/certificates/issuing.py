@@ -98,6 +98,8 @@ class _Batch:
 
     def deliver(self, history: History) -> Delivery:
         campaign, entry, register = self.analysis.campaign, history.entry, self.register
+        if history.trouble:
+            raise InputError(f"{campaign.path}: {history.trouble}")
         missing = content.missing_details(campaign, self.analysis.results[entry.serial].instrument)
         if register:
             proposal = propose(campaign, entry, register.around(entry.serial, entry.date), self.reason)

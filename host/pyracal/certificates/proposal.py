@@ -1,5 +1,6 @@
 """What issuing a result would do to the register. A certificate is replaced only where that was asked for."""
 
+import datetime as dt
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -40,14 +41,19 @@ def _under_other_serials(campaign: Campaign, new: Entry, known: list[Entry]) -> 
     return [entry for entry in others if origins.same_recording(entry, new) or origins.same_column(entry, new)]
 
 
+def _is_the_same(old: Entry, new: Entry) -> bool:
+    return not any(difference.material for difference in differences.between(old, new))
+
+
 def _of_this_measurement(new: Entry, known: list[Entry], renamed: list[Entry]) -> Entry | None:
-    """A column alone does not show that a serial was corrected, unless the campaign asks for a correction."""
-    own = [
-        _latest(entry, known) for entry in known if entry.serial == new.serial and origins.same_measurement(entry, new)
-    ]
+    """A column alone does not show that a serial was corrected, unless the campaign asks for a correction.
+
+    Of several, a standing one goes first, then one that says the same, and then the latest.
+    """
+    own = [entry for entry in known if entry.serial == new.serial and origins.same_measurement(entry, new)]
     former = [entry for entry in renamed if origins.same_recording(entry, new) or new.keys.get("reason")]
-    candidates = own[::-1] + former
-    return next((entry for entry in candidates if entry.stands), candidates[0] if candidates else None)
+    candidates = [_latest(entry, known) for entry in reversed(own)] + former
+    return max(candidates, key=lambda entry: (entry.stands, _is_the_same(entry, new)), default=None)
 
 
 def _named(campaign: Campaign, new: Entry, known: list[Entry], renamed: list[Entry]) -> Entry | None:
@@ -88,10 +94,11 @@ def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
     found = differences.between(earlier, new)
     material = any(each.material for each in found)
     own_reason, named = _fresh_reason(new, earlier), new.keys.get("replaces") == earlier.number
-    if earlier.withdrawal and (named or own_reason or material):  # nothing valid is lost
+    # A result that no longer conforms is more likely a slip than a correction, so that takes the instrument's own keys.
+    corrects = material and (new.conforms or not earlier.conforms)
+    if earlier.withdrawal and (named or own_reason or corrects):  # nothing valid is lost
         return Proposal("issue", earlier, found, own_reason or reason or earlier.withdrawal.reason)
-    fails_now = earlier.conforms and not new.conforms  # a script's standing reason is not enough for that
-    if named or (own_reason and found) or (reason and material and not fails_now):
+    if named or (own_reason and found) or (reason and corrects):
         return Proposal("issue", earlier, found, own_reason or reason)
     if material or earlier.withdrawal:
         return Proposal("hold", earlier, found, advice=_how_to_replace(new, earlier))
@@ -101,14 +108,22 @@ def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
     return Proposal("keep", earlier, reason=own_reason, advice=idle if own_reason else "")
 
 
+def _doubt(other: Entry, new: Entry, renamed: list[Entry]) -> str:
+    """Why a certificate that the new one does not replace should perhaps not stand beside it."""
+    if other in renamed or (other.serial == new.serial and origins.same_measurement(other, new)):
+        return "is from the same readings"
+    tomorrow = str(dt.date.today() + dt.timedelta(1))
+    return "is dated in the future" if other.serial == new.serial and new.date <= tomorrow < other.date else ""
+
+
 def propose(campaign: Campaign, new: Entry, known: list[Entry], reason: str = "") -> Proposal:
     """`known` is the register around `new`. `reason` is given for this run alone, and for all its instruments."""
     renamed = _under_other_serials(campaign, new, known)
     earlier = _earlier(campaign, new, known, renamed)
     proposal = _against(earlier, new, reason) if earlier else Proposal("issue")
-    doubles = [
-        f"{entry.number} of {entry.serial} is from the same readings, and stands; `pyracal withdraw` voids it."
-        for entry in renamed
-        if entry != earlier
+    others = [entry for entry in known if entry.stands and entry != earlier]
+    doubts = [(entry, _doubt(entry, new, renamed)) for entry in others]
+    told = [
+        f"{each.number} of {each.serial} {why}, and stands; `pyracal withdraw` voids it." for each, why in doubts if why
     ]
-    return replace(proposal, advice=" ".join([proposal.advice, *doubles]).strip())
+    return replace(proposal, advice=" ".join([proposal.advice, *told]).strip())

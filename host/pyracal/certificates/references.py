@@ -6,7 +6,6 @@ from .. import times
 from ..campaign import Campaign, Instrument
 from ..campaign.rules import refusal
 from ..campaign.write import value
-from ..errors import suggestion
 from .register import Entry, calibrations, entries_of, register_path
 
 _RESPONSES = ("temperature_coefficient", "temperature_polynomial", "temperature_table")
@@ -23,20 +22,20 @@ def _in_force(entries: list[Entry], days: Days) -> Entry | None:
 
 def _certificate(campaign: Campaign, instrument: Instrument, days: Days | None) -> Entry:
     """The one that the campaign names; or else the one in force on those days; or else the latest."""
-    entries = calibrations(entries_of(campaign, instrument.serial))
-    entries = [entry for entry in entries if instrument.certificate in ("", entry.number)]
-    if not entries:
+    known = [each for each in entries_of(campaign, instrument.serial) if instrument.certificate in ("", each.cited)]
+    if not (entries := calibrations(known)):
         wanted = f"certificate {instrument.certificate}" if instrument.certificate else "certificate"
         role = "control" if instrument.control else instrument.role
         text = f"a {role} needs its sensitivity, or a conforming {wanted} in {register_path(campaign)}"
-        raise refusal(campaign, instrument, text)
+        void = [f"; {entry.cited} was {entry.status}" for entry in known if not entry.stands]
+        raise refusal(campaign, instrument, text + "".join(void[-1:]))
     if instrument.certificate or not days:
         return entries[-1]
     if entry := _in_force(entries, days):
         return entry
     text = (
         f"no certificate of it was in force on {days[0]}, when these data were measured; its first is of"
-        f" {entries[0].date}. Give its sensitivity, or certificate = {value(entries[0].number)} to use that one"
+        f" {entries[0].date}. Give its sensitivity, or certificate = {value(entries[0].cited)} to use that one"
     )
     raise refusal(campaign, instrument, text)
 
@@ -51,7 +50,7 @@ def fill(campaign: Campaign, instrument: Instrument, days: Days | None = None) -
         "uncertainty": (entry.uncertainty or 0) * 2 / entry.coverage_factor,
         "includes_scale": entry.scale > 0 and instrument.uncertainty is None,
         "calibrated": dt.date.fromisoformat(entry.date),
-        "certificate": entry.number,
+        "certificate": entry.cited,
         "sensitivity_temperature": entry.stated_temperature,
         "traceability": chain(entry),
         "due": entry.details.get("due") and dt.date.fromisoformat(entry.details["due"]),
@@ -66,23 +65,13 @@ def fill(campaign: Campaign, instrument: Instrument, days: Days | None = None) -
 
 
 def chain(entry: Entry) -> str:
-    origin = ", ".join(filter(None, [f"Certificate {entry.number}", entry.laboratory, entry.method]))
+    origin = ", ".join(filter(None, [f"Certificate {entry.cited}", entry.laboratory, entry.method]))
     return f"{origin}; {entry.details['chain']}"[:2000] if entry.details.get("chain") else origin
-
-
-def _check_in_use(campaign: Campaign, instrument: Instrument) -> None:
-    if not isinstance(named := instrument.sensitivity_in_use, str):
-        return
-    numbers = [entry.number for entry in entries_of(campaign, instrument.serial) if entry.sensitivity]
-    if named not in numbers:
-        text = f"sensitivity_in_use: it has no certificate {named} with a value in {register_path(campaign)}"
-        raise refusal(campaign, instrument, text + (suggestion(named, numbers) or "; write a value without quotes"))
 
 
 def resolve(campaign: Campaign) -> None:
     """From the latest certificates, as for a campaign that has yet to be measured."""
     for instrument in campaign.instrument:
-        _check_in_use(campaign, instrument)
         if instrument.sensitivity is None and (instrument.role != "test" or instrument.control):
             campaign.as_written[instrument.serial] = instrument.model_copy(deep=True)
             fill(campaign, instrument)

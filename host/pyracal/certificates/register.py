@@ -41,6 +41,11 @@ class Entry:
     idle_reasons: list[str] = field(default_factory=list)  # that its campaign had while nothing differed
 
     @property
+    def cited(self) -> str:
+        """The number on the document. One that was entered anew has a `number` of its own, as no two may be alike."""
+        return str(self.details.get("cited", self.number))
+
+    @property
     def stands(self) -> bool:
         return not (self.replaced_by or self.withdrawal)
 

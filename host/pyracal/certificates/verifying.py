@@ -20,6 +20,9 @@ from .catalogue import rests_on
 from .register import FORMAT, Entry, Register
 
 _SIGNATURE_MARKS = (b"/ByteRange", b"www.w3.org/2000/09/xmldsig#")
+_UNSIGNED = (
+    "It bears no signature, or is damaged. Only the laboratory's archive could vouch for it: name it with --archive."
+)
 _UNKNOWN = "Only the laboratory's register can say whether it has since been withdrawn or replaced."
 
 
@@ -129,7 +132,9 @@ def verify(certificate: str, archive: Path | None, folder: Path | None, signer: 
     """`certificate` is a number, or the path of a PDF or a DCC. `signer` holds the laboratory's public certificate."""
     document = Path(certificate).read_bytes() if os.path.isfile(certificate) else None
     signed, register = _by_signature(certificate, document, signer), find_register(archive)
-    if signed and archive is None and not register.is_file():
+    if document is not None and archive is None and not register.is_file():
+        if not signed:
+            return Verification(certificate, False, [_UNSIGNED])
         return replace(signed, reasons=signed.reasons + [_UNKNOWN] * signed.holds)
     entry, since = _look_up(register, certificate, document)
     if entry:

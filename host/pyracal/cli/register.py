@@ -79,10 +79,10 @@ def history(serial: Serial, archive: ArchivePath = None, out: Out = Path("out"))
             (row.sensitivity, "#.5g"),
             (row.stated_temperature, "zg"),
             (row.expanded_uncertainty_percent, ".2f"),
-            (row.change_percent, "+.2f"),
-            (row.normalised_error, "+.2f"),
+            (row.change_percent, "+z.2f"),
+            (row.normalised_error, "+z.2f"),
             (row.sensitivity_in_use, "#.5g"),
-            (row.en_in_use, "+.2f"),
+            (row.en_in_use, "+z.2f"),
         ]
         advice = row.advice if row.status == "calibration" else row.status
         shown.add_row(
@@ -91,7 +91,7 @@ def history(serial: Serial, archive: ArchivePath = None, out: Out = Path("out"))
     display.console().print(shown)
     if good := calibrations(entries):
         if (rate := histories.drift_percent_a_year(good)) is not None:
-            print(f"Weighted trend: {rate:+.2f} % a year.")
+            print(f"Weighted trend: {rate:+z.2f} % a year.")
         files.make_folder(out)
         files.write(
             path := out / f"history-{files.file_stems([serial])[serial]}.png", plots.history(good, "png", serial)
@@ -132,6 +132,10 @@ def enter(
     )
     histories.enter(path := find_register(archive), entry)
     print(f"Entered certificate {entry.number} of {entry.serial} in {path}.")
+    if date.date() > dt.date.today():
+        print(
+            f"Warning: {entry.date} lies in the future. To correct it, enter it again with --replaces {entry.number}."
+        )
 
 
 def withdraw(

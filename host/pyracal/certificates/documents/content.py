@@ -164,7 +164,7 @@ def build(analysis: Analysis, result: Result, history: History, issue: Issue) ->
         "history": [
             [
                 entry.date,
-                entry.number,
+                entry.cited,
                 entry.laboratory,
                 " ± ".join(rounding.together(entry.sensitivity or 1, entry.uncertainty or 1)),
             ]

@@ -124,7 +124,7 @@ def _earlier_value(change: Change) -> str:
         return f"{old.sensitivity:g} {UNIT}"
     text = " ± ".join(rounding.together(old.sensitivity or 1, old.uncertainty or 1)) + f" {UNIT}"
     text += "" if old.stated_temperature is None else f" at {celsius(old.stated_temperature)}"
-    return f"{text}, by certificate {old.number} of {old.date}"
+    return f"{text}, by certificate {old.cited} of {old.date}"
 
 
 def _change(change: Change, result: Result) -> str:

@@ -150,7 +150,7 @@ def _finding(campaign: Campaign, instrument: Instrument) -> Finding:
     private = other and (not tested or campaign.customer_of(other) != campaign.customer_of(instrument))
     name = "another instrument's serial number" if private else f"the serial number {instrument.recorded_as}"
     text = f"The station recorded {instrument.serial} under {name}. The laboratory has corrected that."
-    advice = f"That is {instrument.recorded_as}." if private else ""
+    advice = f"It was recorded as {instrument.recorded_as}." if private else ""
     return Finding("recorded-as", text, serial=instrument.serial if tested else None, note=True, advice=advice)
 
 
