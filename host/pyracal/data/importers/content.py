@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import IO
 
+import numpy as np
+
 from ...errors import InputError
 from ...text import to_utf8, wide_encoding
 
-BLOCK = 8_000_000
+BLOCK = 4_000_000
 _SMALL = 32_000_000  # up to this size, the text is kept between passes
 _SAMPLE_BYTES = 4_000_000
 _START_BYTES = 4096
@@ -36,7 +38,7 @@ class Text:
         """The chunks that hold those lines and no others, each with the number of its first line."""
         line = 0
         for chunk in self:
-            start, line = line, line + chunk.count(b"\n")
+            start, line = line, line + line_ends(chunk)
             if line < first:
                 continue
             if stop is not None and line >= stop:
@@ -63,6 +65,11 @@ class Text:
 
     def whole(self) -> str:
         return b"".join(self).decode(errors="replace")
+
+
+def line_ends(chunk: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
 
 
 def _offset(chunk: bytes, lines: int) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...campaign import Data
 from ...errors import InputError
 from .cells import has_digit, is_time, kind_of, split, without_trailing_blanks
-from .content import Content
+from .content import Content, line_ends
 from .formats import recognise
 from .layout import Layout
 
@@ -31,7 +31,7 @@ def _header(lines: list[str], layout: Layout) -> list[list[str]]:
 
 def _lines_with(chunk: bytes, word: bytes) -> Iterator[int]:
     """The offset of each."""
-    at = chunk.find(word)
+    at = chunk.find(word) if word[:1] in chunk else -1  # a single byte is ruled out much faster
     while at >= 0:
         yield chunk.rfind(b"\n", 0, at) + 1
         at = chunk.find(word, chunk.find(b"\n", at) + 1 or len(chunk))
@@ -57,7 +57,7 @@ def _change(layout: Layout) -> int | None:
                 found = _header(lines, layout)
                 if header and len(found[0]) > 1 and any(map(list.__ne__, found, header)):
                     return line + chunk.count(b"\n", 0, at)
-        stop = line + chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+        stop = line + line_ends(chunk) + (not chunk.endswith(b"\n"))
     layout.stop = stop
     return None
 

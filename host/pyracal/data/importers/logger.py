@@ -26,7 +26,8 @@ _MICROVOLTS = {"uV": 1.0, "mV": 1e3, "V": 1e6}
 def _intervals(time: Floats) -> Floats:
     """The logger's interval at each row, which follows a lasting change of its programme."""
     usual = usual_interval(time)
-    steps = np.round(np.diff(time), 3)
+    steps = np.diff(time)
+    steps.round(3, out=steps)
     edges = np.concatenate([[0], np.flatnonzero(steps[1:] != steps[:-1]) + 1, [len(steps)]])
     runs = [run for run in np.flatnonzero(np.diff(edges) >= 20) if 0 < steps[edges[run]] != usual]
     if not runs:
