@@ -98,7 +98,7 @@ def _respelt(cells: pl.Series, decimal: str) -> pl.Series:
 
 def to_numbers(cells: pl.Series, numbers: pl.Series, decimal: str, missing: list[float | str]) -> Numbers:
     """Finishes `plain_numbers`. `missing` has the user's own marks."""
-    values = numbers.fill_null(np.nan).to_numpy().copy()
+    values = numbers.to_numpy(writable=True)
     over_range, unread = 0, np.zeros(0, int)
     if numbers.null_count() > cells.null_count():
         odd = np.flatnonzero((numbers.is_null() & cells.is_not_null()).to_numpy())
