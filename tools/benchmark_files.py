@@ -90,7 +90,8 @@ def main() -> int:
         if "--small" not in sys.argv:
             write(folder, 140)
             longer, peak = ours(folder)
-            print(f"12 million rows: {longer:.1f} s, {peak:.0f} MB; {longer / seconds:.1f} times as long (goals 11, 2.5 GB)")
+            print(f"12 million rows: {longer:.1f} s, {longer / seconds:.1f} times as long (goal 11)")
+            print(f"  memory:   {peak:.0f} MB (goal 2.5 GB)")
             met = met and longer <= 11 * seconds and peak <= 2500
     return not met
 

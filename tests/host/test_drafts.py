@@ -46,11 +46,14 @@ def test_the_temperature(names, expected, tmp_path):
         ("Global (W m-2)", "Beam (W m-2)", "Diffuse (W m-2)"),
         ("CMP22_mV", "CHP1_mV", "CMP22_shaded_mV"),
         ("SW_IN", "SW_DIR", "SW_DIF"),
+        ("Globalstrahlung [W/m2]", "Direktstrahlung [W/m2]", "Diffusstrahlung [W/m2]"),
+        ("Gh [W/m2]", "Bn [W/m2]", "Dh [W/m2]"),
         ("GlobalHoriz_Avg", "DirectNormal_Avg", "DiffuseHoriz_Avg"),
     ],
 )
 def test_global_direct_and_diffuse(names, tmp_path):
     others = ["Height [m]", "Wind_Dir", "LWD (W/m2)", "SW_OUT", "GHI_Std", "Batt (V)", "UVB (W/m2)"]
+    others += ["SWout (W/m2)", "H (W/m2)", "LE (W/m2)", "Reflexstrahlung (W/m2)", "Vref (V)", "dhi_n"]
     found = draft(tmp_path, [*others, *names])
     assert found["method"] == "g167-sum"
     assert dict(roles(found)) == dict(zip(names, ("test", "pyrheliometer", "diffuse")))
@@ -65,6 +68,7 @@ def test_global_direct_and_diffuse(names, tmp_path):
         (["Pyr_Wm2", "Pyr_mV"], [], [("Pyr_mV", "test"), (None, "reference")]),
         (["Vraw (mV)", "Slr (W/m2)"], [1], [("Vraw (mV)", "test"), (None, "reference")]),
         (["GHI_Avg", "GHI_Max", "GHI"], [], [("GHI_Avg", "test"), (None, "reference")]),
+        (["ref", "ref table", "t1"], [], [("ref", "reference"), ("t1", "test")]),
         (["Height", "Level"], [], [(None, "reference"), (None, "test")]),
     ],
 )
@@ -86,6 +90,7 @@ def test_a_reference_is_not_guessed(names, twins, expected, tmp_path):
             "Africa/Johannesburg",
         ),
         ("Source,Latitude,Longitude,Time Zone,Elevation\nX,40.53,-108.54,-7,2168\n", [40.53, -108.54, 2168], "-07:00"),
+        ("Latitude: 39.7\nLongitude: 8.1\nAltitude: 1,829 m\n", [39.7, 8.1], None),
         ("Latitude: 39° 44.5' N\nLongitude: 105° 10.8' W\nTime zone: Mountain\n", [], None),
     ],
 )
@@ -105,3 +110,9 @@ def test_the_serials_and_sensitivities_that_titles_state(titles, tmp_path):
     reference, test = draft(tmp_path, ["ref (W/m2)", "t1 (mV)"], titles)["instrument"]
     assert [reference[key] for key in ("serial", "sensitivity", "logged_with")] == ["140123", 8.52, 8.52]
     assert test["serial"] == "7" and "sensitivity" not in test
+
+
+def test_units_and_serials_within_the_names(tmp_path):
+    names = [f'"Solar Radiation, W/m² (LGR S/N: 111, SEN S/N: {serial})"' for serial in (222, 333)]
+    found = draft(tmp_path, names)["instrument"]
+    assert [(entry["serial"], entry["unit"]) for entry in found] == [("222", "W/m2"), ("333", "W/m2")]

@@ -136,6 +136,8 @@ def test_split_times_without_a_header(stamp, tmp_path):
 def test_a_month_and_day_are_not_taken_for_a_day_of_the_year(tmp_path):
     found = seen(tmp_path, "".join(f"2026,1,{1 + hour // 24},{hour % 24},0,5.5\n" for hour in range(100)))
     assert (found["last"], found["interval"]) == ("2026-01-05T03:00:00", 3600)
+    with pytest.raises(InputError, match="no time column"):
+        seen(tmp_path, "".join(f"2026,1,{1 + hour // 24},{hour % 24},60,5.5\n" for hour in range(100)))
 
 
 CLOCKS = HEAD + rows("{t:%H:%M:%S},{ref},{t1}")
@@ -383,3 +385,104 @@ def test_a_large_file_is_read_in_pieces(tmp_path, monkeypatch):
     pieces = read(tmp_path, HEAD + rows(count=900))
     assert pieces.sources == whole.sources and list(pieces.time) == list(whole.time)
     assert list(pieces.signals["T1"].microvolts) == list(whole.signals["T1"].microvolts)
+
+
+@pytest.mark.parametrize(
+    "below",
+    [
+        "Serial,140123,150777\nSensitivity (µV/W/m²),8.5,9.1\nUnit,uV,uV\n",
+        "Unit,uV,uV\nSerial,140123,150777\n",
+        "Model,A,B\n,uV,uV\n",
+    ],
+)
+def test_rows_that_describe_the_columns_do_not_replace_the_names(below, tmp_path):
+    found = seen(tmp_path, HEAD + below + rows())
+    assert (found["columns"], found["units"][1:]) == (["time", "ref", "t1"], ["uV", "uV"])
+
+
+def test_a_column_is_still_found_by_a_row_below_its_name(tmp_path):
+    assert_whole(read(tmp_path, HEAD + "Serial,140123,150777\n" + rows(), {"column": "140123"}))
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("YY MM DD hh mm ref t1\n#yr mo dy hr mn W/m2 W/m2\n", "{t:%Y %m %d %H %M} {ref} {t1}"),
+        (",ref\n,-\n", "{t},{ref}"),
+        ("ref,\n", "{ref},{t}"),
+        ("time,ref\n,roof\n", "{t},{ref}"),
+        ("TOA5,S,CR1000\nA report,,\nTIMESTAMP,ref,t1\nTS,uV,uV\n,Smp,Smp\n", "{t},{ref},{t1}"),
+        (f"n,unix,ref\nNaN,{NOON:.0f},500.5\n", "{row},{unix},{ref}"),
+        ("_start,_time,ref\n", "2026-06-13 00:00:00,{t},{ref}"),
+        ("date,time,ref\n", "46186,{t:%H:%M:%S},{ref}"),
+    ],
+    ids=range(8),
+)
+def test_names_and_times_in_unusual_places(header, form, tmp_path):
+    found = seen(tmp_path, header + rows(form))
+    assert (found["table"]["ref"][-40:], found["last"][:19]) == (REF, "2026-06-13T12:39:00")
+
+
+def test_an_interval_in_one_cell(tmp_path):
+    table = read(tmp_path, "period,ref,t1\n" + rows("{t:%Y-%m-%dT%H:%M:%S}.0/{later:%Y-%m-%dT%H:%M:%S}.0,{ref},{t1}"))
+    assert list(table.time[:2] - NOON) == [30, 90]
+
+
+def test_two_clocks_in_digits_without_a_header(tmp_path):
+    text = rows("53131 {t:%Y%m%d %H%M} {local:%Y%m%d %H%M} {ref}")
+    with pytest.raises(InputError, match=r"time = \[2, 3\] or time = \[4, 5\].*--time 2 --time 3"):
+        seen(tmp_path, text)
+    assert seen(tmp_path, text, time=[2, 3])["last"] == "2026-06-13T12:39:00"
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("time (UTC),ref,t1\n", "time (UTC+2),ref,t1\n"), ("Time zone: UTC\n" + HEAD, "Time zone: UTC+2\n" + HEAD)],
+)
+def test_downloads_in_different_zones(first, second, tmp_path):
+    text = first + rows(count=20) + second + rows("{local},{ref},{t1}", 20, 20)
+    assert_whole(read(tmp_path, text, timezone=None))
+    found = seen(tmp_path, text)
+    assert (found["table"]["time"][19:21], found["gaps"]) == (["2026-06-13T12:19:00Z", "2026-06-13T14:20:00+02:00"], 0)
+
+
+def test_each_download_has_the_date_of_its_own_title(tmp_path):
+    later = HEAD + rows("{local:%H:%M:%S},{ref},{t1}")
+    text = "Date: 2026-06-13\n" + CLOCKS + "Date: 17 June 2026\n" + later
+    for keys in ({}, {"date": "title"}, {"date": "2026-06-13"}):
+        assert seen(tmp_path, text, **keys)["last"] == "2026-06-17T14:39:00"
+    assert seen(tmp_path, CLOCKS, "log_260613.csv", date="name", date_order="ymd")["first"] == "2026-06-13T12:00:00"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "row"),
+    [("2026-06-13 12:00", "2000-01-01 00:00", 0), ("2026-06-13 12:39", "2062-06-13 12:39", 39), ("12:17", "18:17", 17)],
+)
+def test_a_clock_that_is_not_yet_set_or_slips_a_digit(old, new, row, tmp_path):
+    table = read(tmp_path, HEAD + rows().replace(old, new))
+    assert_whole(table, but=[row])
+    assert "garbled-stamps" in said(table)
+
+
+def test_a_row_that_was_written_late_is_kept(tmp_path):
+    lines = rows().splitlines(keepends=True)
+    lines.insert(35, lines.pop(2))
+    assert_whole(read(tmp_path, HEAD + "".join(lines)))
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("time,Pyranometer,mV\n" + rows("{t},140123,{ref}\n{t:%Y-%m-%d %H:%M}:02,150777,{t1}"), "140123"),
+        ("time,Height,x\n" + rows("{t},2,{ref}\n{t},30,{t1}"), "2"),
+        (",site,time,_value,sensor\n" + rows(",A,{t},{ref},ref\n,A,{t},{t1},t1").replace("ref", "REF", 1), "REF"),
+    ],
+    ids=range(3),
+)
+def test_sensors_that_are_numbered_or_spelt_unevenly(text, name, tmp_path):
+    found = seen(tmp_path, text)
+    assert found["table"][name] == REF and len(found["columns"]) == 3
+
+
+def test_a_row_that_begins_with_a_spreadsheet_error_is_no_comment(tmp_path):
+    assert_whole(read(tmp_path, "t1,time,ref\n" + re.sub(r"(?m)^4[01]0.5", "#N/A", rows("{t1},{t},{ref}"))))

@@ -363,3 +363,63 @@ def test_an_export_keeps_its_states_and_flags(tmp_path):
     table = read(tmp_path, text, test={"column": "-1"})
     assert table.averaged and table.signals["T1"].state.tolist() == [2, 0, 0]
     assert np.nan_to_num(table.signals["T1"].microvolts).tolist() == [-3, 0, 901]
+
+
+def test_the_files_in_a_zip_keep_their_own_zones_and_their_order(tmp_path):
+    content = zipped(d10_csv="Time zone: UTC+2\n" + NEXT_DAY, d9_csv="Time zone: UTC+1\n" + PLAIN)
+    assert seen(tmp_path, content)["table"]["time"][2:4] == ["2026-06-13T12:02:00+01:00", "2026-06-14T12:00:00+02:00"]
+    with pytest.raises(InputError, match="different sites"):
+        seen(tmp_path, zipped(a_csv="lat: 10\nlon: 5\n" + PLAIN, b_csv="lat: 50\nlon: 5\n" + NEXT_DAY))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: "Roof\n" + text.replace(",", ", "),
+        lambda text: text.replace("-.25", "NAN"),
+    ],
+)
+def test_cr10x_arrays_stay_apart_however_they_are_saved(change, tmp_path):
+    found = seen(tmp_path, change(arrays(hourly="60,{year},164,{hhmm},12.5,1\n")))
+    assert found["table"]["column 5"] == [500.5 + row for row in range(10)]
+
+
+def test_cr10x_printable_text(tmp_path):
+    text = "".join(f"01+0110.  02+2026.  03+0164.  04+120{row}.\n05+50{row}.5  06-.2500\n" for row in range(4))
+    found = seen(tmp_path, text)
+    assert (found["last"], found["table"]["column 6"]) == ("2026-06-13T12:03:00", [-0.25] * 4)
+
+
+@pytest.mark.parametrize(
+    ("units", "stated"),
+    [("hours since 2026-06-13 00:00:00 MST", {}), ("hours since 2026-06-13", {"long_name": "Local time"})],
+)
+def test_netcdf_in_local_time_needs_its_zone_and_groups_are_read(units, stated, tmp_path):
+    netcdf(tmp_path / "log.nc", "NETCDF4", units)
+    import netCDF4
+
+    with netCDF4.Dataset(tmp_path / "log.nc", "a") as dataset:
+        dataset["time"].setncatts(stated)
+        dataset.createGroup("roof").createVariable("ghi", "f4", ("time",))[:] = [1, 2, 3, 4]
+    found = inspected(tmp_path / "log.nc")
+    assert (found["first"], found["timezone"], found["table"]["roof/ghi"]) == (
+        "2026-06-13T06:00:00",
+        None,
+        [1, 2, 3, 4],
+    )
+
+
+def test_an_endless_line_is_not_read_to_its_end(tmp_path, monkeypatch):
+    monkeypatch.setattr("pyracal.data.importers.content.BLOCK", 1000)
+    monkeypatch.setattr("pyracal.data.importers.content._LONGEST_LINE", 1000)
+    with pytest.raises(InputError, match="a line of over"):
+        seen(tmp_path, gzip.compress(b"1," * 5000))
+    assert seen(tmp_path, (PLAIN + 100 * PLAIN[12:]).replace("\n", "\r"))["rows"] == 303
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped(a=data)])
+def test_what_packs_better_than_any_log_is_refused_early(pack, tmp_path, monkeypatch):
+    monkeypatch.setattr("pyracal.data.importers.packing._ANY_RATIO", 10**6)
+    with pytest.raises(InputError, match="400 times its size"):
+        seen(tmp_path, pack(bytes(2 * 10**6)))

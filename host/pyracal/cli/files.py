@@ -38,13 +38,21 @@ def _keys(context: typer.Context) -> dict[str, Any]:
     return keys
 
 
+def _option_for(message: str) -> str | None:
+    """How to give the key that a message asks for."""
+    if listed := re.search(r" time = \[([^\]]*[^.\]])\]", message):
+        return " ".join(f"--time {column}" for column in listed[1].split(", "))
+    asked = re.search(rf" ({'|'.join(_KEYS)}) = ", message)
+    return asked and f"--{asked[1].replace('_', '-')}{', once for each column' if asked[1] == 'time' else ''}"
+
+
 @contextmanager
 def _naming_options() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        asked = re.search(rf" ({'|'.join(_KEYS)}) = ", str(error))
-        raise InputError(f"{error} (here: --{asked[1].replace('_', '-')})" if asked else str(error)) from None
+        option = _option_for(str(error))
+        raise InputError(f"{error} (here: {option})" if option else str(error)) from None
 
 
 def _describe(file: Path, keys: dict[str, Any]) -> "Description":
@@ -68,9 +76,8 @@ def _show_columns(found: dict[str, Any]) -> None:
 
 
 def _show(found: dict[str, Any]) -> None:
-    troubles = [
-        f"{found[key]} {key.replace('_', ' ')}" for key in ("gaps", "repeated_stamps", "incomplete_lines") if found[key]
-    ]
+    counted = {"gaps": "gap", "repeated_stamps": "repeated stamp", "incomplete_lines": "incomplete line"}
+    troubles = [f"{found[key]} {word}{'s' * (found[key] > 1)}" for key, word in counted.items() if found[key]]
     zone = ", ".join([*found["offsets"], found["timezone"] or "not stated: give timezone in the campaign"])
     print(f"Format    {found['format']}, {found['encoding']}")
     print(f"Rows      {'; '.join([str(found['rows']), *troubles])}")
@@ -80,7 +87,8 @@ def _show(found: dict[str, Any]) -> None:
         print(f"Stamp     the {found['stamp']} of an average")
     if found["site"]:
         latitude, longitude, altitude = found["site"]
-        print(f"Site      {latitude}° north, {longitude}° east{'' if altitude is None else f', {altitude:g} m'}")
+        place = f"{abs(latitude)}° {'S' if latitude < 0 else 'N'}, {abs(longitude)}° {'W' if longitude < 0 else 'E'}"
+        print(f"Site      {place}{'' if altitude is None else f', {altitude:g} m'}")
     for note in filter(None, [found["remark"], *(finding["text"] for finding in found["findings"])]):
         print(f"Note      {note}")
     _show_columns(found)

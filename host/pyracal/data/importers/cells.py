@@ -17,6 +17,7 @@ _DATE = re.compile(
     r"(\w{2,9}[.,]? )?(\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d\d?\.?[- /]?[^\W\d_]{3,9}\.?[- /,]*\d{2,4}"
     r"|[^\W\d_]{3,9}\.?[- /]\d\d?(st|nd|rd|th)?[-,/ ]+\d{2,4}|\d{8}(?=[T _]\d))\.?([T _,]+[\d:.,+\- AaPpMmZzUTCG]*)?"
 )
+INTERVAL = re.compile(r"(\d{4}-\d\d-\d\dT[\d:.+Z-]+)/(\d{4}-\d\d-\d\dT[\d:.+Z-]+)")
 _CLOCK = re.compile(r"\d\d?:\d\d?(:\d\d?([.,:]\d+)?)? ?([AaPp]\.?[Mm]\.?)? ?(Z|UTC|[+-]\d\d:?\d\d)?")
 _TIME_OF_DAY = re.compile(r"\d:\d|\d[T ]\d{4}(?![-/.]\d\d?[-/.])|\d[T _]\d\d?\.\d\d")
 
@@ -27,8 +28,8 @@ def kind_of(cell: str) -> str:
     cell = cell.strip()
     if cell.casefold() in MARKS:
         return "mark"
-    for name, pattern in (("clock", _CLOCK), ("date", _DATE), ("number", _NUMBER)):
-        if len(cell) < 60 and pattern.fullmatch(cell):
+    for name, pattern in (("clock", _CLOCK), ("date", _DATE), ("date", INTERVAL), ("number", _NUMBER)):
+        if len(cell) < 70 and pattern.fullmatch(cell):
             return name
     return "text"
 
@@ -46,6 +47,13 @@ def is_time(cell: str) -> bool:
 
 def has_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's error in the first cell of a stamped row makes it none."""
+    if not line.startswith("#"):
+        return False
+    return not re.match(r"#(N/A|NV|DIV/0!|VALUE!|NUM!|REF!)[,;\t|].*(\d:\d|\d{10})", line)
 
 
 def split(line: str, delimiter: str) -> list[str]:

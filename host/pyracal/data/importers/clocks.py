@@ -1,5 +1,7 @@
 """Finds the time columns, and what to make of a table that has two sets of them."""
 
+import contextlib
+import datetime as dt
 import re
 from dataclasses import replace
 
@@ -10,7 +12,7 @@ from ...campaign import Data
 from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...times import utc
-from .cells import is_time, usual_kind
+from .cells import INTERVAL, is_time, usual_kind
 from .layout import Layout, folded
 from .parts import TIME_OF_DAY, named_parts, unnamed_parts
 from .stamps import StampReader, Stamps
@@ -43,6 +45,16 @@ def _kinds(layout: Layout) -> list[str]:
             kind = "count"
         kinds.append(kind)
     return kinds
+
+
+def _stands_still(layout: Layout, index: int) -> bool:
+    return len({row[index] for row in layout.sample}) == 1
+
+
+def _digit_pairs(layout: Layout) -> list[list[int]]:
+    """Columns such as 20260621 with one such as 0930 after them."""
+    dates = [at for at in range(layout.width - 1) if _mostly(_column(layout, at), r"(19|20)\d\d[01]\d[0-3]\d")]
+    return [[at, at + 1] for at in dates if _mostly(_column(layout, at + 1), r"[0-2]\d([0-5]\d){1,2}")]
 
 
 def _with_half(layout: Layout, clock: int) -> list[int]:
@@ -102,10 +114,13 @@ def time_columns(layout: Layout) -> list[int]:
         raise InputError(f"{layout.where}: no rows of data below the header")
     kinds = _kinds(layout)
     dates = [index for index, kind in enumerate(kinds) if kind in ("date", "stamp")]
+    if dates and kinds[dates[0]] == "stamp" and _stands_still(layout, dates[0]):  # such as the start of a query
+        dates = [index for index in dates if kinds[index] == "stamp" and not _stands_still(layout, index)] or dates
     if dates and kinds[dates[0]] == "date":
         found = _beside_date(layout, dates[0], kinds)
         return found if len(found) > 1 or "stamp" not in kinds else [kinds.index("stamp")]
     found = dates[:1] or _split_by_name(layout, kinds) or _named(layout, kinds) or _split_by_value(layout, kinds)
+    found = found or next(iter(_digit_pairs(layout)), [])
     if not found and "count" in kinds:
         found = [kinds.index("count")]
     elif not found and "clock" in kinds:
@@ -117,7 +132,7 @@ def time_columns(layout: Layout) -> list[int]:
 
 def _others(layout: Layout, chosen: list[int]) -> list[list[int]]:
     """Further sets of columns that may each hold the time."""
-    kinds, found = _kinds(layout), []
+    kinds, found = _kinds(layout), [pair for pair in _digit_pairs(layout) if pair != chosen]
     for index, kind in enumerate(kinds):
         dates = [before for before in range(index) if kinds[before] == "date"] or chosen[:-1]
         if index not in chosen and kind in ("stamp", "count"):
@@ -127,7 +142,7 @@ def _others(layout: Layout, chosen: list[int]) -> list[list[int]]:
     return found[:8]
 
 
-def _sampled(layout: Layout, columns: list[int], keys: Data) -> Stamps | None:
+def sampled(layout: Layout, columns: list[int], keys: Data) -> Stamps | None:
     """The stamps of the first rows, with NaN for any that has none. Their offset may come from the name."""
     cells = [pl.Series([row[index] for row in layout.sample]) for index in columns]
     lines = np.arange(1, len(layout.sample) + 1)
@@ -186,6 +201,18 @@ def _start_or_end(layout: Layout, chosen: list[int], other: list[int], lead: flo
     return chosen
 
 
+def _settle_intervals(layout: Layout, keys: Data) -> None:
+    """For stamps such as 2026-06-21T10:00/2026-06-21T10:01, which are read as their start."""
+    found = INTERVAL.fullmatch(layout.sample[0][layout.time[0]]) if layout.sample else None
+    if not found:
+        return
+    if keys.stamp not in (None, "start"):
+        raise InputError(f"{layout.where}: its stamps give their own start and end, so leave stamp out")
+    with contextlib.suppress(ValueError, TypeError):
+        start, end = map(dt.datetime.fromisoformat, found.groups())
+        layout.stamp, layout.period = "start", (end - start).total_seconds()
+
+
 def _key_for(layout: Layout, columns: list[int]) -> str:
     labels = [layout.label(index).replace("'", '"') for index in columns]
     return f"time = {labels[0]}" if len(labels) == 1 else f"time = [{', '.join(labels)}]"
@@ -199,7 +226,7 @@ def _weigh(layout: Layout, clocks: list[list[int]], stamps: list[Stamps], lead: 
         own = _offset_of(zone, stamps[0])
     if own is not None and other is not None and abs(lead - other[0] + own[0]) < _APART_S:
         return
-    labels = [" and ".join(map(layout.label, columns)) for columns in clocks]
+    labels = [layout.label(columns[-1]) for columns in clocks]
     text = f"the times in columns {labels[0]} and {labels[1]} are {abs(lead) / 3600:.3g} h apart"
     advice = f"{_key_for(layout, clocks[0])} or {_key_for(layout, clocks[1])}"
     if ask and (contradictory or own is None and other is None):
@@ -220,9 +247,9 @@ def choose(layout: Layout, keys: Data, ask: bool) -> None:
         found = unnamed_parts(layout, chosen[0])
         layout.parts = found if list(found) == chosen else {}
     others = [] if stated or not layout.sample else _others(layout, chosen)
-    own = _sampled(layout, chosen, keys) if others else None
+    own = sampled(layout, chosen, keys) if others else None
     for other in others if own else ():
-        theirs = _sampled(layout, other, keys)
+        theirs = sampled(layout, other, keys)
         if own is None or theirs is None or (lead := _lead(own, theirs)) is None:
             continue
         if {_side(layout, chosen), _side(layout, other)} == set(_SIDES):
@@ -231,4 +258,5 @@ def choose(layout: Layout, keys: Data, ask: bool) -> None:
         if abs(lead) >= _APART_S and not keys.time and not _side(layout, other):
             _weigh(layout, [chosen, other], [own, theirs], lead, keys, ask)
     layout.time = chosen
+    _settle_intervals(layout, keys)
     layout.zone = layout.zone or _zone_in_names(layout, chosen) or zone_in_titles(layout)

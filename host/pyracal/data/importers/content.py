@@ -15,6 +15,7 @@ from ...text import to_utf8, wide_encoding
 BLOCK = 4_000_000
 _SMALL = 32_000_000  # up to this size, the text is kept between passes
 _SAMPLE_BYTES = 4_000_000
+_LONGEST_LINE = 16_000_000
 _START_BYTES = 4096
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -99,7 +100,11 @@ class Content:
         left = self.size
         with self.opened() as file:
             while left and (block := file.read(min(BLOCK, left))):
-                block += file.readline(left - len(block))
+                block += file.readline(min(left - len(block), _LONGEST_LINE))
+                if len(block) < left and not block.endswith(b"\n"):
+                    if b"\r" not in block:  # which may end the lines instead
+                        raise InputError(f"{self.where}: it has a line of over 16 MB; is this a logger's file?")
+                    block += file.readline(left - len(block))
                 left -= len(block)
                 yield block
 

@@ -13,7 +13,9 @@ from .stated import days_in
 
 _DAY = 86400
 # A title such as "Exported 2026-07-01" does not say when the rows were measured.
-_LABEL = re.compile(r"(?i)\W*(start(ed)?|measurement|log(ging)?)?[ _]?(date|day|datum|fecha|start(ed)?)[^a-z0-9]*\d")
+_LABEL = re.compile(
+    r"(?i)\W*(start(ed)?|measurement|log(ging)?)?[ _]?(date|day|datum|fecha|start(ed)?)[^a-z0-9]*(\d|[a-z]{3,9}\.? \d)"
+)
 
 
 def _only(days: set[dt.date], layout: Layout, place: str) -> dt.date:
@@ -23,11 +25,21 @@ def _only(days: set[dt.date], layout: Layout, place: str) -> dt.date:
         raise InputError(
             f'{layout.where}: the date in its {place} can be read two ways; set date_order = "dmy" or "mdy"'
         )
-    raise InputError(f"{layout.where}: its {place} has {len(days) or 'no'} dates; give one, as in date = 2026-06-21")
+    found = "several dates" if days else "no date, or only a short one that needs date_order"
+    raise InputError(f"{layout.where}: its {place} has {found}; give one, as in date = 2026-06-21")
 
 
 def day_of(layout: Layout, keys: Data, lacking: str = "date") -> dt.date:
     """The day of the first row: as the key `date` gives it, or as a title labels it."""
+    if layout.start:  # a later download, which the key cannot mean
+        stated = days_in(
+            "\n".join(filter(_LABEL.match, layout.preamble)) or "\n".join(layout.preamble), keys.date_order
+        )
+        if len(stated) != 1:
+            raise InputError(
+                f"{layout.at(layout.start + 1)}: the rows from here have no sure {lacking}; split the file"
+            )
+        return stated.pop()
     if isinstance(keys.date, dt.date):
         return keys.date
     labelled = days_in("\n".join(filter(_LABEL.match, layout.preamble)), keys.date_order)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...errors import InputError
-from .cells import has_digit, is_time, kind_of, split
+from .cells import has_digit, is_comment, is_time, kind_of, split
 from .content import Text
 from .header import name_columns
 from .layout import Layout, check_width, folded
@@ -25,7 +25,7 @@ class _Window:
 
     def cells(self, number: int) -> list[str]:
         line = self.lines[number]
-        return [] if line.startswith("#") else split(line, self.delimiter)
+        return [] if is_comment(line) else split(line, self.delimiter)
 
     @property
     def tail(self) -> list[list[str]]:
@@ -33,7 +33,7 @@ class _Window:
 
 
 def _tail(lines: list[str]) -> list[str]:
-    return [line for line in lines if line.strip(" \t,;|") and not line.startswith("#")][-_TAIL:]
+    return [line for line in lines if line.strip(" \t,;|") and not is_comment(line)][-_TAIL:]
 
 
 def _fit(lines: list[str], delimiter: str) -> float:
@@ -118,7 +118,13 @@ class _Shape:
             return False
         cell, usual = row[self._keys[0]], below[self._keys[0]]
         if kind_of(usual) == "number":
-            return kind_of(cell) == "number" and len(cell) == len(usual) > 3 and len(row) == self.width
+            # Serial numbers in a header are seldom as long as a stamp.
+            alike = [
+                at
+                for at in self._keys
+                if at < len(row) and kind_of(row[at]) == "number" and len(row[at]) == len(below[at])
+            ]
+            return len(row) == self.width and any(len(row[at]) > (3 if at == self._keys[0] else 7) for at in alike)
         if kind_of(cell) == kind_of(usual) and any(map(is_time, row)):
             return len(row) == self.width or "text" not in map(kind_of, row)
         garbled = (

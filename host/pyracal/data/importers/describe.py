@@ -12,6 +12,7 @@ import polars as pl
 from ... import files, times
 from ...arrays import Floats
 from ...campaign import Data
+from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...findings import Finding
 from .cells import MARKS, kind_of, usual_kind
@@ -171,11 +172,24 @@ def _columns(tables: list[Layout], parts: list[Parsed]) -> list[Column]:
     return list(found.values())
 
 
+def _stated_offset(layout: Layout, stamps: Stamps) -> Floats | None:
+    fixed = parse_zone(layout.zone).utcoffset(None) if layout.zone else None
+    return (
+        stamps.offset
+        if stamps.offset is not None or fixed is None
+        else np.full(len(stamps.wall), fixed.total_seconds())
+    )
+
+
 def _stamps(tables: list[Layout], parts: list[Stamps]) -> Stamps:
-    offsets = [part.offset for part in parts if part.offset is not None]
-    if 0 < len(offsets) < len(parts):
-        raise InputError(f"{tables[0].where}: only some of its stamps state a zone; split the file where they change")
-    return Stamps(np.concatenate([part.wall for part in parts]), np.concatenate(offsets) if offsets else None)
+    """Where the tables state different zones, each row gets the offset of its own."""
+    wall = np.concatenate([part.wall for part in parts])
+    if len({layout.zone for layout in tables}) == 1 and all(part.offset is None for part in parts):
+        return Stamps(wall)
+    offsets = [offset for each in zip(tables, parts, strict=True) if (offset := _stated_offset(*each)) is not None]
+    if len(offsets) < len(parts):
+        raise InputError(f"{tables[0].where}: its parts do not state one zone; split the file, or unpack it")
+    return Stamps(wall, np.concatenate(offsets))
 
 
 def describe(path: Path, keys: Data, report: Report) -> Description:

@@ -1,5 +1,7 @@
 """A file may be several downloads end to end. Where the header changes, another table begins."""
 
+import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,8 +11,10 @@ from .cells import has_digit, is_time, kind_of, split, without_trailing_blanks
 from .content import Content, line_ends
 from .formats import recognise
 from .layout import Layout
+from .stated import ZONE_LABEL, days_in
 
-_MOST = 100
+_MOST = 400
+_NEARBY = 100_000  # bytes on each side of the names
 _HEADER_LINES = 8  # from the names to the data, at most
 
 
@@ -37,26 +41,50 @@ def _lines_with(chunk: bytes, word: bytes) -> Iterator[int]:
         at = chunk.find(word, chunk.find(b"\n", at) + 1 or len(chunk))
 
 
-def _marker(layout: Layout) -> str | None:
-    """A name that a later header would have too, and that rows of data do not spell."""
+def _markers(layout: Layout) -> list[str]:
+    """Names of which a later header would have one too, and that rows of data do not spell."""
     text = " ".join(cell for row in layout.sample[:5] for cell in row)
     names = [name for name in layout.names if kind_of(name) == "text" and name not in text and '"' not in name]
-    return names[0] if names and not layout.note else None
+    return [] if layout.note else names[:2]
+
+
+def _has_names(line: str, layout: Layout, markers: list[str]) -> bool:
+    cells = _cells(line, layout)
+    return any(marker in cells for marker in markers) and not _is_row(line, layout)
+
+
+def _titles(above: list[str], layout: Layout) -> list[str]:
+    """The last of those lines, up from the names to the rows before them."""
+    return list(itertools.takewhile(lambda line: not _is_row(line, layout), reversed(above)))
+
+
+def _stated(titles: list[str], layout: Layout) -> set[object]:
+    """What the titles say that decides when a row was: the zone, and for rows without a date the day."""
+    zones = {" ".join(_cells(line, layout)) for line in titles if re.search(ZONE_LABEL, line, re.IGNORECASE)}
+    undated = all(kind_of(cell) != "date" for row in layout.sample[:3] for cell in row)
+    timed = any(map(is_time, layout.sample[0])) if layout.sample else False
+    return {*zones, *(days_in("\n".join(titles), None) if undated and timed else ())}
+
+
+def _differs(chunk: bytes, at: int, layout: Layout, names: int) -> bool:
+    """Whether the header whose names are at that offset means something else than the layout's, on line `names`."""
+    below = chunk[at : at + _NEARBY].decode(errors="replace").split("\n", _HEADER_LINES)[:_HEADER_LINES]
+    above = chunk[max(0, at - _NEARBY) : at].decode(errors="replace").split("\n")[:-1]
+    header, stated = _header(below, layout), _stated(_titles(above, layout), layout)
+    changed = any(map(list.__ne__, header, _header(layout.preamble[names:], layout)))
+    return len(header[0]) > 1 and (changed or bool(stated) and stated != _stated(layout.preamble[:names], layout))
 
 
 def _change(layout: Layout) -> int | None:
-    """The line of the first names that differ, or have other units. Without one, sets the layout's `stop`."""
-    marker = _marker(layout)
-    own = [at for at, line in enumerate(layout.preamble) if marker in _cells(line, layout)]
-    header = _header(layout.preamble[own[-1] :], layout) if own else None
+    """The line of the first names that begin another table. Without one, sets the layout's `stop`."""
+    markers = _markers(layout)
+    own = [number for number, line in enumerate(layout.preamble) if _has_names(line, layout, markers)]
     stop = layout.first
     for line, chunk in layout.text.between(layout.first):
-        for at in _lines_with(chunk, marker.encode()) if marker and header else ():
-            lines = chunk[at : at + 200_000].decode(errors="replace").split("\n", _HEADER_LINES)[:_HEADER_LINES]
-            if marker in _cells(lines[0], layout) and not _is_row(lines[0], layout):
-                found = _header(lines, layout)
-                if header and len(found[0]) > 1 and any(map(list.__ne__, found, header)):
-                    return line + chunk.count(b"\n", 0, at)
+        for at in sorted({at for marker in markers for at in _lines_with(chunk, marker.encode())}) if own else ():
+            text = chunk[at : chunk.find(b"\n", at)].decode(errors="replace")
+            if _has_names(text, layout, markers) and _differs(chunk, at, layout, own[-1]):
+                return line + chunk.count(b"\n", 0, at)
         stop = line + line_ends(chunk) + (not chunk.endswith(b"\n"))
     layout.stop = stop
     return None
@@ -64,13 +92,12 @@ def _change(layout: Layout) -> int | None:
 
 def _following(layout: Layout, names: int, keys: Data) -> Layout:
     """The table whose names are on that line. Its titles are the lines above them that are no rows."""
-    earliest = max(layout.first, names - len(layout.preamble))
-    above = layout.text.lines(earliest, names - earliest)
-    start = max((earliest + at + 1 for at, line in enumerate(above) if _is_row(line, layout)), default=earliest)
+    earliest = max(layout.first, names - len(layout.preamble) - _HEADER_LINES)
+    start, markers = names - len(_titles(layout.text.lines(earliest, names - earliest), layout)), _markers(layout)
     lines = layout.text.lines(start, names - start + 400)
     # Its own rows only, since the next header may follow soon.
     body = next((at for at in range(names - start + 1, len(lines)) if _is_row(lines[at], layout)), len(lines))
-    end = next((at for at in range(body, len(lines)) if _marker(layout) in _cells(lines[at], layout)), len(lines))
+    end = next((at for at in range(body, len(lines)) if _has_names(lines[at], layout, markers)), len(lines))
     content = Content.of("\n".join(lines[:end]).encode() + b"\n", layout.at(names + 1), layout.file_name)
     try:
         found = recognise(content, keys)

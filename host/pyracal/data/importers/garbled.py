@@ -7,6 +7,7 @@ from ...errors import InputError
 from .layout import Layout
 
 _DAY = 86400
+_LEAST_LEAP_S = 300
 _LONGEST_RUN = 3  # of stray rows
 
 
@@ -39,20 +40,42 @@ class Tally:
     def report(self) -> None:
         if self._count:
             place = f"{self._layout.counted} {self._first[0]}"
-            text = f"{self._count} rows with a garbled time were left out; the first is {place}."
+            text = f"rows with a garbled time were left out: {self._count}, from {place}."
             self._layout.remark("garbled-stamps", text)
 
 
+def _at_the_ends(wall: Floats, leaps: Integers) -> list[slice]:
+    """Rows from before the clock was set, or a last row from another year."""
+    far = leaps[np.abs(wall[leaps + 1] - wall[leaps]) > 300 * _DAY]
+    early = [slice(0, at + 1) for at in far if at < _LONGEST_RUN]
+    return early + [slice(at + 1, len(wall)) for at in far if at + _LONGEST_RUN + 1 >= len(wall)]
+
+
+def _within(wall: Floats, leaps: Integers, step: float) -> list[slice]:
+    """Rows that leap from a record which then goes on where it was.
+
+    By less than a day, they must stand where rows are missing; otherwise they were only written late.
+    """
+    found: list[slice] = []
+    for at, out in enumerate(leaps):
+        for back in leaps[at + 1 : at + 1 + _LONGEST_RUN]:
+            across, by_days = abs(wall[back + 1] - wall[out]), abs(wall[out + 1] - wall[out]) >= 0.9 * _DAY
+            resumes = across < _DAY / 4 if by_days else abs(across - (back - out + 1) * step) < step / 2
+            if back - out <= _LONGEST_RUN and resumes and not (found and found[-1].stop > out):
+                found.append(slice(out + 1, back + 1))
+    return found
+
+
 def strays(wall: Floats) -> Mask:
-    """Rows that leap by days from a record which then goes on where it was. Where many do, it is merely unsorted."""
-    found = np.zeros(len(wall), bool)
-    leaps = np.flatnonzero(np.abs(np.diff(wall)) >= 0.9 * _DAY)
-    if len(leaps) > 2 * _LONGEST_RUN * few(len(wall)):
-        return found
-    for count in range(1, _LONGEST_RUN + 1):
-        for out, back in zip(leaps, leaps[count:], strict=False):
-            if back - out <= _LONGEST_RUN and abs(wall[back + 1] - wall[out]) < _DAY / 4 and not found[out]:
-                found[out + 1 : back + 1] = True
+    """Rows whose time does not fit those around it. Where there are many, the table is merely unsorted."""
+    found, steps = np.zeros(len(wall), bool), np.abs(np.diff(wall))
+    usual = float(np.median(np.nan_to_num(steps[:10000]))) if len(steps) else 0
+    leaps = np.flatnonzero(steps >= min(max(_LEAST_LEAP_S, 5 * usual), 0.9 * _DAY))
+    if len(leaps) < len(wall) / 2:
+        inner = _within(wall, leaps, usual)
+        loose = leaps[~np.isin(leaps, [edge for rows in inner for edge in (rows.start - 1, rows.stop - 1)])]
+        for rows in inner + _at_the_ends(wall, loose):
+            found[rows] = True
     return found if found.sum() <= few(len(wall)) else np.zeros(len(wall), bool)
 
 

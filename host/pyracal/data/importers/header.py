@@ -4,6 +4,7 @@ import re
 
 from .cells import kind_of
 from .layout import Layout
+from .parts import named_parts
 
 # Those of radiometry and temperature. Any row that is half made of them is one of units.
 _UNIT = re.compile(
@@ -20,6 +21,10 @@ _STATISTIC = re.compile(
     r"(?i)avg|average|mean|smp|sample|inst|min(imum)?|max(imum)?|std(ev)?|sd|tot(al)?|sum|[-=_ ]{2,}"
 )
 _TIME_NAME = re.compile(r"(?i)time|date|stamp|zeit|datum|fecha|hora|heure|year")
+_LABEL = re.compile(
+    r"(?i)(serial|s/n|sn|sensitivity|responsivity|calibrat|model|type|height|description|location|maker|manufacturer"
+    r"|multiplier|offset|factor|role|comment|statistic|processing)(?![a-z]*[ _]?(time|date))"
+)
 _TIME_UNIT = re.compile(r"(?i)[\[(]?(units?:?|ts|utc|s|-|[ymdhs]{1,4}([-/.: T]+[ymdhs]{1,4})+.{0,8})?[\])]?")
 
 
@@ -37,53 +42,73 @@ def _repeats(row: list[str]) -> int:
     return len(cells) - len(set(cells))
 
 
+def _names_time(row: list[str], time: int) -> bool:
+    """`time` is the column of the stamps, here and below."""
+    return time < len(row) and bool(_TIME_NAME.search(row[time]))
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
 def _holds_units(row: list[str], above: list[str], filled: int, time: int) -> bool:
-    """Whether `row` describes the columns that the row above it names. `time` is the column of the stamps."""
+    """Whether `row` has the units of the columns that a row above it names."""
     if 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= filled - 1:
         return True
-    if len(above) < filled or _repeats(above) > _repeats(row) or time >= min(len(row), len(above)):
+    if time >= min(len(row), len(above)) or _filled(above) < _filled(row):
         return False
-    units = sum(map(is_unit, filter(None, row)))
-    if _TIME_UNIT.fullmatch(row[time]) and _TIME_NAME.search(above[time]):
-        return bool(units) or _repeats(row) > _repeats(above) or row[time].casefold().startswith("unit")
-    as_full = sum(map(bool, above)) >= sum(map(bool, row))
-    return as_full and 2 * units > sum(map(bool, row)) and not _TIME_NAME.search(row[time])
+    clock = {time, *named_parts(row), *named_parts(above)}
+    own, theirs = ([is_unit(cell) for at, cell in enumerate(each) if cell and at not in clock] for each in (row, above))
+    if _TIME_UNIT.fullmatch(row[time]) and _names_time(above, time):
+        return any(own) or row[time].casefold().startswith("unit")
+    return 2 * sum(own) > len(own) > sum(theirs) and (_names_time(above, time) or not _names_time(row, time))
 
 
-def _candidates(above: list[list[str]], filled: int, width: int) -> list[list[str]]:
+def _describes(row: list[str], above: list[str], time: int) -> bool:
+    """Whether `row` has statistics, serial numbers or the like, for the columns that a row above it names."""
+    if time >= len(row) or _LABEL.match(row[time]):
+        return time < len(row) and _filled(above) >= _filled(row)
+    if _names_time(row, time):
+        return False
+    if _mostly(row, _STATISTIC):  # but Min, Avg and Max under one title are the names
+        return bool(_repeats(row)) or _filled(above) >= _filled(row)
+    named = _names_time(above, time) and _filled(above) >= _filled(row) and _repeats(above) <= _repeats(row)
+    return named and bool(_TIME_UNIT.fullmatch(row[time]))
+
+
+def _candidates(above: list[list[str]], filled: int, width: int, time: int) -> list[list[str]]:
     """Rows that are full enough to be a header. pandas leaves the time's name out, even beside a single column."""
-    full = [row for row in above if sum(map(bool, row)) >= max(2, filled / 2)]
-    last = next((row for row in reversed(above) if any(row)), [])
-    lone = len(last) == width and filled == 2 and not last[0] and last[1] and last not in full
-    return [*full, last] if lone else full
+    return [
+        row
+        for row in above
+        if _filled(row) >= max(2, filled / 2) or filled == 2 and len(row) == width and any(row) and not row[time]
+    ]
 
 
-def _names_and_units(candidates: list[list[str]], filled: int, time: int) -> tuple[list[str], list[str]]:
+def _choose(layout: Layout, candidates: list[list[str]], filled: int, time: int) -> list[str]:
+    """The names, from the bottom up. The rows below them become the layout's units and aliases."""
     units: list[str] = []
     while len(candidates) > 1:
-        row = candidates[-1]
-        if _mostly(row, _STATISTIC) and not _TIME_NAME.search(row[min(time, len(row) - 1)]):
-            # Min, Avg and Max under one title are the names, though.
-            if not _repeats(row) and sum(map(bool, candidates[-2])) < sum(map(bool, row)):
-                break
-        elif not units and _holds_units(row, candidates[-2], filled, time):
+        row, above = candidates[-1], candidates[-2]
+        if not units and _holds_units(row, above, filled, time) and not _mostly(row, _STATISTIC):
             units = row
-        else:
+        elif not _describes(row, above, time):
             break
-        candidates.pop()
+        layout.aliases.append(candidates.pop())
     if not units and len(candidates) > 1 and len(candidates[-2]) >= filled and _mostly(candidates[-2], _UNIT):
         units = candidates[-2]
-    return candidates[-1] if candidates else [], [_unbracketed(cell) for cell in units]
+    layout.units = [unit[1:-1] if unit[:1] + unit[-1:] in ("[]", "()") else unit for unit in units]
+    return candidates[-1] if candidates else []
 
 
-def _unbracketed(unit: str) -> str:
-    return unit[1:-1] if unit[:1] + unit[-1:] in ("[]", "()") else unit
+def _unit_in(name: str) -> str:
+    """In brackets at its end; after a comma, as Onset writes it; or for a radiometer also bare, as in ref_mV."""
+    found = re.search(r", ([^,(]+) \(.*S/N|[\[(]([^\[\]()]+)[\])]$|(?:^|[_ ])([uµμm]V|W/(?:m\^?[2²]|sqm))$", name)
+    return found[1] or found[2] or found[3] if found else ""
 
 
 def units_in(names: list[str]) -> list[str]:
-    """In brackets, or for a radiometer also bare, as in ref_mV."""
-    found = [re.search(r"[\[(]([^\[\]()]+)[\])]$|[_ ]([uµμm]V|W/(?:m\^?[2²]|sqm))$", name) for name in names]
-    return [match[1] or match[2] if match else "" for match in found]
+    return list(map(_unit_in, names))
 
 
 def name_columns(layout: Layout, above: list[list[str]], rows: list[list[str]]) -> None:
@@ -91,8 +116,8 @@ def name_columns(layout: Layout, above: list[list[str]], rows: list[list[str]]) 
     filled = max(index + 1 for row in rows for index, cell in enumerate(row) if cell)
     time = next((index for index, cell in enumerate(rows[-1]) if kind_of(cell) in ("date", "clock")), 0)
     known = filled > 1 and any(kind_of(cell) == "number" for row in rows[-60:] for cell in row)
-    candidates = _candidates(above, filled if known else min(layout.width, max(filled, 2)), layout.width)
-    names, layout.units = _names_and_units(candidates, filled if known else layout.width, time)
+    candidates = _candidates(above, filled if known else min(layout.width, max(filled, 2)), layout.width, time)
+    names = _choose(layout, candidates, filled if known else layout.width, time)
     layout.note = "" if names else "the file has no header, so give columns by number"
     while len(names) > layout.width and not names[-1]:
         names.pop()

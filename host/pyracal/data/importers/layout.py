@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...errors import InputError, suggestion
 from ...findings import Finding
-from .cells import split
+from .cells import is_comment, split
 from .content import Text
 
 MAX_COLUMNS = 2000
@@ -51,6 +51,7 @@ class Layout:
     width: int  # fields in a row of data
     names: list[str]
     units: list[str] = field(default_factory=list)
+    aliases: list[list[str]] = field(default_factory=list)  # header rows below the names, which also find a column
     note: str = ""  # why the columns have no names
     start: int = 0  # the first line of its header
     stop: int | None = None  # the line after its last; None until the text has been gone through
@@ -106,13 +107,20 @@ class Layout:
     def sample(self) -> list[list[str]]:
         """The cells of the first rows, without those that are cut short."""
         count = 400 if self.stop is None else min(400, self.stop - self.first)
-        lines = [line for line in self.text.lines(self.first, count) if not line.startswith("#")]
+        lines = [line for line in self.text.lines(self.first, count) if not is_comment(line)]
         rows = [row for line in lines if any(row := split(line, self.delimiter))]
         whole = [row for row in rows if len(row) >= min(self.width, len(self.names))]
         return [(row + [""] * self.width)[: self.width] for row in whole or rows]
 
     def has(self, column: int | str) -> bool:
-        return column <= self.width if isinstance(column, int) else folded(column) in map(folded, self.names)
+        return column <= self.width if isinstance(column, int) else bool(self._called(column))
+
+    def _called(self, column: str) -> list[int]:
+        for names in (self.names, *self.aliases):
+            exact = [index for index, name in enumerate(names[: self.width]) if name == column]
+            if found := exact or [at for at, name in enumerate(names[: self.width]) if folded(name) == folded(column)]:
+                return found
+        return []
 
     def find(self, column: int | str, purpose: str) -> int:
         """The index of a column given by name, in any letter case, or by its number from 1."""
@@ -120,9 +128,7 @@ class Layout:
             if column > self.width:
                 raise InputError(f"{self.where}: no column {column} for {purpose}; rows have {self.width}")
             return column - 1
-        matches = [index for index, name in enumerate(self.names) if name == column] or [
-            index for index, name in enumerate(self.names) if folded(name) == folded(column)
-        ]
+        matches = self._called(column)
         if len(matches) == 1:
             return matches[0]
         if matches:

@@ -11,9 +11,10 @@ import polars as pl
 from ...arrays import Floats, Integers, Mask
 from ...campaign import Data
 from ...errors import InputError
-from .cells import usual_kind
+from .cells import kind_of, usual_kind
+from .clocks import sampled
 from .frames import iso_times, layout_of
-from .layout import Layout, check_width, folded
+from .layout import MAX_COLUMNS, Layout, check_width, folded
 from .numbers import STATES
 from .packing import check_size
 from .stamps import Stamps
@@ -25,6 +26,7 @@ _SENSOR = re.compile(
 )
 _VALUE = re.compile(r"(value|val|reading|result|wert|messwert|valeur|valor|data)( ?[\[(].*)?")
 _UNIT = re.compile(r"units?|einheit|uom")
+_NO_SENSOR = re.compile(f"({_UNIT.pattern})$|position|rotation")
 _MOST_SENSORS = 500
 _SCAN_S = 5  # sensors that are read in turn within this time share a row
 
@@ -42,24 +44,42 @@ def _stamps_repeat(layout: Layout) -> bool:
     return sum(count for count in stamps.values() if count > 1) > stamps.total() / 2
 
 
-def _candidates(layout: Layout) -> list[int]:
+def _in_bursts(layout: Layout, keys: Data) -> bool:
+    """Whether rows come a few seconds apart, and then after a pause, as when sensors are read in turn."""
+    stamps = sampled(layout, layout.time, keys)
+    steps = np.nan_to_num(np.diff(stamps.wall)) if stamps else np.zeros(0)
+    quick = (steps > 0) & (steps <= _SCAN_S) & (3 * steps < np.quantile(steps, 0.9)) if len(steps) > 4 else steps[:0]
+    return bool(len(quick)) and quick.mean() > 0.45
+
+
+def _cycles(cells: list[str]) -> bool:
+    """Whether it goes through the same few whole numbers again and again."""
+    count = len(set(cells))
+    return 1 < count <= len(cells) / 3 and cells[0].isdigit() and cells[count:] == cells[:-count]
+
+
+def _candidates(layout: Layout, keys: Data) -> list[int]:
     """Columns that may name the sensor, the likeliest first."""
-    free = [index for index in range(len(layout.names)) if index not in layout.time]
-    named = _named(layout, _SENSOR, free)
-    repeat = _stamps_repeat(layout)
-    if not named and not repeat:
-        return []
-    words = [index for index in free if usual_kind(_column(layout, index)) == "text"]
-    if not repeat and any(_column(layout, index)[0].lower() in STATES for index in words):
+    free = [
+        at for at in range(len(layout.names)) if at not in layout.time and not _NO_SENSOR.match(folded(layout.name(at)))
+    ]
+    named, repeat = _named(layout, _SENSOR, free), _stamps_repeat(layout)
+    words = [index for index in free if usual_kind(_column(layout, index)[:60]) == "text"]
+    states = [index for index in words if _column(layout, index)[0].lower() in STATES]
+    if states and not repeat:
         return []  # instruments that take turns at one meter
-    units = _named(layout, _UNIT, free)
-    others = [index for index in words if repeat and index not in named + units]
-    return [index for index in named + others if len(set(_column(layout, index))) <= max(2, len(layout.sample) / 2)][:6]
+    others = [index for index in words if index not in states]
+    others += [index for index in free if _cycles(_column(layout, index))]
+    found = named + others if others and (repeat or _in_bursts(layout, keys)) else named
+    few = max(2, len(layout.sample) / 2)
+    return [index for index in dict.fromkeys(found) if len(set(_column(layout, index))) <= few][:6]
 
 
 def _names(parsed: Parsed, columns: tuple[int, ...]) -> pl.Series:
     cells = pl.DataFrame({str(index): parsed.texts[index] for index in columns})
-    return cells.select(pl.concat_str(pl.all(), separator=" ").str.strip_chars()).to_series()
+    names = cells.select(pl.concat_str(pl.all(), separator=" ").str.strip_chars()).to_series()
+    distinct, first = names.unique(maintain_order=True).head(MAX_COLUMNS + 1), dict[str, str]()
+    return names.replace(distinct, [first.setdefault(folded(name), name) for name in distinct])  # in any letter case
 
 
 def _side_by_side(names: pl.Series, time: Floats) -> bool:
@@ -166,10 +186,16 @@ def _unit_of(spread: Spread, layout: Layout, units: list[int], sensor: str) -> s
     return stated[0] if stated else ""
 
 
+def _is_informative(cells: pl.Series) -> bool:
+    """One word throughout, such as the station's name, makes no column."""
+    return cells.n_unique() > 1 or kind_of(cells[0]) == "number" or cells[0].lower() in STATES
+
+
 def _spread(layout: Layout, parsed: Parsed, columns: tuple[int, ...]) -> Layout:
     spread = Spread(layout, parsed, _names(parsed, columns))
     rest = [index for index in parsed.texts if index not in columns]
     units = _named(layout, _UNIT, rest)
+    rest = [index for index in rest if _is_informative(parsed.texts[index])]
     numeric = [index for index in rest if usual_kind(_column(layout, index)) == "number"]
     main = (_named(layout, _VALUE, rest) or (numeric if len(numeric) == 1 else []))[:1]
     for sensor in spread.sensors:
@@ -187,7 +213,11 @@ def widened(layout: Layout, keys: Data, report: Report) -> Layout:
         if set(given) & set(layout.time) or max(given) >= len(layout.names):
             raise InputError(f"{layout.where}: sensor must be a column that names the sensor of each row")
         return _spread(layout, _all_cells(layout, keys, report), given)
-    candidates = _candidates(layout) if keys.sensor is None and layout.sample and not layout.sensors else []
+    candidates = (
+        _candidates(layout, keys)
+        if keys.sensor is None and layout.sample and not (layout.states or layout.flags)
+        else []
+    )
     if not candidates:
         return layout
     trial = parse(replace(layout, remarks=[]), keys, Wanted(texts=candidates), report)

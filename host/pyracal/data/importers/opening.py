@@ -71,18 +71,22 @@ def _with_data(members: list[Content], keys: Data) -> list[Layout]:
     if not found:
         raise others[max(members, key=lambda member: member.size).name]
     if others:
-        text = f"beside it in the archive, {', '.join(list(others)[:5])} could not be read as data."
-        found[0].remark(
-            "file-read", text, "member = ... in [[data]] chooses the files; alone, each says what it lacks."
-        )
+        text = f"its archive also holds {', '.join(list(others)[:5])}, in which no table was found."
+        found[0].remark("file-read", text, "To learn why, inspect one with --member.")
     return found
 
 
 def _check_alike(layouts: list[Layout], path: Path) -> None:
     for layout in layouts[1:]:
-        if layout.names != layouts[0].names:
+        sites = {each.site or site_in_titles(each) for each in (layout, layouts[0])} - {None}
+        differences = {
+            "columns": layout.names != layouts[0].names,
+            "sites": len(sites) > 1,
+            "instruments": layout.sensors != layouts[0].sensors,
+        }
+        if what := next(filter(differences.get, differences), None):
             raise InputError(
-                f"{path}: {layouts[0].file_name} and {layout.file_name} in it have different columns; choose with"
+                f"{path}: {layouts[0].file_name} and {layout.file_name} in it have different {what}; choose with"
                 f' member = "{layouts[0].file_name}", or a pattern such as "*" for all'
             )
 

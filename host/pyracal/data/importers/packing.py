@@ -4,6 +4,7 @@ import fnmatch
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from .content import BLOCK, Content
 
 MAX_UNPACKED = 1_000_000_000
 MAX_MEMBERS = 5000
+_MOST_RATIO, _ANY_RATIO = 400, 20_000_000  # the ratio counts above so many bytes
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
@@ -23,6 +25,12 @@ _DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.Ba
 def check_size(size: float, where: str, remedy: str = "unpack it first") -> None:
     if size > MAX_UNPACKED:
         raise InputError(f"{where}: it unpacks to more than 1 GB; {remedy}")
+
+
+def _check_ratio(size: int, packed: int, where: str) -> None:
+    """No log packs so well, and this shows long before the limit is reached."""
+    if size > _ANY_RATIO and size > _MOST_RATIO * packed:
+        raise InputError(f"{where}: it unpacks to more than {_MOST_RATIO} times its size; unpack it first")
 
 
 def _measured(opened: Callable[[], IO[bytes]], where: str) -> int:
@@ -33,6 +41,8 @@ def _measured(opened: Callable[[], IO[bytes]], where: str) -> int:
             while block := file.read(BLOCK):
                 size += len(block)
                 check_size(size, where)
+                if isinstance(file, gzip.GzipFile):
+                    _check_ratio(size, cast(IO[bytes], file.fileobj).tell(), where)
     except _DAMAGE as error:
         raise InputError(f"{where}: damaged or cut short ({str(error)[:80]}); fetch it again") from None
     except RuntimeError:
@@ -73,16 +83,23 @@ def _matches(entry: zipfile.ZipInfo, pattern: str) -> bool:
     return any(name == pattern or fnmatch.fnmatchcase(name.casefold(), pattern.casefold()) for name in names)
 
 
+def _natural(entry: zipfile.ZipInfo) -> str:
+    """Day 9 comes before day 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), entry.filename)
+
+
 def _unzipped(content: Content, pattern: str | None) -> list[Content]:
     packed = listing(content)
     if "mimetype" in packed.namelist():
         raise InputError(f"{content.where}: an OpenDocument file; save it as xlsx or CSV")
-    held = sorted((entry for entry in packed.infolist() if not _is_clutter(entry)), key=lambda entry: entry.filename)
+    held = sorted((entry for entry in packed.infolist() if not _is_clutter(entry)), key=_natural)
     chosen = [entry for entry in held if _matches(entry, pattern or "*")]
     if not chosen:
         names = ", ".join(entry.filename for entry in held[:10]) or "no files"
         raise InputError(f"{content.where}: nothing in it matches member = {pattern or '*'!r}; it holds {names}")
-    check_size(sum(entry.file_size for entry in chosen), content.where)
+    size = sum(entry.file_size for entry in chosen)
+    check_size(size, content.where)
+    _check_ratio(size, content.size, content.where)
     members = []
     for entry in chosen:
         where, opened = f"{content.where}: {entry.filename}", partial(packed.open, entry)

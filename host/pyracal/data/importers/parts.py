@@ -126,6 +126,10 @@ def _runs_forward(layout: Layout, parts: dict[int, str]) -> bool:
     found["year"] = full_year(found.get("year", np.zeros(len(layout.sample))))
     if any(np.nanmax(np.nan_to_num(values) % 1) for part, values in found.items() if part != "second"):
         return False
+    varying = [part for part, values in found.items() if len(set(values[np.isfinite(values)])) > 1]
+    finest = np.nan_to_num(found[varying[-1]]) if varying and varying[-1] != "hour" else np.zeros(0)
+    if finest.max(initial=0) <= 24 and (np.diff(finest) < 0).sum() > 1:
+        return False  # what was taken for minutes or seconds counts hours
     wall = from_parts(found)
     steps = np.abs(np.diff(wall[np.isfinite(wall)]))
     return len(steps) >= max(1, 0.8 * (len(wall) - 1)) and 0 < np.quantile(steps, 0.25) and np.median(steps) <= 3600

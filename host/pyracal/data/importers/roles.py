@@ -24,24 +24,25 @@ _VOLTS = {
 _WATTS = r"w(atts?)? ?(/|per)? ?\(?(m(eter)?(\^|\*\*)?[-−]?2|sq\.? ?m)\)?|w[.·*]m(\^|\*\*)?[-−]2"
 # Each pattern is for one whole word of a name.
 _STATISTIC = r"std|stdev|stddev|sd|dev|sigma|min|max|minimum|maximum|tmx|tmn|tot|sum|flags?|qc|quality|count"
-_STATISTIC += r"|samples|alarm|err|error"
+_STATISTIC += r"|samples|alarm|err|error|n|num"
 _OTHER_LIGHT = (
     r"ir|lw\w{0,4}|long|longwave|pir|pyrgeo\w*|cgr?|infrared|thermal|dpir|net\w*|totalnet|rn|par|ppfd|uv\w?|up|uw|swu|swup|out"
     r"|upwelling|reflected|refl|albedo|gri|clear|clearsky|model\w*|calc\w*|extra\w*|etrn?|toa|pot|bhi|heat|shf|soil"
+    r"|reflex\w*|gegen\w*|\w*bilanz|le"
 )
 _OTHER_THING = (
     r"bat\w*|power|supply|vcc|vdd|logger|excitation|record|temp\w*|tmp|therm\w*|wind\w*|humid\w*|rh|press\w*|baro\w*|rain\w*"
-    r"|height|zenith|azimuth|elevation|angle|sunshine|duration|status|state|inverter|offset|sensitivity|factor|source|uncert\w*"
+    r"|height|zenith|azimuth|elevation|angle|sunshine|duration|status|state|inverter|offset|sensitivity|factor|vref|source|uncert\w*"
 )
-_BEAM = r"dni|bni|direct|beam|dir|nip|chp|shp|pyrhel\w*|cavity|dn"
-_SKY = r"dhi|dif|diff|diffuse|diffus|shaded"
+_BEAM = r"dni|bni|direct|beam|dir|nip|chp|shp|pyrhel\w*|cavity|dn|bn|dire[ck]t\w+"
+_SKY = r"dhi|dif|diff|dh|diffus\w*|difusa|shaded"
 _TILTED = r"gti\w*|poa|tilt\w*|plane|inclined"
-_GLOBAL = r"ghi|glob\w*|swd|swin|sw|irr\w*|pyr\w*|solar|rad|radiation|cmp?|smp|psp|spp|sr|ms"
+_GLOBAL = r"gh|ghi|glob\w*|swd|swin|sw|irr\w*|pyr\w*|solar|rad|radiation|cmp?|smp|psp|spp|sr|ms"
 _REFERENCE, _TEST = r"ref|refer\w*|master", r"test|dut|uut"
 _AIR = r"air|airt\w*|tair|ambient|amb|tamb|ta|outdoor|outside|luft\w*|dry|drybulb"
 _TEMPERATURE = r"t|tc|tf|temp|tmp|temperatur[ea]?|tempc|tempf|lufttemp\w*|airt\w*|tair|tamb|ta"
 _NOT_AIR = r"dew\w*|wet\w*|soil|panel|ptemp|logger|cr|case\w*|dome|body|surface|cell|module"
-_NOT_AIR += r"|sensor|internal|chill|water|sky|flow|uv\w?"
+_NOT_AIR += r"|sensor|internal|chill|water|sky|flow|boden\w*|uv\w?"
 _PLAIN = r"avg|mean|average|smp|c|f|k|deg|degc|degf|m|at|celsius"
 _FORM = (
     r"avg|mean|average|smp|raw|signal|uv|mv|v|volts?|voltage|w|wm|m|sqm|irr|irrad|irradiance|cal|corr|corrected|scaled"
@@ -65,6 +66,7 @@ def unit_of(column: Column) -> str | None:
 
 def _words(column: Column) -> list[str]:
     name = column.name.removesuffix(f"[{column.unit}]").removesuffix(f"({column.unit})")
+    name = re.sub(r"(?i)\b([sl]w)(out|in|up)\b", r"\1 \2", name.replace("S/N", "SN"))
     name = re.sub(r"(?<![A-Za-z])([uµμm])V(?![a-z])", r"\1v", name)
     return re.findall(
         r"[^\W\d_]+|\d+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
@@ -83,8 +85,11 @@ def _is_radiometer(column: Column) -> bool:
     others = _OTHER_LIGHT.replace(r"uv\w?", r"uv[abe]") if in_microvolts else _OTHER_LIGHT
     if not len(values) or _says(column, _STATISTIC, others, _OTHER_THING) or re.search(r"(?i)direct hor", column.name):
         return False
+    if _words(column) in (["h"], ["sh"]):  # the flux of sensible heat
+        return False
     if column.unit:
-        return bool(unit_of(column)) and not (unit_of(column) == "V" and np.median(np.abs(values)) > 10)
+        supply = unit_of(column) == "V" and (np.median(np.abs(values)) > 10 or len(values) > 10 and not np.ptp(values))
+        return bool(unit_of(column)) and not supply
     named = _says(column, _BEAM, _SKY, _TILTED, _GLOBAL, _REFERENCE, _TEST) or re.fullmatch(r"[tT]\d+", column.name)
     return bool(named)
 
@@ -113,10 +118,18 @@ def _is_same(one: Column, other: Column) -> bool:
     return not apart and bool(np.std(ratios) < 3e-4 * abs(np.mean(ratios)))
 
 
+def _is_attribute(column: Column, names: set[str]) -> bool:
+    """As "ref table" is, beside "ref"."""
+    owner, _, word = column.name.rpartition(" ")
+    return owner in names and word.isalpha() and not column.unit
+
+
 def radiometers(columns: list[Column]) -> list[int]:
     """One column for each; its voltage, where the file also has its irradiance."""
     found: list[int] = []
     candidates = [index for index, column in enumerate(columns) if _is_radiometer(column)][:200]
+    names = {columns[index].name for index in candidates}
+    candidates = [at for at in candidates if not _is_attribute(columns[at], names)]
     for index in sorted(candidates, key=lambda index: unit_of(columns[index]) in ("W/m2", None)):
         twin = next((other for other in found if _is_same(columns[index], columns[other])), None)
         if twin is None:

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...arrays import Integers
 from ...errors import InputError
-from .cells import split
+from .cells import is_comment, split
 from .layout import Layout
 
 
@@ -79,9 +79,10 @@ class Rows:
 
     def _is_data(self, text: bytes, line: int) -> bool:
         layout = self._layout
-        if text in self._headers or text.startswith((b"#", b'"TOA5"', b"TOA5")):
+        decoded = text.decode(errors="replace").strip("\x1a")
+        if text in self._headers or is_comment(decoded) or decoded.startswith(('"TOA5"', "TOA5")):
             return False
-        cells = split(text.decode(errors="replace").strip("\x1a"), layout.delimiter)
+        cells = split(decoded, layout.delimiter)
         if not any(cells):
             return False
         if any(cells[layout.width :]):

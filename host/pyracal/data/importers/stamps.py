@@ -11,7 +11,7 @@ from ...arrays import Floats, Integers, Mask
 from ...campaign import Data
 from ...errors import InputError
 from . import days, garbled
-from .cells import kind_of
+from .cells import INTERVAL, kind_of
 from .layout import Layout, folded
 from .numbers import cleaned
 from .parts import TIME_OF_DAY, day_numbers, day_seconds, from_parts, full_year, named_parts
@@ -136,7 +136,7 @@ class StampReader:
             wall = self._rounded(wall, lines)
         keep = np.isfinite(wall) & ~garbled.strays(wall)
         if not keep.all():
-            self._left_out.add(lines[~keep], "its date does not fit those around it")
+            self._left_out.add(lines[~keep], "its time does not fit those around it")
             self._left_out.check(int(keep.sum()))
             wall, offset = wall[keep], None if offset is None else offset[keep]
         self._left_out.report()
@@ -189,7 +189,10 @@ class StampReader:
         if self._is_number:
             return self._from_numbers(cells)
         if len(cells) == 1:
-            return self._from_text(cells[0])
+            return self._from_text(cells[0].str.replace(f"^{INTERVAL.pattern}$", "$1"))
+        if re.fullmatch(r"\d{5}", self._typical[0]):  # a spreadsheet's day number, beside a time of day
+            walls, offset = self._from_text("1970-01-01 " + self._clock_text(cells, 1))
+            return [walls[0] + (_numbers(cells[0]) - _EXCEL_EPOCH) * 86400], offset
         return self._from_text(cells[0].str.strip_suffix(" 00:00:00") + " " + self._clock_text(cells, 1))
 
     def _clock_text(self, cells: list[pl.Series], start: int) -> pl.Series:

@@ -1,12 +1,16 @@
 """What the title lines and the names of any table say about its zone, its site, its day and its sensors."""
 
+import contextlib
 import datetime as dt
 import re
+from collections.abc import Iterator
 
 from ...campaign.values import parse_zone
 from .cells import split
 from .layout import Layout, Sensor, folded
 
+ZONE_LABEL = r"time[ _]?zone|utc[ _]offset|zeitzone"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 _LABEL_END = r"\b(?: ?[\[(][^\])]*[\])])?[\"' \t]*[:=,;\t ][\"' \t:=,;]*"  # a unit in brackets, and what divides
 _SERIAL = r"(?<![a-z])(?:serial(?:[ _]?(?:number|no|nr))?\.?|s/n|sn(?![a-z]))"
@@ -22,7 +26,10 @@ def zone_in_name(name: str) -> str | None:
     match = re.search(
         r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-](?:0?\d|1[0-4])(?::[0-5]\d)?(?![\d.,]))?(.?)", name.lower()
     )
-    return None if not match or match[2] in ("+", "-", "−") else match[1] or "UTC"
+    if not match or match[2] in ("+", "-", "−"):
+        return None
+    hours, _, minutes = (match[1] or "+0")[1:].partition(":")
+    return offset_name((-60 if "-" in (match[1] or "") else 60) * (60 * int(hours) + int(minutes or 0)))
 
 
 def offset_name(seconds: float) -> str:
@@ -53,7 +60,7 @@ def _labelled(lines: list[str], label: str, value: str) -> re.Match[str] | None:
 def zone_in_titles(layout: Layout) -> str | None:
     value = r"\(?((?:UTC|GMT)? ?[-+]\d\d?(?::?\d\d)?(?![\d.])|[a-z]+/[\w/+-]+|UTC(?! ?[-+−])|GMT(?! ?[-+−]))"
     lines = [line for line in _titles(layout) if not re.search(r"(?i)(local|site|station) time ?zone", line)]
-    match = _labelled(lines, r"time[ _]?zone|utc[ _]offset|zeitzone", value)
+    match = _labelled(lines, ZONE_LABEL, value)
     try:
         offset = parse_zone(match[1]).utcoffset(None) if match else None
     except ValueError:
@@ -78,22 +85,36 @@ def site_in_titles(layout: Layout) -> tuple[float, float, float | None] | None:
     if latitude is None or longitude is None or latitude == longitude == 0:
         return None
     height = _labelled(lines, "altitude|elevation|elev|alt", rf"([-+]?\d+(?:[{decimal}]\d+)?) ?(ft|feet)?")
-    if not height:
+    if not height or re.match(r"[-+]?\d\d?[., ']\d{3}(?!\d)", height.string[height.start(1) :]):  # as in 1,829
         return latitude, longitude, None
     in_feet = re.search(r"(?i)\b(ft|feet)\b|\dft", height[0])
     return latitude, longitude, round(float(height[1].replace(",", ".")) * (0.3048 if in_feet else 1), 1)
 
 
-def days_in(text: str, order: str | None) -> set[dt.date]:
-    """Every date that the text could mean."""
-    days = set()
+def _in_digits(text: str, order: str | None) -> Iterator[tuple[list[str], list[str]]]:
+    """The three numbers of each date, and the orders that they may be in."""
     for written in _DAY.findall(text):
         numbers = re.findall(r"\d+", written) if not written.isdigit() else [written[:4], written[4:6], written[6:]]
-        for each in ["ymd"] if len(numbers[0]) == 4 else [order] if order in ("dmy", "mdy") else ["dmy", "mdy"]:
-            try:
-                days.add(dt.date(*(int(numbers[each.index(letter)]) for letter in "ymd")))
-            except ValueError:
-                continue
+        yield numbers, ["ymd"] if len(numbers[0]) == 4 else [order] if order in ("dmy", "mdy") else ["dmy", "mdy"]
+    for numbers in (
+        re.findall(r"(?<![\d.-])(\d\d)([-.]?)(\d\d)\2(\d\d)(?![\d-])", text) if order and not _DAY.search(text) else ()
+    ):
+        yield [numbers[0], *numbers[2:]], [order or ""]
+    months = "|".join(_MONTHS)
+    for first, month, second, year in re.findall(
+        rf"(?i)(?:(\d\d?)[-. ]*)?({months})[a-z]*[-. ]*(?:(\d\d?),? +)?(\d{{4}})", text
+    ):
+        yield [year, str(_MONTHS.index(month.lower()) + 1), second or first or "0"], ["ymd"]
+
+
+def days_in(text: str, order: str | None) -> set[dt.date]:
+    """Every date that the text could mean. A year of two digits is taken only with an `order`."""
+    days = set()
+    for numbers, orders in _in_digits(text, order):
+        for each in orders:
+            year, month, day = (int(numbers[each.index(letter)]) for letter in "ymd")
+            with contextlib.suppress(ValueError):
+                days.add(dt.date(year + 2000 * (year < 100), month, day))
     return {day for day in days if 1950 <= day.year < 2100}
 
 
@@ -105,6 +126,7 @@ def _sensitivity(text: str) -> float | None:
 
 def sensor_in(text: str) -> Sensor:
     """As in `CMP11, SN 140123, 8.52 µV/(W/m²)`."""
+    text = re.sub(r"LGR S/N: \d+", "", text)  # Onset's logger
     serial = re.search(rf"(?i){_SERIAL}[ \t:#=_,]*([a-z]*-?\d[\w-]*)", text)
     return Sensor(serial[1] if serial and serial[1].strip("0") else None, sensitivity=_sensitivity(text))
 

@@ -1,5 +1,6 @@
 """Reads the time and some columns of every row of one table."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -66,7 +67,9 @@ class _Cells:
 
     def __init__(self, layout: Layout, keys: Data, wanted: Wanted) -> None:
         self._layout, self._keys, self._lenient = layout, keys, wanted.lenient
-        self._decimal: str | None = layout.decimal or keys.decimal
+        self._decimal: str | None = (
+            layout.decimal if layout.converted and layout.decimal else keys.decimal or layout.decimal
+        )
         self._flags = {index: layout.flags[index] for index in wanted.values if index in layout.flags}
         self._numeric = sorted({*wanted.values, *(flag.column for flag in self._flags.values())})
         self.columns = [*self._numeric, *wanted.states, *wanted.texts]
@@ -130,7 +133,8 @@ def _refuse_headers(layout: Layout, cells: dict[int, pl.Series], values: Sequenc
     for row, line in enumerate(lines[:1000]):
         words = [word for index in values if (word := (cells[index][row] or "").strip(' "'))]
         names = all(kind_of(word) == "text" and word.isprintable() and "ÿ" not in word for word in words)
-        if words and names and not has_digit(cells[layout.time[0]][row] or ""):
+        time = cells[layout.time[0]][row] or ""
+        if words and names and (not has_digit(time) or re.search("[A-Za-z]{3}", time)):
             raise InputError(f"{layout.at(line)}: another header begins here; split the file there, or delete the line")
 
 
@@ -140,10 +144,10 @@ def _only(keep: Mask, lines: Integers, cells: dict[int, pl.Series]) -> tuple[Int
 
 def _report_losses(layout: Layout, damaged: list[int], over_range: dict[int, int]) -> None:
     if damaged:
-        text = f"{len(set(damaged))} incomplete lines were left out; the first is {layout.counted} {min(damaged)}."
+        text = f"incomplete lines were left out: {len(set(damaged))}, from {layout.counted} {min(damaged)}."
         layout.remark("incomplete-rows", text)
     if counts := [f"{count} in column {layout.label(index)}" for index, count in over_range.items() if count]:
-        text = f"{sum(over_range.values())} readings that were marked as beyond the range or faulty were left out."
+        text = f"readings that are marked as over-range, faulty or doubtful were left out: {sum(over_range.values())}."
         layout.remark("over-range", text, f"There are {', '.join(counts)}.")
 
 

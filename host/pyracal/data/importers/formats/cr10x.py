@@ -10,7 +10,8 @@ from ..header import numbered
 from ..layout import Layout, check_width
 from ..parts import unnamed_parts
 
-_ROW = re.compile(r"[1-9]\d{0,2}(,[-+]?[\d.]*\d\.?(E[-+]?\d+)?){3,},?")
+_ROW = re.compile(r"[1-9]\d{0,2}(,\d+\.?0*){2},.+")
+_PRINTED = re.compile(r"(?:^| +)\d\d([-+][\d.]+)")
 _MOST_ARRAYS = 30
 _LASTING = 5  # longer rows in a row, which mean that the programme was changed
 
@@ -19,12 +20,34 @@ def _array_of(line: str) -> str:
     return line.rpartition("\0")[2].partition(",")[0]
 
 
+def _from_printed(lines: list[str]) -> list[str]:
+    """In the printable form, each field has its number in front, and a long row goes on in the next line."""
+    found, row = [""] * len(lines), 0
+    for number, line in enumerate(lines):
+        row = number if line.startswith("01+") else row
+        fields = [re.sub(r"^\+?0*(?=\d)|^\+|\.$", "", field) for field in _PRINTED.findall(line)]
+        found[row] = ",".join(filter(None, [found[row], *fields]))
+    return found
+
+
+def _with_commas(lines: list[str]) -> list[str]:
+    """As the logger writes them, whether they were printed or went through a spreadsheet."""
+    if any(re.match(r"01\+\d{4}\.? +02[-+]", line) for line in lines[:3]):
+        return _from_printed(lines)
+    other = next((mark for mark in ";\t" if 2 * sum(mark in line for line in lines[:400]) > len(lines[:400])), None)
+    table = str.maketrans({'"': "", " ": ""} | ({",": ".", other: ","} if other else {}))
+    return [line.translate(table) for line in lines]
+
+
 def _is_arrays(lines: list[str]) -> bool:
-    rows = [line for line in lines if line.strip()]
-    arrays = {_array_of(line) for line in rows}
-    whole = sum(bool(_ROW.fullmatch(line)) for line in rows)
-    numeric = bool(rows) and not re.search("[A-DF-Za-z]", rows[0])
-    return numeric and whole >= 0.9 * len(rows) > 1 and len(arrays) <= min(_MOST_ARRAYS, len(rows) / 2)
+    rows = [line for line in lines if line.strip(",")]
+    whole = [line for line in rows if _ROW.fullmatch(line)]
+    if len(whole) < max(2, 0.85 * len(rows)):
+        return False
+    header = any(
+        line.strip(",").count(",") > 2 and re.search("[A-Za-z]", line) for line in rows[: rows.index(whole[0])]
+    )
+    return not header and len(set(map(_array_of, whole))) <= min(_MOST_ARRAYS, len(whole) / 2)
 
 
 def _chosen(counts: Counter[str], keys: Data, where: str) -> set[str]:
@@ -72,9 +95,9 @@ def _find_time(layout: Layout) -> None:
 
 
 def read(content: Content, keys: Data) -> Layout | None:
-    if not _is_arrays(content.text.head):
+    if not _is_arrays(_with_commas(content.text.head)):
         return None
-    lines = content.text.whole().split("\n")
+    lines = _with_commas(content.text.whole().split("\n"))
     counts = Counter(_array_of(line) for line in lines if _ROW.fullmatch(line))
     layout = _layout(lines, {counts.most_common(1)[0][0]}, content.where)
     _find_time(layout)

@@ -34,25 +34,42 @@ def _floats(variable: Any) -> Floats:
     return np.ma.filled(np.ma.asarray(variable[...], float), np.nan)
 
 
+def _variables(group: Any) -> list[Any]:
+    return [*group.variables.values(), *(each for inner in group.groups.values() for each in _variables(inner))]
+
+
+def _name(variable: Any) -> str:
+    return f"{variable.group().path}/{variable.name}".lstrip("/")
+
+
 def _time_variable(dataset: Any, keys: Data, where: str) -> Any:
-    found = [each for each in dataset.variables.values() if each.ndim == 1 and " since " in str(_stated(each, "units"))]
+    found = [each for each in _variables(dataset) if each.ndim == 1 and " since " in str(_stated(each, "units"))]
     found.sort(
-        key=lambda each: (each.name not in keys.time, each.name.lower() != "time", each.name != each.dimensions[0])
+        key=lambda each: (_name(each) not in keys.time, each.name.lower() != "time", each.name != each.dimensions[0])
     )
     if not found:
         raise InputError(f'{where}: no variable has times, with units such as "seconds since 2026-06-21"')
     return found[0]
 
 
-def _seconds(time: Any, values: Floats, where: str) -> Floats:
+def _units(time: Any) -> tuple[str, str | None]:
+    """As cftime needs them, and the zone. That is UTC, unless the file speaks of another without a number."""
+    units = re.sub(r"(?<=\d) ?[A-Za-z][A-Za-z /_]*$", "", stated := time.units.strip())
+    word = re.sub(r"(?i)^(utc|gmt|z)$", "", stated[len(units) :].strip())
+    # cftime passes over an offset whose hour has one digit.
+    offset = r"(:\d\d(?:\.\d*)?)(?: *(?:UTC|GMT) ?(?=[-+])| +)([-+]?)(\d\d?):?(\d\d)?$"
+    units = re.sub(offset, lambda at: f"{at[1]} {at[2] or '+'}{int(at[3]):02d}:{at[4] or '00'}", units)
+    said = " ".join(str(_stated(time, name)) for name in ("long_name", "time_zone", "timezone", "comment"))
+    local = re.search(r"(?i)\blocal\b|\bLST\b|(utc|gmt) ?[-+] ?0*[1-9]", said) and not re.search(
+        r"[-+]\d\d:\d\d$", units
+    )
+    return units, None if word or local else "UTC"
+
+
+def _seconds(time: Any, units: str, where: str) -> Floats:
     import cftime
 
-    # cftime passes over an offset whose hour has one digit.
-    units = re.sub(
-        r"(:\d\d(?:\.\d*)?) +([-+]?)(\d\d?):?(\d\d)?$",
-        lambda at: f"{at[1]} {at[2] or '+'}{int(at[3]):02d}:{at[4] or '00'}",
-        time.units.strip(),
-    )
+    values = _floats(time)
     calendar, epoch = _stated(time, "calendar", "standard"), dt.datetime(1970, 1, 1)
     if calendar.lower() not in ("standard", "gregorian", "proleptic_gregorian"):
         raise InputError(f"{where}: its calendar is {calendar}, which is a model's")
@@ -157,40 +174,43 @@ def _sensor(dataset: Any, variable: Any) -> Sensor:
     )
 
 
-def _along(dataset: Any, time: Any) -> list[Any]:
-    found = [each for each in dataset.variables.values() if each.dimensions.count(time.dimensions[0]) == 1]
-    others = (time.name, _stated(time, "bounds"))
-    return [
-        each
-        for each in found
-        if _is_numeric(each) and each.name not in others and each.size <= _MOST_BESIDE * time.size
-    ]
+def _along(dataset: Any, time: Any) -> list[tuple[Any, int]]:
+    """The numeric variables that have the time's dimension, each with its place among theirs."""
+    own, found = time.get_dims()[0], []
+    for variable in _variables(dataset):
+        axes = [axis for axis, dimension in enumerate(variable.get_dims()) if dimension is own]
+        wanted = variable is not time and variable.name != _stated(time, "bounds") and _is_numeric(variable)
+        if wanted and len(axes) == 1 and variable.size <= _MOST_BESIDE * time.size:
+            found.append((variable, axes[0]))
+    return found
 
 
 def _layout(dataset: Any, keys: Data, where: str) -> Layout:
     time = _time_variable(dataset, keys, where)
-    variables = _along(dataset, time)
-    check_size(8 * sum(each.size for each in [time, *variables]), where, "split it")
+    variables, (since, zone), site = _along(dataset, time), _units(time), _site(dataset)
+    check_size(8 * (time.size + sum(variable.size for variable, _ in variables)), where, "split it")
     if not time.size:
         raise InputError(f"{where}: no rows of data")
-    seconds, site = _seconds(time, _floats(time), where), _site(dataset)
-    night = _night(seconds, site)
-    columns, names, units, sensors = [iso_times(Stamps(seconds)).fill_null("0")], [time.name], [""], {}
-    for variable in variables:
-        values = np.moveaxis(_values(dataset, variable, night), variable.dimensions.index(time.dimensions[0]), 0)
-        beside = values.reshape(time.size, -1).T
+    seconds = _seconds(time, since, where)
+    night = _night(seconds, site if zone else None)
+    columns, names, units, sensors = [iso_times(Stamps(seconds)).fill_null("0")], [_name(time)], [""], {}
+    for variable, axis in variables:
+        beside = np.moveaxis(_values(variable.group(), variable, night), axis, 0).reshape(time.size, -1).T
         sensors[len(names)] = _sensor(dataset, variable) if len(beside) == 1 else Sensor()
         columns += [pl.Series(np.ascontiguousarray(column)) for column in beside]
-        names += [f"{variable.name} {at + 1}" if len(beside) > 1 else variable.name for at in range(len(beside))]
+        names += [f"{_name(variable)} {at + 1}" if len(beside) > 1 else _name(variable) for at in range(len(beside))]
         units += [str(_stated(variable, "units"))] * len(beside)
     layout = layout_of(columns, names, units, "netcdf", where)
-    layout.time, layout.zone, layout.stamp, layout.site, layout.sensors = (
-        [0],
-        "UTC",
-        _stamp(dataset, time),
-        site,
-        sensors,
-    )
+    layout.time, layout.zone, layout.stamp = [0], zone, _stamp(dataset, time)
+    layout.site, layout.sensors = site, sensors
+    if others := {_name(each) for each in _variables(dataset) if each.ndim == 1 and each.name == time.name} - {
+        _name(time)
+    }:
+        layout.remark(
+            "file-read",
+            f"it has other times, such as {min(others)}, whose variables were left out.",
+            'time = "..." chooses.',
+        )
     return layout
 
 
@@ -204,4 +224,5 @@ def read(content: Content, keys: Data) -> Layout | None:
             with netCDF4.Dataset("in memory", memory=content.whole()) as dataset:
                 return _layout(dataset, keys, content.where)
     except (OSError, RuntimeError, ValueError, TypeError, IndexError, AttributeError, OverflowError) as error:
-        raise InputError(f"{content.where}: not a readable netCDF file ({str(error)[:80]}); is it complete?") from None
+        cause = "it is damaged or cut short" if isinstance(error, OSError | RuntimeError) else str(error)[:80]
+        raise InputError(f"{content.where}: not a readable netCDF file: {cause}") from None

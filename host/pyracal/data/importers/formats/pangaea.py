@@ -38,19 +38,20 @@ def _sensors(description: str, names: list[str]) -> dict[int, Sensor]:
 
 
 def read(content: Content, keys: Data) -> Layout | None:
-    if not "".join(content.text.head[:1]).startswith("/* DATA DESCRIPTION"):
+    if not any(line.lstrip('"').startswith("/* DATA DESCRIPTION") for line in content.text.head[:3]):
         return None
     lines = content.text.lines(0, _LONGEST)
-    end = next((number for number, line in enumerate(lines[:-1]) if line.strip() == "*/"), None)
-    if end is None or "\t" not in lines[end + 1]:
+    end = next((number for number, line in enumerate(lines) if line.strip(' \t,;"') == "*/"), len(lines))
+    header = next((number for number, line in enumerate(lines) if number > end and "date/time" in line.lower()), None)
+    if header is None:
         return None
-    description, names = "\n".join(lines[:end]), split(lines[end + 1], "\t")
+    delimiter = max("\t;,", key=lines[header].count)  # a spreadsheet may have saved it
+    description, names = "\n".join(lines[:end]), split(lines[header], delimiter)
     check_width(len(names), content.where)
-    layout = Layout(
-        content.where, "pangaea", content.text, "\t", end + 2, len(names), names, units_in(names), decimal="."
-    )
-    if "Date/Time" in names:  # local times have a name of their own
-        layout.time, layout.zone = [names.index("Date/Time")], "UTC"
+    layout = Layout(content.where, "pangaea", content.text, delimiter, header + 1, len(names), names, units_in(names))
+    layout.decimal = None if any(re.search(r"\d,\d", cell) for row in layout.sample for cell in row) else "."
+    if layout.has("Date/Time"):  # local times have a name of their own
+        layout.time, layout.zone = [layout.find("Date/Time", "the time")], "UTC"
     layout.stamp = "start" if re.search("BSRN|Baseline Surface Radiation", description) else None
     layout.site, layout.sensors = _site(description), _sensors(description, names)
     return layout

@@ -21,6 +21,8 @@ def stamp_of(processing: list[str]) -> str:
 def _below(content: Content, kind: str, delimiter: str, filled: list[int]) -> Layout:
     """`filled` are the lines after the first that hold anything."""
     lines = content.text.head
+    titles = next((at for at, number in enumerate(filled[:8]) if re.search("TIMESTAMP|TMSTAMP", lines[number])), 0)
+    filled = filled[0 if any(lines[number][:2].strip('"')[:1].isdigit() for number in filled[:titles]) else titles :]
     headers = filled[: 3 if kind == "toa5" else 1]
     rows = [split(lines[number], delimiter) for number in headers]
     # A spreadsheet that saves it again may drop a header row; data begin with their date.
