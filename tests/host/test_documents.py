@@ -59,6 +59,7 @@ def test_no_finding_has_a_key_or_advice_in_its_fact():
 def test_no_method_prints_a_key(case):
     said = texts(wording(shared("cases", case, "campaign.toml")))
     assert [text for text in said if FOR_THE_OPERATOR.search(text)] == []
+    assert "fewer than two days" not in said  # what was not tested is not listed as met
 
 
 def test_a_failed_report_gives_no_way_to_use_its_value_and_no_advice(tmp_path):

@@ -209,6 +209,15 @@ def test_withdrawing_a_references_certificate_names_those_that_rest_on_it(tmp_pa
     assert list(history("REF")["status"]) == ["withdrawn", "calibration"]
 
 
+def test_the_sensitivity_in_use_can_be_recorded_after_the_certificate(first, tmp_path):
+    for value in (8.6, 8.5):
+        assert issue(tmp_path, field_log(), test={"sensitivity_in_use": value})["T1"]["certificate"] == first
+    run("salvage", "--out", "copy.sqlite")
+    assert list(history("T1", "copy.sqlite")[["sensitivity_in_use", "advice"]].iloc[0]) == [8.5, "change"]
+    with pytest.raises(InputError, match="125 looks like a factor; give 8"):
+        issue(tmp_path, field_log(), test={"sensitivity_in_use": 125})
+
+
 def test_a_mistyped_entry_is_put_right_under_its_true_number(tmp_path, monkeypatch):
     def reference():
         keys = {"sensitivity": None, "uncertainty": None, "certificate": "R-3"}

@@ -16,6 +16,8 @@ from .entry import as_entry
 from .origins import same_measurement
 from .register import Entry, calibrations, entries_of
 
+_PLAUSIBLE = 0.15  # of a sensitivity: how far one in use may lie from it before another reading of it is tried
+
 
 @dataclass(frozen=True)
 class Change:
@@ -104,7 +106,7 @@ def _recorded_in_use(new: Entry, known: list[Entry]) -> Entry | None:
 
     A value that no earlier certificate states is taken to be as uncertain as the new one, and at its temperature.
     """
-    named = new.keys.get("sensitivity_in_use", new.details.get("output", {}).get("stored_sensitivity"))
+    named = [new.details.get("output", {}).get("stored_sensitivity"), *new.given("sensitivity_in_use")][-1]
     if named is None or isinstance(named, str):
         return next((entry for entry in reversed(known) if entry.cited == named and entry.sensitivity), None)
     stating = [entry for entry in known if entry.date < new.date and _states(entry, named)]
@@ -133,16 +135,26 @@ def comparisons(results: list[Entry], known: list[Entry]) -> list[Comparison | N
     return found
 
 
+def _wrong_in_use(entry: Entry, known: list[Entry]) -> str:
+    named, found = entry.keys.get("sensitivity_in_use"), entry.sensitivity
+    if isinstance(named, str) and not _recorded_in_use(entry, known):
+        hint = suggestion(named, [each.cited for each in known]) or "; write a value without quotes"
+        return f"sensitivity_in_use: {entry.serial} has no certificate {named}{hint}"
+    if isinstance(named, int | float) and found and not math.isclose(named, found, rel_tol=_PLAUSIBLE):
+        for inverse in (1 / named, 1000 / named):
+            if math.isclose(inverse, found, rel_tol=_PLAUSIBLE):
+                return f"sensitivity_in_use of {entry.serial}: {named:g} looks like a factor; give {inverse:.5g}"
+    return ""
+
+
 def _history(analysis: Analysis, result: Result) -> History:
     """A certificate that this result would replace is not its past."""
     entry = as_entry(analysis, result)
     known = entries_of(analysis.campaign, entry.serial)
     before = calibrations(known, times.utc(entry.details["period"][0]).date())
     earlier = [old for old in before if not same_measurement(old, entry) and old.number != result.instrument.replaces]
-    named = result.instrument.sensitivity_in_use
-    if isinstance(named, str) and not _recorded_in_use(entry, known):
-        hint = suggestion(named, [each.cited for each in known]) or "; write a value without quotes"
-        return History(entry, earlier, None, f"sensitivity_in_use: {entry.serial} has no certificate {named}{hint}")
+    if trouble := _wrong_in_use(entry, known):
+        return History(entry, earlier, None, trouble)
     return History(entry, earlier, comparisons([*earlier, entry], known)[-1])
 
 

@@ -110,8 +110,7 @@ class _Batch:
         if proposal.action == "issue":
             return self._issue(register, history, proposal)
         if proposal.action == "keep" and proposal.earlier:
-            if proposal.reason:
-                register.note_idle(proposal.earlier, proposal.reason)
+            register.annotate(proposal.earlier, proposal.addenda)
             return Delivery("unchanged", proposal, proposal.earlier, *register.documents(proposal.earlier))
         return Delivery("held", proposal, None, *self._documents(history, _issue_of(proposal)))
 

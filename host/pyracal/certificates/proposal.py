@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from ..campaign import Campaign
 from ..campaign.write import value
@@ -23,8 +23,9 @@ class Proposal:
     action: Action
     earlier: Entry | None = None
     differences: list[Difference] = field(default_factory=list)
-    reason: str = ""  # for replacing; with `keep`, one that was not needed
+    reason: str = ""  # for replacing
     advice: str = ""  # to the operator
+    addenda: dict[str, Any] = field(default_factory=dict)  # keys to keep with `earlier`, which stays as it is
 
 
 def _latest(entry: Entry, known: list[Entry]) -> Entry:
@@ -87,7 +88,19 @@ def _how_to_replace(new: Entry, earlier: Entry) -> str:
 def _fresh_reason(new: Entry, earlier: Entry) -> str:
     """One that was in the file when `earlier` was issued, or given again, was not written for today's difference."""
     reason = new.keys.get("reason", "")
-    return "" if reason in (earlier.keys.get("reason"), *earlier.idle_reasons) else str(reason)
+    return "" if reason in earlier.given("reason") else str(reason)
+
+
+def _keep(earlier: Entry, new: Entry, found: list[Difference]) -> Proposal:
+    addenda, advice = {}, [_how_to_replace(new, earlier)] if found else []
+    if idle := _fresh_reason(new, earlier):
+        addenda["reason"] = idle
+        advice.append("Nothing differs, so its reason was not needed. It will not serve for a later change.")
+    in_use = new.keys.get("sensitivity_in_use")
+    if in_use and [in_use] != earlier.given("sensitivity_in_use")[-1:]:
+        addenda["sensitivity_in_use"] = in_use
+        advice.append("Its history takes the sensitivity_in_use either way.")
+    return Proposal("keep", earlier, found, advice=" ".join(advice), addenda=addenda)
 
 
 def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
@@ -102,10 +115,7 @@ def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
         return Proposal("issue", earlier, found, own_reason or reason)
     if material or earlier.withdrawal:
         return Proposal("hold", earlier, found, advice=_how_to_replace(new, earlier))
-    if found:
-        return Proposal("keep", earlier, found, advice=_how_to_replace(new, earlier))
-    idle = "Nothing differs, so its reason was not needed. It will not serve for a later change."
-    return Proposal("keep", earlier, reason=own_reason, advice=idle if own_reason else "")
+    return _keep(earlier, new, found)
 
 
 def _doubt(other: Entry, new: Entry, renamed: list[Entry]) -> str:

@@ -38,7 +38,7 @@ class Entry:
     # What has been recorded of it since:
     replaced_by: str | None = None
     withdrawal: Withdrawal | None = None
-    idle_reasons: list[str] = field(default_factory=list)  # that its campaign had while nothing differed
+    addenda: list[tuple[str, Any]] = field(default_factory=list)  # keys that its campaign got while nothing differed
 
     @property
     def cited(self) -> str:
@@ -64,6 +64,10 @@ class Entry:
     def keys(self) -> dict[str, Any]:
         """Those of its own [[instrument]]."""
         return next((each for each in self.campaign.get("instrument", []) if each["serial"] == self.serial), {})
+
+    def given(self, key: str) -> list[Any]:
+        """Each value that a key of its [[instrument]] has had, at its issue and since."""
+        return [value for name, value in [*self.keys.items(), *self.addenda] if name == key]
 
     @property
     def customer(self) -> str:
@@ -99,6 +103,7 @@ def register_path(campaign: Campaign) -> Path:
 
 class Register:
     def __init__(self, archive: Archive) -> None:
+        self._archive = archive
         self.database = archive.database
 
     def _fates(self) -> dict[tuple[str, str], dict[str, Any]]:
@@ -111,9 +116,8 @@ class Register:
         for number, replaced, serial, withdrawal in self.database.execute(query):
             fate = {"withdrawal": Withdrawal(**json.loads(withdrawal))} if withdrawal else {"replaced_by": number}
             fates.setdefault((replaced, serial), {}).update(fate)
-        if self.database.execute("SELECT 1 FROM sqlite_master WHERE name = 'idle_reasons'").fetchone():
-            for number, serial, reason in self.database.execute("SELECT number, serial, reason FROM idle_reasons"):
-                fates.setdefault((number, serial), {}).setdefault("idle_reasons", []).append(reason)
+        for number, serial, key, value in self._archive.addenda():
+            fates.setdefault((number, serial), {}).setdefault("addenda", []).append((key, json.loads(value)))
         return fates
 
     def _select(self, condition: str, *values: object) -> list[Entry]:
@@ -169,10 +173,10 @@ class Register:
             return False
         return True
 
-    def note_idle(self, entry: Entry, reason: str) -> None:
-        """The table is only a safeguard, so an archive has it only once it is needed. The caller commits."""
-        self.database.execute("CREATE TABLE IF NOT EXISTS idle_reasons (number TEXT, serial TEXT, reason TEXT)")
-        self.database.execute("INSERT INTO idle_reasons VALUES (?, ?, ?)", (entry.number, entry.serial, reason))
+    def annotate(self, entry: Entry, keys: dict[str, Any]) -> None:
+        """The caller commits."""
+        for key, value in keys.items():
+            self._archive.add_addendum((entry.number, entry.serial, key, json.dumps(value)))
 
     def withdraw(self, entry: Entry, withdrawal: Withdrawal) -> None:
         """By an entry with no value that takes its place, so that earlier releases too see that it is void."""

@@ -72,5 +72,6 @@ def halves_agree(used: pd.DataFrame) -> list[Finding]:
 
 def judge(outcome: Outcome) -> None:
     """For every outdoor method."""
-    outcome.requirements += [days_agree(outcome), series_agree(outcome)]
+    days = [days_agree(outcome)] if outcome.used["day"].nunique() > 1 else []  # or it would be listed as met
+    outcome.requirements += [*days, series_agree(outcome)]
     outcome.findings += halves_agree(outcome.used)

@@ -18,7 +18,7 @@ _ANGLES = {"at_45": "At 45°", "chosen": "At the chosen angle", "daily_sums": "F
 _FLOORED = ", and raised to the laboratory's calibration and measurement capability"
 _NOT_FOR_USE = "This is not a calibration, and the value is not to be used for measuring irradiance."
 _VERDICTS = {
-    "keep": "not significant, so the sensitivity in use may be kept",
+    "keep": "not significant, so that value may stay in use",
     "change": "significant, so change to the new sensitivity",
 }
 

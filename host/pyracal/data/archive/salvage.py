@@ -4,15 +4,17 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 from types import NoneType
+from typing import cast
 
 from ...errors import InputError
 from .pages import Pages, Row
-from .store import UNKNOWN_STATION, open_archive
+from .store import UNKNOWN_STATION, Addendum, open_archive
 
 _NUMBER, _FIGURE, _DOCUMENT = (int, float), (int, float, NoneType), (bytes, NoneType)
 _RECORD = (str, int, int, int, bytes)
 _JOURNAL = (str, str)
 _CERTIFICATE = (str, str, str, _FIGURE, _FIGURE, _NUMBER, _NUMBER, int, str, str, (str, NoneType), str)
+_ADDENDUM = (str, str, str, str)
 _CERTIFICATE_INDEX = (str, str, int)  # number, serial and row
 
 
@@ -39,13 +41,16 @@ def salvage(path: Path, out: Path) -> Salvaged:
     certificates = _shaped(rows, (*_CERTIFICATE, _DOCUMENT, _DOCUMENT))
     if not records and not certificates:
         raise InputError(f"{path}: no record or certificate can be read in it; restore a backup, or pull anew")
+    kept = {row[:2] for row in certificates}
     journals = _shaped(rows, _JOURNAL) + [(identity, UNKNOWN_STATION) for identity in {row[0] for row in records}]
     with open_archive(out, create=True) as archive, archive.database as database:
         database.executemany("INSERT OR IGNORE INTO journals VALUES (?, ?)", journals)
         database.executemany("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?)", records)
         database.executemany(f"INSERT OR IGNORE INTO certificates VALUES ({', '.join('?' * 14)})", certificates)
+        for row in _shaped(rows, _ADDENDUM):
+            if row[:2] in kept:
+                archive.add_addendum(cast(Addendum, row))
         lasts = archive.last_numbers()
         count = sum(archive.count(identity) for identity in lasts)
-    kept = {row[:2] for row in certificates}
     lost = sorted({str(row[0]) for row in _shaped(rows, _CERTIFICATE_INDEX) if row[:2] not in kept})
     return Salvaged(count, sum(lasts.values()) - count, len(kept), lost)

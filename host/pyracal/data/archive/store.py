@@ -35,6 +35,9 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 
+# What was learnt of a certificate after its issue: its number and serial, a campaign key, and that key's value as JSON.
+Addendum = tuple[str, str, str, str]
+
 
 @contextmanager
 def open_archive(path: Path, create: bool = False) -> Iterator["Archive"]:
@@ -107,6 +110,17 @@ class Archive:
                     f"{self.path} holds other records under these numbers; pull into a new one with --archive"
                 )
             return new
+
+    def addenda(self) -> list[Addendum]:
+        """Oldest first."""
+        if not self.database.execute("SELECT 1 FROM sqlite_master WHERE name = 'addenda'").fetchone():
+            return []
+        return self.database.execute("SELECT * FROM addenda ORDER BY rowid").fetchall()
+
+    def add_addendum(self, addendum: Addendum) -> None:
+        """An archive has the table only once it is needed. The caller commits."""
+        self.database.execute("CREATE TABLE IF NOT EXISTS addenda (number TEXT, serial TEXT, key TEXT, value TEXT)")
+        self.database.execute("INSERT INTO addenda VALUES (?, ?, ?, ?)", addendum)
 
     def count(self, journal: str) -> int:
         return int(self.database.execute("SELECT count(*) FROM records WHERE journal = ?", (journal,)).fetchone()[0])
