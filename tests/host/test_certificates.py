@@ -191,6 +191,7 @@ def test_a_net_infrared_certificate_gives_its_equation_and_as_a_reference_the_va
     ]
     text = pdf_text(tmp_path / "out/T1.pdf")
     assert "E = (V − 0.8 · L) / 8.000" in text and f"{plain:.3f} µV/(W/m²) for the plain signal" in text
+    assert "Take no night's zero off" in text and "less its zero" not in text  # or the customer would correct twice
     assert f"{plain:.3f}" in valid_dcc(tmp_path / "out/T1.xml").xpath("//si:value/text()", namespaces=SI)
     assert "through P, D " in text and text.count("scale: WRR") == 2 and "scale: not stated" in text
     later = [TEST | {"role": "reference"}, TEST | {"serial": "T2", "column": "ref"}]

@@ -123,8 +123,10 @@ def test_a_withdrawn_certificate_does_not_hold_and_does_not_come_back_unasked(fi
     assert "the dome was cracked" in run("verify", "out/T1.pdf", status=3) + run("certificates")
     assert "withdrawn already" in refused("withdraw", first, "--reason", "again")
     assert list(history("T1")["status"]) == ["withdrawn"] and proposed(tmp_path / "campaign.toml").action == "hold"
-    assert proposed(campaign(tmp_path, field_log(), data={"timezone": "+07:00"})).action == "hold"
-    second = issue(tmp_path, field_log(), {"sensitivity": 10.1})["T1"]["certificate"]
+    for changed in ({"data": {"timezone": "+07:00"}}, {"customer": CUSTOMER | {"address": "3 Road"}}):
+        assert proposed(campaign(tmp_path, field_log(), **changed), reason="the nightly run").action == "hold"
+    assert proposed(campaign(tmp_path, field_log(), {"sensitivity": 10.1})).action == "hold"
+    second = issue(tmp_path, field_log(), {"sensitivity": 10.1}, {"replaces": first})["T1"]["certificate"]
     assert second.split("-")[1] == "0002" and "Reason: the dome was cracked" in pdf_text(tmp_path / "out/T1.pdf")
     run("salvage", "--out", "copy.sqlite")
     assert [entry.status for entry in catalogue.search(tmp_path / "copy.sqlite")] == ["withdrawn", "calibration"]
@@ -207,6 +209,22 @@ def test_withdrawing_a_references_certificate_names_those_that_rest_on_it(tmp_pa
     assert "recalled" in run("verify", "N2026-01-01", status=3)
     run("enter", "REF", "--date", "2026-01-01", "--sensitivity", 10, "--uncertainty", 1, "--replaces", "N2026-01-01")
     assert list(history("REF")["status"]) == ["withdrawn", "calibration"]
+
+
+def test_replacing_a_references_certificate_names_those_that_rest_on_it(first, tmp_path):
+    (later := tmp_path / "later").mkdir()
+    instruments = [logged("T1", role="reference"), logged("N1", "ref")]
+    laboratory = LABORATORY | {"archive": "../pyracal.sqlite"}
+    number = issue(later, field_log(later=9), instrument=instruments, laboratory=laboratory)["N1"]["certificate"]
+    assert "ISO 9847:1992 type Ia, clear sky (5.2.2.1); against REF" in pdf_text(later / "out/N1.pdf")
+    said = run("calibrate", campaign(tmp_path, field_log(), {"sensitivity": 11}), "--reason", "a typing error")
+    assert f"{first} was the reference's certificate for {number} of N1" in said
+    assert "is now 8.80" in verify(number).reasons[-1]
+
+
+def test_a_wrong_recorded_as_does_not_point_at_another_columns_certificate(first, tmp_path):
+    other = proposed(campaign(tmp_path, field_log(), test={"serial": "X", "recorded_as": "T1", "column": "dif"}), "X")
+    assert (other.earlier, other.advice) == (None, "")
 
 
 def test_the_sensitivity_in_use_can_be_recorded_after_the_certificate(first, tmp_path):

@@ -100,8 +100,19 @@ def rests_on(entry: Entry, other: Entry) -> bool:
     return any(math.isclose(keys["sensitivity"], value, rel_tol=1e-3) for value in values for keys in citing)
 
 
-def withdraw(archive: Path, number: str, reason: str, serial: str | None = None) -> tuple[Entry, list[Entry]]:
-    """For good. Gives the entry, and the standing certificates whose reference it was."""
+def dependants(register: Register, entry: Entry) -> str:
+    """A sentence that names the standing certificates whose reference it was; or nothing."""
+    resting = [
+        f"{each.number} of {each.serial}" for each in register.everything() if each.stands and rests_on(each, entry)
+    ]
+    return (
+        f"{entry.cited} was the reference's certificate for {', '.join(resting)}. Review those; they still stand."
+        * bool(resting)
+    )
+
+
+def withdraw(archive: Path, number: str, reason: str, serial: str | None = None) -> tuple[Entry, str]:
+    """For good. Gives the entry, and its `dependants`."""
     withdrawal = Withdrawal(str(dt.date.today()), checked_reason(reason))
     with open_archive(archive) as opened, opened.database as database:
         database.execute("BEGIN IMMEDIATE")
@@ -112,4 +123,4 @@ def withdraw(archive: Path, number: str, reason: str, serial: str | None = None)
         if entry.replaced_by:
             raise InputError(f"{number} is void already, as {entry.replaced_by} has replaced it")
         register.withdraw(entry, withdrawal)
-        return entry, [other for other in register.everything() if other.stands and rests_on(other, entry)]
+        return entry, dependants(register, entry)

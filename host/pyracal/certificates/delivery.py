@@ -47,7 +47,7 @@ class Delivery:
         if action == "issue":
             return f"{text} It would replace {earlier.number}."
         if earlier.withdrawal:
-            return f"{text} {earlier.number} was withdrawn, and this result does not correct it."
+            return f"{text} {earlier.number} was withdrawn: {earlier.withdrawal.reason}"
         return f"{text} {earlier.number} stands, and " + ("says the same." if action == "keep" else "it differs.")
 
     @property

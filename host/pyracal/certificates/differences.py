@@ -16,6 +16,7 @@ from .register import FORMAT, Entry
 
 # Of U. More night rows move a value by less, which must not count where it happens to round the other way.
 _NEGLIGIBLE = 0.02
+VALUE = "Sensitivity"
 _CUSTOMER = "Customer"
 
 Said = dict[str, str]
@@ -55,7 +56,7 @@ def _result(entry: Entry) -> Said:
     said = {
         "Kind of document": particulars.title(entry.conforms),
         "Serial number": entry.serial,
-        "Sensitivity": stated(entry),
+        VALUE: stated(entry),
         "Stated at": "no known temperature" if entry.stated_temperature is None else celsius(entry.stated_temperature),
     }
     if "period" in entry.details:
@@ -128,7 +129,7 @@ def _wording(entry: Entry) -> tuple[Said, Said]:
 def between(old: Entry, new: Entry) -> list[Difference]:
     found = _between(_result(old), _result(new))
     if _negligible(old, new):
-        found = [each for each in found if each.what != "Sensitivity"]
+        found = [each for each in found if each.what != VALUE]
     if not old.campaign:
         return found
     (old_item, old_document), (item, document) = _wording(old), _wording(new)

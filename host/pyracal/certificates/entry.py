@@ -80,6 +80,7 @@ def as_entry(analysis: Analysis, result: Result) -> Entry:
         "stated_temperature": result.stated_temperature,
         "plain_sensitivity": result.plain_sensitivity,
         "period": [float(first), float(last)],
+        "method": analysis.title,
         "output": result.output.to_dict(),
         "series": len(result.outcome.used),
         "departures": sum(finding.departure for finding in result.findings),

@@ -13,7 +13,7 @@ import pandas as pd
 from ..calibration.analysis import Analysis
 from ..data.archive.store import open_archive
 from ..errors import InputError
-from .catalogue import checked_reason
+from .catalogue import checked_reason, dependants
 from .comparison import History
 from .delivery import Delivery
 from .documents import content, dcc, pdf
@@ -94,6 +94,8 @@ class _Batch:
         documents = self._documents(history, issue, self._key)
         if not register.add(entry, *documents):
             raise InputError(f"{entry.serial} has a certificate {number} already; change the laboratory's prefix")
+        if earlier:
+            proposal = replace(proposal, advice=f"{proposal.advice} {dependants(register, earlier)}".strip())
         return Delivery("issued", proposal, entry, *documents)
 
     def deliver(self, history: History) -> Delivery:

@@ -48,7 +48,9 @@ def same_measurement(old: Entry, new: Entry) -> bool:
 
 def same_recording(old: Entry, new: Entry) -> bool:
     """Whether both are of one measurement, and of what was recorded under one serial."""
-    return same_measurement(old, new) and _recorded_serial(old.keys) == _recorded_serial(new.keys)
+    if not same_measurement(old, new) or old.keys.get("column") != new.keys.get("column"):
+        return False
+    return _recorded_serial(old.keys) == _recorded_serial(new.keys)
 
 
 def same_column(old: Entry, new: Entry) -> bool:

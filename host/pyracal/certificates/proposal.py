@@ -103,16 +103,24 @@ def _keep(earlier: Entry, new: Entry, found: list[Difference]) -> Proposal:
     return Proposal("keep", earlier, found, advice=" ".join(advice), addenda=addenda)
 
 
+def _is_asked(earlier: Entry, new: Entry, found: list[Difference], reason: str) -> bool:
+    """The run's `reason` may be a script's standing one, so it serves only for what looks like a correction."""
+    if new.keys.get("replaces") == earlier.number:
+        return True
+    if _fresh_reason(new, earlier):
+        return bool(found or earlier.withdrawal)
+    if not reason or (earlier.conforms and not new.conforms):
+        return False
+    # What a certificate was withdrawn for must not come back with a new address.
+    return any(each.what == differences.VALUE if earlier.withdrawal else each.material for each in found)
+
+
 def _against(earlier: Entry, new: Entry, reason: str) -> Proposal:
     found = differences.between(earlier, new)
     material = any(each.material for each in found)
-    own_reason, named = _fresh_reason(new, earlier), new.keys.get("replaces") == earlier.number
-    # A result that no longer conforms is more likely a slip than a correction, so that takes the instrument's own keys.
-    corrects = material and (new.conforms or not earlier.conforms)
-    if earlier.withdrawal and (named or own_reason or corrects):  # nothing valid is lost
-        return Proposal("issue", earlier, found, own_reason or reason or earlier.withdrawal.reason)
-    if named or (own_reason and found) or (reason and corrects):
-        return Proposal("issue", earlier, found, own_reason or reason)
+    if _is_asked(earlier, new, found, reason):
+        why = _fresh_reason(new, earlier) or reason or (earlier.withdrawal.reason if earlier.withdrawal else "")
+        return Proposal("issue", earlier, found, why)
     if material or earlier.withdrawal:
         return Proposal("hold", earlier, found, advice=_how_to_replace(new, earlier))
     return _keep(earlier, new, found)

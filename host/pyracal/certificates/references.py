@@ -65,7 +65,8 @@ def fill(campaign: Campaign, instrument: Instrument, days: Days | None = None) -
 
 
 def chain(entry: Entry) -> str:
-    origin = ", ".join(filter(None, [f"Certificate {entry.cited}", entry.laboratory, entry.method]))
+    method = entry.details.get("method", entry.method)
+    origin = ", ".join(filter(None, [f"Certificate {entry.cited}", entry.laboratory, method]))
     return f"{origin}; {entry.details['chain']}"[:2000] if entry.details.get("chain") else origin
 
 

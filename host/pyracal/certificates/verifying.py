@@ -17,6 +17,7 @@ from ..data.readings import Readings
 from ..errors import InputError
 from ..version import __version__
 from .catalogue import rests_on
+from .differences import stated
 from .register import FORMAT, Entry, Register
 
 _SIGNATURE_MARKS = (b"/ByteRange", b"www.w3.org/2000/09/xmldsig#")
@@ -91,8 +92,12 @@ def _against_today(entry: Entry, result: Result) -> tuple[bool, list[str]]:
 def _standing(entry: Entry, register: Register) -> list[str]:
     """What has happened since it was issued, to it and to its references' certificates."""
     serials = [keys["serial"] for keys in entry.campaign.get("instrument", [])]
-    void = [other for serial in serials for other in register.of(serial) if not other.stands and rests_on(entry, other)]
-    reasons = [f"Certificate {other.number} of its reference {other.serial} has been {other.status}." for other in void]
+    known, reasons = [other for serial in serials for other in register.of(serial)], []
+    for other in known:
+        if not other.stands and rests_on(entry, other):
+            text = f"Certificate {other.cited} of its reference {other.serial} has been {other.status}"
+            after = next((each for each in known if each.number == other.replaced_by), None)
+            reasons.append(text + (f": {stated(other)} is now {stated(after)}." if after else "."))
     if entry.withdrawal:
         reasons.append(f"It was withdrawn on {entry.withdrawal.date}: {entry.withdrawal.reason}")
     return reasons + [f"It has been replaced by {entry.replaced_by}."] * bool(entry.replaced_by)

@@ -151,8 +151,7 @@ def withdraw(
     entry, resting = catalogue.withdraw(find_register(archive), number, reason, serial)
     print(f"Withdrew {entry.number} of {entry.serial}." + f" Tell {entry.customer}." * bool(entry.customer))
     if resting:
-        listed = ", ".join(f"{each.number} of {each.serial}" for each in resting)
-        print(f"It was the reference's certificate for {listed}. Review those; they still stand.")
+        print(resting)
 
 
 def verify(

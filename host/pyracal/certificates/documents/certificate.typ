@@ -91,6 +91,7 @@
   #changes
 ]
 
+#if c.plots.len() > 0 [= Readings]
 #for (file, caption) in c.plots {
   block(breakable: false, {
     image(file, width: 100%, alt: caption)
@@ -124,7 +125,7 @@
 
 #if c.left_out.len() > 0 [
   = Periods left out
-  #ruled((auto, auto, auto, auto, 1fr), ("From", "To", "Instrument", "By", "Reason"), c.left_out)
+  #ruled((auto, auto, 1fr, auto, 2.6fr), ("From", "To", "Instrument", "By", "Reason"), c.left_out)
 ]
 
 #for reference in c.references {

@@ -126,7 +126,8 @@ def _zero(session: Session, result: Result) -> Rows:
     test = result.instrument
     kind, zeros = session.zero(test).kind, zeros_subtracted(session, result, test)
     clipped = session.clipped(test) if kind == "none" else ""
-    rows = [("Zero", _ZEROS[kind] + f", as the nights are {clipped}" * bool(clipped))]
+    residue = ", after the net-infrared correction" * (kind != "none" and test.serial in session.infrared)
+    rows = [("Zero", _ZEROS[kind] + f", as the nights are {clipped}" * bool(clipped) + residue)]
     if len(zeros) and result.sensitivity:
         above = f". It lies above the live zero of {test.dark_millivolts:g} mV" * bool(test.dark_millivolts)
         watts = signed(zeros.mean() / result.sensitivity, "z.1f")

@@ -54,8 +54,11 @@ def _other_values(result: Result, percent: float) -> Rows:
     """Without the net-infrared term, and without any correction, where those differ from the result."""
     plain, rows = result.plain_sensitivity, []
     if plain:
-        text = f"{rounding.together(plain, percent)[0]} {UNIT} for the plain signal, E = V / this"
-        rows.append(("Without net infrared", f"{text}. It holds only for skies and irradiances like this campaign's"))
+        text = (
+            f"{rounding.together(plain, percent)[0]} {UNIT} for the plain signal with no night's zero taken off,"
+            " E = V / this. It holds only for skies and irradiances like this campaign's"
+        )
+        rows.append(("Without net infrared", text))
     uncorrected = result.outcome.sensitivity("factor_uncorrected")
     if uncorrected and not math.isclose(uncorrected, plain or result.sensitivity or 0, rel_tol=1e-9):
         rows.append(("Without corrections", f"{rounding.together(uncorrected, percent)[0]} {UNIT}"))
@@ -105,8 +108,8 @@ def _usage(session: Session, result: Result, value: str) -> tuple[str, str]:
     divisor = f"({value} · {factor})" if factor else value
     zeroed = session.campaign.procedure.in_phases or session.zero(result.instrument).kind != "none"
     top, signal = outputs.signal(result.instrument)
-    signal += f", less its {'remaining ' * (top != 'V')}zero," * zeroed
     if (response := session.infrared.get(result.instrument.serial)) is None:
+        signal += f", less its {'remaining ' * (top != 'V')}zero," * zeroed
         if top == "V":
             return f"E = V / {divisor}", f"Divide {signal} by the sensitivity to get the irradiance E in W/m².{thermal}"
         return f"E = ({top}) / {divisor}", f"The irradiance E in W/m² follows from {signal.rstrip(',')}.{thermal}"
@@ -114,7 +117,8 @@ def _usage(session: Session, result: Result, value: str) -> tuple[str, str]:
     term = f"{'−' if response >= 0 else '+'} {abs(response):.3g} · L"
     return f"E = ({top} {term}) / {divisor}", (
         f"This value holds only with the net-infrared correction. The irradiance E in W/m² follows from {signal} and"
-        f" the net infrared L in W/m², which is negative under a clear sky.{thermal}"
+        f" the net infrared L in W/m², which is negative under a clear sky. Take no night's zero off the signal: the"
+        f" correction holds it, and the zero is only what remains of {top} {term} at night.{thermal}"
     )
 
 
