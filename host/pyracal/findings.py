@@ -1,6 +1,6 @@
 """What a calibration has to say besides its number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,7 @@ class Finding:
     note: bool = False  # for the record only; nothing is amiss
     advice: str = ""  # what the operator can do; a certificate prints `text` only
     internal: bool = False  # about the laboratory's work and not the result, so no certificate prints it
+    periods: "tuple[Period, ...]" = field(default=(), compare=False)  # where to look, if it has a place in time
 
     @property
     def with_advice(self) -> str:
@@ -29,6 +30,7 @@ class Requirement:
     met: bool | None  # None: the data cannot show it, so the operator vouches for it
     advice: str = ""
     binding: bool = True  # a "shall"; missing a "should" gives advice only
+    periods: "tuple[Period, ...]" = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if self.met is not None:
@@ -40,12 +42,12 @@ class Requirement:
 
     def finding(self) -> Finding:
         text = f"{self.clause} asks for {self.text}; found {self.found}."
-        return Finding(self.code, text, self.binding, advice=self.advice)
+        return Finding(self.code, text, self.binding, advice=self.advice, periods=self.periods)
 
 
 @dataclass(frozen=True)
 class Period:
-    """Readings that were left out as a whole, as a certificate lists them."""
+    """Readings that were left out as a whole, as a certificate lists them, or that a finding is about."""
 
     start: float  # Unix seconds
     end: float

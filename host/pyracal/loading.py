@@ -25,11 +25,21 @@ def parse(text: str, path: Path) -> Campaign:
     return campaign
 
 
+def _take_in_force(campaign: Campaign, readings: Readings) -> None:
+    references.take_in_force(campaign, references.days_of(readings.time[0], readings.time[-1]))
+
+
 def measured(campaign: Campaign, report: Report = lambda *_: None) -> Readings:
     """Its readings. Its references then have the certificates that were in force when those were taken."""
     readings = gather(campaign, report, certified=certified_periods(campaign))
-    references.take_in_force(campaign, references.days_of(readings.time[0], readings.time[-1]))
+    _take_in_force(campaign, readings)
     return readings
+
+
+def reanalysed(campaign: Campaign, readings: Readings) -> Analysis:
+    """From readings that were `measured` for this campaign, or for one that differs only in what it excludes."""
+    _take_in_force(campaign, readings)
+    return analyse(campaign, readings)
 
 
 def analysed(campaign: Campaign, report: Report = lambda *_: None) -> Analysis:

@@ -120,50 +120,26 @@ def zero(port: Port = None) -> None:
     print("Done. Take the caps off.")
 
 
-def _numbers(ranges: list[tuple[int, int]]) -> str:
-    shown = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in ranges[:20])
-    return shown + (", and more" if len(ranges) > 20 else "")
-
-
 def pull(
     port: Port = None,
     archive: ArchivePath = None,
     confirm: Annotated[bool, typer.Option(help="Let the station free pulled records when it needs the room.")] = True,
 ) -> None:
     """Copy the station's new records into the archive. Exits with 3 where some could not be read."""
-    from ..campaign import archives
-    from ..data.archive.store import open_archive
-    from ..station.link.homes import may_confirm
+    from ..station.collecting import collect
     from ..station.link.pull import Interrupted
-    from ..station.link.pull import pull as copy
 
-    path = archives.find_records(archive)
     try:
-        with connect(port) as link:
-            confirming = confirm and (archives.is_named(archive) or may_confirm(link, path))
-            with open_archive(path, create=True) as opened, display.progress() as report:
-                pulled = copy(link, opened, lambda done, total: report("Pulling", done / total), confirming)
+        with display.progress() as report:
+            collected = collect(port, archive, confirm, lambda done, total: report("Pulling", done / total))
     except Interrupted as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(3) from None
     except KeyboardInterrupt:
         print("Interrupted. Nothing is lost; the next pull goes on from here.", file=sys.stderr)
         raise typer.Exit(130) from None
-    print(f"{pulled.new} new records; {path} now holds {pulled.total} from this journal.")
-    if confirm and not confirming:
-        print(
-            f"No campaign here names an archive, so {path.resolve()} is new, and the station keeps these records too."
-            " If it is the right place, pull again; if not, delete it and pull in the campaign's folder."
-        )
-    if pulled.lost:
-        print(f"Missing, as damaged or already freed on the station: records {_numbers(pulled.lost)}.")
-    if pulled.left:
-        print(
-            f"Could not read records {_numbers(pulled.left)} ({pulled.complaint or 'their bytes came wrong'}). They"
-            " were not confirmed, so the station keeps them. Reset it and pull again; a part of the flash that fails"
-            " in two pulls is given up."
-        )
-    if not pulled.complete:
+    print(*collected.lines, sep="\n")
+    if not collected.complete:
         raise typer.Exit(3)
 
 

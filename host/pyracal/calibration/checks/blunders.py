@@ -48,9 +48,8 @@ def without_stuck_channels(session: Session) -> Readings:
             signals[instrument.serial] = signal.rejecting(stuck)
             text = f"{instrument.serial} repeats one value in {stuck.sum()} readings while the sun moves"
             advice = "Check its cable, the logger's range, and that the column is the right one."
-            findings.append(
-                Finding("stuck-channel", f"{text}; they were not used.", serial=whose(instrument), advice=advice)
-            )
+            finding = Finding("stuck-channel", f"{text}; they were not used.", serial=whose(instrument), advice=advice)
+            findings.append(replace(finding, periods=session.periods(stuck, "one value", instrument.serial)))
     return replace(readings, signals=signals, findings=findings)
 
 

@@ -57,7 +57,7 @@ def rows_within(readings: Readings, period: Period) -> Mask:
 
 def _idle(period: Period) -> Finding:
     text = f"No reading lies in the excluded period from {times.minute(period.start)} to {times.minute(period.end)}."
-    return Finding("nothing-excluded", text, advice="Check its dates and its zone.", internal=True)
+    return Finding("nothing-excluded", text, advice="Check its dates and its zone.", internal=True, periods=(period,))
 
 
 def applied(campaign: Campaign, readings: Readings) -> Readings:

@@ -116,6 +116,7 @@ def without_fill_values(session: Session) -> Readings:
     bright = np.ones(len(session.time), bool) if session.campaign.indoor else session.sun_is_high
     for instrument in session.campaign.instrument:
         if (wrong := _impossible(session, instrument, bright)).any():
-            findings.append(_finding(instrument, signals[instrument.serial].microvolts[wrong]))
+            finding = _finding(instrument, signals[instrument.serial].microvolts[wrong])
+            findings.append(replace(finding, periods=session.periods(wrong, "fill values", instrument.serial)))
             signals[instrument.serial] = signals[instrument.serial].rejecting(wrong)
     return replace(readings, signals=signals, findings=findings)

@@ -89,7 +89,7 @@ def _without_dead_air(session: Session, extras: dict[str, Floats], has_body: boo
         return [Finding("air-probe-dead", f"{text}.", departure=True, advice=advice)]
     extras[_AIR] = np.where(dead | whole, np.nan, air)
     text += f", and {'the column was' if whole else 'they were'} not used."
-    return [Finding("air-probe-dead", text, advice="Check the probe.")]
+    return [Finding("air-probe-dead", text, advice="Check the probe.", periods=session.periods(dead, "dead probe"))]
 
 
 def _without_dead_probe(session: Session, name: str, body: Floats, air: Floats) -> tuple[Floats, list[Finding]]:
@@ -101,7 +101,8 @@ def _without_dead_probe(session: Session, name: str, body: Floats, air: Floats) 
     if dead.mean() < 0.05:
         return body, []
     text = f"The {name} is missing, frozen or far from the air's in {dead.sum()} rows, where the air's was used."
-    return body, [Finding("body-probe-dead", text, advice="Check the probe, and the units of both columns.")]
+    advice = "Check the probe, and the units of both columns."
+    return body, [Finding("body-probe-dead", text, advice=advice, periods=session.periods(dead, "dead probe"))]
 
 
 def _air_is_the_wrong_one(session: Session, body: Floats, air: Floats) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...findings import Finding, Requirement
+from ...findings import Finding, Period, Requirement
 from . import regression
 from .outcome import Outcome
 
@@ -21,24 +21,31 @@ def _beside_the_curve(outcome: Outcome) -> Floats:
     return regression.fitted(regression.directional(outcome.used), outcome.departures_percent()).residual
 
 
-def _daily_levels(used: pd.DataFrame, residual: Floats) -> Floats:
+def _daily_levels(used: pd.DataFrame, residual: Floats) -> pd.Series:
     """Each day against the others at like hours, so that a partial day is not held against whole ones."""
-    day = np.unique(used["day"], return_inverse=True)[1]
+    days, day = np.unique(used["day"], return_inverse=True)
     hour = np.unique(used["hour_angle"] // _BIN_DEGREES, return_inverse=True)[1]
     series, levels = np.bincount(day), np.zeros(day.max() + 1)
     for _ in range(20):
         by_hour = np.bincount(hour, residual - levels[day]) / np.bincount(hour)
         levels = np.bincount(day, residual - by_hour[hour]) / series
     full = series >= _FEWEST
-    return levels[full] if full.sum() >= 2 else levels
+    return pd.Series(levels[full], days[full]) if full.sum() >= 2 else pd.Series(levels, days)
+
+
+def _day(used: pd.DataFrame, day: float, reason: str) -> Period:
+    own = used[used["day"] == day]
+    return Period(float(own["start"].min()), float(own["end"].max()), reason)
 
 
 def days_agree(outcome: Outcome) -> Requirement:
     used, text = outcome.used, f"days within {_DAYS_PERCENT:g} % at like angles"
     if used["day"].nunique() < 2:
         return Requirement("days-disagree", "pyracal", text, "fewer than two days", True)
-    apart = float(np.ptp(_daily_levels(used, _beside_the_curve(outcome))))
-    return Requirement("days-disagree", "pyracal", text, f"{apart:.2f} %", apart <= _DAYS_PERCENT, _LOOK)
+    levels = _daily_levels(used, _beside_the_curve(outcome))
+    apart = float(np.ptp(levels.to_numpy()))
+    days = (_day(used, levels.idxmin(), "the lowest day"), _day(used, levels.idxmax(), "the highest day"))
+    return Requirement("days-disagree", "pyracal", text, f"{apart:.2f} %", apart <= _DAYS_PERCENT, _LOOK, periods=days)
 
 
 def series_agree(outcome: Outcome) -> Requirement:

@@ -19,6 +19,8 @@ class Points:
     series: Integers
     factor: Floats  # F(ij), W/m² per µV
     kept: Mask
+    fit: Mask | None = None  # False where the method rejected it outright
+    limit: float = np.inf  # of the rejection, relative
 
 
 @dataclass

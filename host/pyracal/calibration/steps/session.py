@@ -10,6 +10,7 @@ from ...arrays import Floats, Mask
 from ...campaign import Campaign, Instrument
 from ...data.readings import LIT, Readings, own_temperature, step_of
 from ...errors import InputError
+from ...findings import Period
 from ...solar import Sun, sun_at
 from . import clipping, response, twilight
 from .zero import NONE, Zero, from_dark, from_nights
@@ -18,6 +19,7 @@ Derived = TypeVar("Derived")
 
 LOWEST_SUN = 20.0
 _TEMPERATURE_GAP_S = 1800
+_ONE_PERIOD_S = 1800
 
 
 def beam_cosine(campaign: Campaign, sun: Sun) -> Floats:
@@ -54,6 +56,13 @@ class Session:
         if derive not in self._shared:
             self._shared[derive] = derive(self)
         return self._shared[derive]
+
+    def periods(self, rows: Mask, reason: str, serial: str | None = None) -> tuple[Period, ...]:
+        """That hold those rows. Rows up to half an hour apart are of one period."""
+        time = self.time[rows]
+        starts = time[np.diff(time, prepend=-np.inf) > _ONE_PERIOD_S]
+        ends = time[np.diff(time, append=np.inf) > _ONE_PERIOD_S]
+        return tuple(Period(*span, reason, serial) for span in zip(starts.tolist(), ends.tolist(), strict=True))
 
     @cached_property
     def sun(self) -> Sun:

@@ -80,7 +80,8 @@ def tabulate(
     table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
     if session.campaign.indoor:
         table[["elevation", "azimuth", "incidence", "hour_angle"]] = np.nan
-    outcome = Outcome(table, Points(session.time[laid.rows], laid.label, single, kept), ratio.averages_factors)
+    points = Points(session.time[laid.rows], laid.label, single, kept, None if fit is None else fit[laid.rows], limit)
+    outcome = Outcome(table, points, ratio.averages_factors)
     outcome.findings += _response_findings(session, ratio, int((survived & ~table["used"]).sum()))
     return outcome
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ... import times
 from ...campaign import Data
-from ...findings import Finding
+from ...findings import Finding, Period
 from .clock import LIMIT_S, Span
 from .runs import Run
 
@@ -50,6 +50,10 @@ def _count(parts: list[_Part]) -> int:
 def _described(parts: list[_Part]) -> str:
     first, last = min(part.first for part in parts), max(part.last for part in parts)
     return f"{_count(parts)} readings, stamped {times.minute(first)} to {times.minute(last)},"
+
+
+def _periods(parts: list[_Part]) -> tuple[Period, ...]:
+    return tuple(Period(part.first, part.last, "as stamped") for part in parts)
 
 
 def _how(parts: list[_Part]) -> str:
@@ -118,18 +122,19 @@ def judge(runs: list[Run], data: Data) -> Verdict:
         kept = [part for part in parts if part.span.error.allows(claimed)]
     wrong = [part for part in parts if part not in kept]
     if claimed is None and not (kept and all(part.span.refuted for part in wrong)):
-        return Verdict([Finding(_CODE, f"{_described(wrong)} {_how(wrong)}.", True, advice=_advice(parts))])
+        text = f"{_described(wrong)} {_how(wrong)}."
+        return Verdict([Finding(_CODE, text, True, advice=_advice(parts), periods=_periods(wrong))])
     verdict = Verdict(left_out=[(part.journal, part.span) for part in wrong])
     if wrong:
         text = f"{_described(wrong)} {_how(wrong)}, and were not used."
-        verdict.findings.append(Finding(_CODE, text, advice=_instead(parts, kept)))
+        verdict.findings.append(Finding(_CODE, text, advice=_instead(parts, kept), periods=_periods(wrong)))
     if unsure := [part for part in kept if not part.span.error.must_be(claimed or 0)]:
         ground = "two settings before agree" if claimed is None else "the laboratory states"
         text = (
             f"The station's clock was later found wrong, and the log cannot tell since when. {_described(unsure)}"
             f" were taken to be stamped as {ground}."
         )
-        verdict.findings.append(Finding(_CODE, text))
+        verdict.findings.append(Finding(_CODE, text, periods=_periods(unsure)))
     return verdict
 
 

@@ -14,7 +14,7 @@ from ...campaign import Campaign, Data, Instrument
 from ...campaign.method import Method
 from ...campaign.values import parse_zone
 from ...errors import InputError
-from ...findings import Finding
+from ...findings import Finding, Period
 from ..readings import Readings, concatenate
 from . import journal, mistimed, naming, visits
 from .runs import Journal, Run, complaints, journals_of
@@ -216,6 +216,7 @@ def _slips(runs: list[Run]) -> list[Finding]:
             f"The tracker lost its position between {times.minute(start)} and {times.minute(end)}, so those readings"
             " were not used.",
             advice="Look for what blocks the mount, or lower its speed.",
+            periods=(Period(start, end, "position lost"),),
         )
         for run in runs
         for start, end in slipped(run)

@@ -1,21 +1,35 @@
 """What a host does to a station that takes more than one command."""
 
 import json
+import time
 from base64 import b64encode
 from binascii import crc32
 from typing import TYPE_CHECKING, Any
 
-from .ports import SerialPort, find_port
+from .ports import PortBusy, SerialPort, find_port
 from .protocol import Link, Refusal
 
 if TYPE_CHECKING:
     from ...campaign import Campaign
 
 _UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
+_PATIENCE_S = 8.0  # a question and its greeting may each have to wait out a scan
 
 
-def connect(port: str | None) -> Link:
-    opened = SerialPort(find_port(port))
+def _opened(name: str, patience: float) -> SerialPort:
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            return SerialPort(name)
+        except PortBusy:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.1)
+
+
+def connect(port: str | None, patience: float = _PATIENCE_S) -> Link:
+    """It waits that many seconds for a port that is in use, as by `pyracal serve` for one question."""
+    opened = _opened(find_port(port), patience)
     try:
         return Link(opened)
     except BaseException:

@@ -12,6 +12,11 @@ from ...errors import InputError
 BAUD = 115200
 # Raspberry Pi, Espressif, and the USB bridges on ESP32 boards: Silicon Labs, WCH and FTDI.
 _VENDORS = {0x2E8A, 0x303A, 0x10C4, 0x1A86, 0x0403}
+_BUSY = (errno.EBUSY, errno.EAGAIN)
+
+
+class PortBusy(InputError):
+    """Another program has the port open."""
 
 
 class Port(Protocol):
@@ -60,7 +65,8 @@ class SerialPort:
             self._serial = serial.serial_for_url(name, BAUD, do_not_open=True, write_timeout=10, exclusive=True)
             self._open()
         except (OSError, ValueError) as error:
-            raise InputError(f"{name}: {_cause(error)}") from None
+            kind = PortBusy if _errno(error) in _BUSY else InputError
+            raise kind(f"{name}: {_cause(error)}") from None
 
     def _open(self) -> None:
         """RTS without DTR resets an ESP32, and a Pico needs DTR.
@@ -127,7 +133,7 @@ def _cause(error: Exception) -> str:
         return "no such port; check the cable and the name"
     if number == errno.ECONNREFUSED:
         return "nothing listens there; is `pyracal simulate` or the bridge running?"
-    if number in (errno.EBUSY, errno.EAGAIN):
+    if number in _BUSY:
         return "another program has the port open"
     if number in (errno.EACCES, errno.EPERM):
         return "no permission to open the port; on Linux, join the dialout group"

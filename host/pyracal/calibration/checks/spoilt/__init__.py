@@ -47,7 +47,7 @@ def _treat(session: Session, test: Instrument, outcome: Outcome, survey: Survey,
         outcome.points.kept &= ~np.isin(outcome.points.series, labels)
         outcome.set_aside = wording.periods(session, test, found)
         text = f"Series that lie off the fit over angle were set aside: {requirement.found}."
-        outcome.findings.append(Finding("series-set-aside", text))
+        outcome.findings.append(Finding("series-set-aside", text, periods=tuple(outcome.set_aside)))
 
 
 def _requirement(session: Session, test: Instrument, survey: Survey, found: list[Stretch]) -> Requirement:
@@ -59,6 +59,8 @@ def _requirement(session: Session, test: Instrument, survey: Survey, found: list
         return Requirement("series-spoilt", "pyracal", text, wording.count(session, test, survey, found), True)
     if not doubtful:
         fact, advice = wording.count(session, test, survey, found), wording.one_way(session, test, found)
+        periods = wording.periods(session, test, found)
     else:
         fact, advice = wording.two_ways(session, test, survey, found, doubtful)
-    return Requirement("series-spoilt", "pyracal", text, fact, False, advice)
+        periods = wording.unblamed(test, found)
+    return Requirement("series-spoilt", "pyracal", text, fact, False, advice, periods=tuple(periods))

@@ -66,6 +66,16 @@ def periods(session: Session, test: Instrument, found: list[Stretch]) -> list[Pe
     return listed
 
 
+def unblamed(test: Instrument, found: list[Stretch]) -> list[Period]:
+    """Where they may be the sound ones."""
+    reasons = [f"{each.percent:+.1f} % from the others; either side may be the sound one" for each in found]
+    return [
+        period
+        for each, reason in zip(found, reasons, strict=True)
+        for period in _periods(each.series, reason, test.serial)
+    ]
+
+
 def exclude_lines(chosen: list[Period], margin: str = "") -> str:
     """TOML for a campaign's [[instrument]]."""
     lines = [
