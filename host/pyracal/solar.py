@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from pvlib import atmosphere, spa
 
-from .arrays import Floats, Integers
+from .arrays import Floats, Integers, pieces
 
 _GRID_S = 120.0  # interpolating over this step moves the sun by less than 0.001°
 NIGHT_DEGREES = -10
@@ -45,6 +45,8 @@ class Sun:
 
     def cosine(self, tilt: float, azimuth: float) -> Floats:
         """Of the angle of incidence on a plane; degrees, azimuth clockwise from north."""
+        if not tilt:
+            return self.up
         slope, facing = np.radians(tilt), np.radians(azimuth)
         level = self.east * np.sin(facing) + self.north * np.cos(facing)
         return self.up * np.cos(slope) + level * np.sin(slope)
@@ -59,15 +61,15 @@ def _unrefracted(time: Floats, site: Place) -> Floats:
     return np.array([level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)])
 
 
-def sun_at(time: Floats, site: Place) -> Sun:
-    """`time` is in Unix seconds."""
+def _grid(time: Floats) -> Floats:
+    """Moments on both sides of each time."""
     steps = np.floor(time / _GRID_S)
-    steps = np.unique(steps[np.concatenate([[True], np.diff(steps) != 0])]) if len(steps) else steps
-    grid = np.union1d(steps, steps + 1) * _GRID_S
-    if len(grid) < len(time):
-        east, north, up = (np.interp(time, grid, part) for part in _unrefracted(grid, site))
-    else:
-        east, north, up = _unrefracted(time, site)
+    steps = np.unique(steps[np.concatenate([[True], steps[1:] != steps[:-1]])]) if len(steps) else steps
+    return np.union1d(steps, steps + 1) * _GRID_S
+
+
+def _refracted(east: Floats, north: Floats, up: Floats, site: Place) -> tuple[Floats, ...]:
+    """The first five fields of `Sun`."""
     latitude = np.radians(site.latitude)
     hour_angle = np.degrees(np.arctan2(-east, up * np.cos(latitude) - north * np.sin(latitude)))
     level = np.sqrt(east * east + north * north)
@@ -76,8 +78,21 @@ def sun_at(time: Floats, site: Place) -> Sun:
     with np.errstate(divide="ignore", invalid="ignore"):
         elevation += spa.atmospheric_refraction_correction(pressure, _AIR_C, elevation, 0.5667)
     shrink = np.cos(np.radians(elevation)) / np.maximum(level, 1e-12)
-    day = ((time + site.longitude * 240) // 86400).astype(np.int32)
-    return Sun(east * shrink, north * shrink, np.sin(np.radians(elevation)), elevation, hour_angle, day)
+    return east * shrink, north * shrink, np.sin(np.radians(elevation)), elevation, hour_angle
+
+
+def sun_at(time: Floats, site: Place) -> Sun:
+    """`time` is in Unix seconds."""
+    grid = _grid(time)
+    on_grid = _unrefracted(grid, site) if len(grid) < len(time) else None
+    fields, day = np.empty((5, len(time))), np.empty(len(time), np.int32)
+    for rows in pieces(len(time)):
+        own = time[rows]
+        east, north, up = _unrefracted(own, site) if on_grid is None else (np.interp(own, grid, at) for at in on_grid)
+        fields[:, rows] = _refracted(east, north, up, site)
+        day[rows] = (own + site.longitude * 240) // 86400
+    east, north, up, elevation, hour_angle = fields
+    return Sun(east, north, up, elevation, hour_angle, day)
 
 
 def clear_sky(up: Floats, cosine: Floats, tilt: float = 0, transmittance: float = 0.72) -> Floats:

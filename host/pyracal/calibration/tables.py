@@ -53,7 +53,7 @@ def readings_frame(result: Result, rejected_only: bool = False) -> pd.DataFrame:
     rows = ~points.kept if rejected_only else slice(None)
     columns = {
         "series": points.series[rows] + 1,
-        "factor": points.factor[rows],
+        "factor": points.factor_at(points.rows[rows]),
         "rejected": ~points.kept[rows],
     }
     return pd.DataFrame({"time": _moments(points.time[rows])} | columns)

@@ -133,7 +133,7 @@ class Readings:
     excluded: list[Period] = field(default_factory=list)  # by the campaign
 
     def extra(self, name: str) -> Floats:
-        return self.extras[name] if name in self.extras else np.full(len(self.time), np.nan)
+        return self.extras[name] if name in self.extras else np.broadcast_to(np.nan, len(self.time))
 
     def take(self, rows: Integers | Mask) -> "Readings":
         return replace(

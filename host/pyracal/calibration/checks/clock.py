@@ -14,6 +14,7 @@ from ..steps.session import Session, beam_cosine
 LIMIT_S = 900
 _STEP_S = 240
 _MOST_DAYS = 10
+_MANY_ROWS = 500_000
 _TRANSMITTANCES = (0.72, 0.56, 0.64, 0.79, 0.86)  # the usual one first
 
 
@@ -26,6 +27,8 @@ class Shift:
 def _binned(time: Floats, signal: Floats) -> tuple[Floats, Floats] | None:
     """Means over a few minutes, as shares of the peak. None with no sunrise or sunset to go by."""
     good = np.isfinite(signal)
+    if good.sum() > _MANY_ROWS:  # then the days that are not used are not binned either
+        good[np.searchsorted(time, time[good.argmax()] + (_MOST_DAYS + 1) * 86400) :] = False
     bins, label = np.unique(time[good] // _STEP_S, return_inverse=True)
     if len(bins) < 60:
         return None

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...arrays import Floats
 from ...campaign import Instrument
 from ...data.readings import DARK
 from ..steps import agreement, infrared, requirements, series, sky
@@ -18,14 +19,18 @@ def title(session: Session) -> str:
     return "ASTM G167-15, continuous sun-and-shade (component summation) method"
 
 
+def _beam(session: Session) -> Floats:
+    return session.dni * session.cosine
+
+
 def run(session: Session, test: Instrument) -> Outcome:
     pyrheliometer, diffuse = session.campaign.the("pyrheliometer"), session.campaign.the("diffuse")
-    beam, sky_light = session.dni * session.cosine, session.irradiance(diffuse)
+    beam, sky_light = session.shared(_beam), session.irradiance(diffuse)
     usable = session.sun_is_high & session.taken(test) & session.taken(pyrheliometer)
     usable &= session.taken(diffuse, None) & (session.readings.signals[diffuse.serial].state != DARK)
     usable &= ~(beam < sky.BEAM_SHARE * (beam + sky_light)) & ~(session.dni < sky.LOWEST_DNI)
     groups = rows_of(series.cut(session.time, series.runs(usable, session.gap_before)))
-    ratio = Ratio(test, session.net(test), [(pyrheliometer, beam), (diffuse, sky_light)], averages_factors=False)
+    ratio = Ratio(test, session.net_by_row(test), [(pyrheliometer, beam), (diffuse, sky_light)], averages_factors=False)
     outcome = tabulate(session, ratio, groups, LIMIT, {"dni": session.dni} | infrared.extras(session))
     infrared.add_plain_factors(session, test, outcome.series)
     return outcome

@@ -37,7 +37,7 @@ def _table(
     session: Session, test: Instrument, slices: list[slice], light: Floats, limit: float, fit: Mask | None = None
 ) -> Outcome:
     extras = {"dni": session.dni} if session.campaign.with_role("pyrheliometer") else {}
-    ratio = Ratio(test, session.net(test), [(session.campaign.the("reference"), light)])
+    ratio = Ratio(test, session.net_by_row(test), [(session.campaign.the("reference"), light)])
     return tabulate(session, ratio, rows_of(slices), limit, extras, fit)
 
 

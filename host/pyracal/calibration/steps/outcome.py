@@ -1,5 +1,6 @@
 """What a method makes of one test instrument."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,16 +12,50 @@ from ...findings import Finding, Period, Requirement
 PAIRED = "_paired"  # ends the name of a column that describes the readings which a series was paired with
 
 
-@dataclass
 class Points:
-    """The single readings of all series."""
+    """The single readings of all series. At 1 Hz they would outweigh the data, so they are worked out when asked for."""
 
-    time: Floats
-    series: Integers
-    factor: Floats  # F(ij), W/m² per µV
-    kept: Mask
-    fit: Mask | None = None  # False where the method rejected it outright
-    limit: float = np.inf  # of the rejection, relative
+    def __init__(
+        self,
+        time: Floats,
+        rows: Integers,
+        sizes: Integers,
+        kept: Mask,
+        factor_at: Callable[[Integers], Floats],
+        fit: Mask | None = None,
+        limit: float = np.inf,
+    ) -> None:
+        """`rows` are those of the session's `time`, series after series. `factor_at` takes any of them.
+
+        `fit` has a value for each of the session's rows. `limit` is that of the rejection, relative.
+        """
+        self._fit, self.limit = fit, limit
+        self.kept, self.factor_at = kept, factor_at
+        self._time, self._sizes = time, sizes
+        starts = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
+        self._shifts, self._lengths = rows[starts] - starts, np.diff(starts, append=len(rows))
+
+    @property
+    def rows(self) -> Integers:
+        return np.repeat(self._shifts, self._lengths) + np.arange(len(self.kept))
+
+    @property
+    def time(self) -> Floats:
+        return self._time[self.rows]
+
+    @property
+    def fit(self) -> Mask | None:
+        """False where the method rejected it outright."""
+        return None if self._fit is None else self._fit[self.rows]
+
+    @property
+    def series(self) -> Integers:
+        return np.repeat(np.arange(len(self._sizes)), self._sizes)
+
+    @property
+    def factor(self) -> Floats:
+        """F(ij), W/m² per µV."""
+        return self.factor_at(self.rows)
 
 
 @dataclass

@@ -1,12 +1,13 @@
 """A campaign's readings, with what every method derives from them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Integers, Mask
 from ...campaign import Campaign, Instrument
 from ...data.readings import LIT, Readings, own_temperature, step_of
 from ...errors import InputError
@@ -27,6 +28,18 @@ def beam_cosine(campaign: Campaign, sun: Sun) -> Floats:
     if campaign.follows_sun or campaign.indoor:
         return np.ones(len(sun.up))
     return sun.cosine(campaign.tilt, campaign.facing)
+
+
+@dataclass(frozen=True)
+class Net:
+    """A signal above its zero, for the rows that are asked for."""
+
+    microvolts: Floats
+    zero: Zero
+    time: Floats
+
+    def __getitem__(self, rows: Integers | slice) -> Floats:
+        return self.microvolts[rows] - self.zero.at(self.time[rows])
 
 
 class Session:
@@ -76,9 +89,8 @@ class Session:
     def cosine(self) -> Floats:
         return beam_cosine(self.campaign, self.sun)
 
-    @cached_property
-    def incidence(self) -> Floats:
-        return np.degrees(np.arccos(np.clip(self.cosine, -1, 1)))
+    def incidence(self, rows: Integers) -> Floats:
+        return np.degrees(np.arccos(np.clip(self.cosine[rows], -1, 1)))
 
     @cached_property
     def sun_is_high(self) -> Mask:
@@ -194,8 +206,11 @@ class Session:
         noons = [float(np.median(self.time[lit & (self.sun.day == day)])) for day in np.unique(self.sun.day[lit])]
         return dark if all(dark.brackets(noon, noon, 12 * 3600) for noon in noons) else night
 
+    def net_by_row(self, instrument: Instrument) -> Net:
+        return Net(self.readings.signals[instrument.serial].microvolts, self.zero(instrument), self.time)
+
     def net(self, instrument: Instrument) -> Floats:
-        return self.readings.signals[instrument.serial].microvolts - self.zero(instrument).at(self.time)
+        return self.net_by_row(instrument)[:]
 
     def irradiance(self, instrument: Instrument) -> Floats:
         """What an instrument of known sensitivity reads, before any correction."""

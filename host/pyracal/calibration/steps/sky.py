@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats, Mask
+from ...arrays import Floats, Mask, pieces
 from ...campaign import Campaign
 from ...solar import clear_sky
 from .session import Session
@@ -20,14 +20,15 @@ def steady(session: Session, irradiance: Floats) -> Mask:
     and with the row half a minute before it. A clear sky changes by 1.3 % a minute at most.
     In an average the lag acts only at the two ends, so the limit widens with the interval.
     """
-    slack = np.maximum(1, session.readings.interval / _LAG_S) if session.readings.averaged else 1
-    time, rows = session.time, np.arange(len(session.time))
-    run_start = np.maximum.accumulate(np.where(session.gap_before, rows, 0))
-    good = np.ones(len(time), bool)
-    for earlier in (rows - 1, np.searchsorted(time, time - _MEMORY_S)):
-        earlier = np.maximum(earlier, run_start)
-        allowed = slack * (0.01 + 0.02 * (time - time[earlier]) / 60)
-        good &= ~(np.abs(irradiance - irradiance[earlier]) > allowed * irradiance)
+    time, run_starts, good = session.time, np.flatnonzero(session.gap_before), np.ones(len(session.time), bool)
+    for piece in pieces(len(time)):
+        slack = np.maximum(1, session.readings.interval[piece] / _LAG_S) if session.readings.averaged else 1
+        rows = np.arange(piece.start, piece.stop)
+        run_start = run_starts[np.searchsorted(run_starts, rows, "right") - 1]
+        for earlier in (rows - 1, np.searchsorted(time, time[piece] - _MEMORY_S)):
+            earlier = np.maximum(earlier, run_start)
+            allowed = slack * (0.01 + 0.02 * (time[piece] - time[earlier]) / 60)
+            good[piece] &= ~(np.abs(irradiance[piece] - irradiance[earlier]) > allowed * irradiance[piece])
     return good
 
 

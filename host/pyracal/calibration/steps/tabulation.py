@@ -1,11 +1,12 @@
 """From readings to a table of series: the steps of ISO 9847 5.4.1 and G167 10.3."""
 
 from dataclasses import dataclass
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats, Integers, Mask
+from ...arrays import ByRow, Floats, Integers, Mask
 from ...campaign import Campaign, Instrument
 from ...findings import Finding
 from . import response, series, sky
@@ -18,7 +19,7 @@ class Ratio:
     """What is compared, for every row of the session."""
 
     test: Instrument
-    signal: Floats  # µV
+    signal: ByRow  # µV
     parts: list[tuple[Instrument, Floats]]  # the irradiance, as the share that each reference measured
     averages_factors: bool = True
     corrected: bool = False  # the method has applied the known responses itself
@@ -30,7 +31,7 @@ class Groups:
     def __init__(self, groups: list[Integers]) -> None:
         self.rows = np.concatenate(groups) if groups else np.zeros(0, int)
         self.sizes = np.array([len(group) for group in groups], int)
-        self.label = np.repeat(np.arange(len(groups)), self.sizes)
+        self.label = np.repeat(np.arange(len(groups), dtype=np.int32), self.sizes)
         self.starts = np.cumsum(self.sizes) - self.sizes
 
     def total(self, values: np.ndarray) -> Floats:
@@ -63,14 +64,15 @@ def tabulate(
     """
     laid = Groups(groups)
     with np.errstate(divide="ignore", invalid="ignore"):
-        single, top, bottom = _reading_factors(laid, ratio)
-        kept = _rejection(laid, top, bottom, limit, fit)
         columns = _circumstances(session, laid) | _temperatures(session, laid, ratio)
+        top, bottom = _terms(laid.rows, ratio)
+        kept = _rejection(laid, top, bottom, limit, fit)
         columns |= _series_factors(laid, top, bottom, kept, ratio.averages_factors)
+        del top, bottom
         columns |= _means_of_kept(session, laid, ratio, kept, extras or {}, columns)
         # A series with no reading kept has no value, but the plots show its readings, and those need a correction too.
         if (void := columns["kept"] == 0).any():
-            shown = kept | void[laid.label] & np.isfinite(single)
+            shown = kept | void[laid.label] & np.isfinite(_factors(laid.rows, ratio))
             means = columns | _means_of_kept(session, laid, ratio, shown, extras or {}, columns)
         else:
             means = columns
@@ -80,23 +82,31 @@ def tabulate(
     table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
     if session.campaign.indoor:
         table[["elevation", "azimuth", "incidence", "hour_angle"]] = np.nan
-    points = Points(session.time[laid.rows], laid.label, single, kept, None if fit is None else fit[laid.rows], limit)
+    points = Points(session.time, laid.rows, laid.sizes, kept, partial(_factors, ratio=ratio), fit, limit)
     outcome = Outcome(table, points, ratio.averages_factors)
     outcome.findings += _response_findings(session, ratio, int((survived & ~table["used"]).sum()))
     return outcome
 
 
-def _reading_factors(laid: Groups, ratio: Ratio) -> tuple[Floats, Floats, Floats]:
-    """F(ij) of ISO 9847 eq. 1, and the numerator and denominator whose sums give the value of a series.
+def _light(rows: Integers, ratio: Ratio) -> Floats:
+    return reduce(np.add, (share[rows] for _, share in ratio.parts))
+
+
+def _factors(rows: Integers, ratio: Ratio) -> Floats:
+    """F(ij) of ISO 9847 eq. 1."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return _light(rows, ratio) / ratio.signal[rows]
+
+
+def _terms(rows: Integers, ratio: Ratio) -> tuple[Floats, Floats]:
+    """The numerator and denominator whose sums give the value of a series.
 
     ISO 9847 divides summed irradiance by summed signal. G167 takes the plain mean of the responsivities.
     """
-    volts = ratio.signal[laid.rows]
-    light = np.sum([share[laid.rows] for _, share in ratio.parts], axis=0)
-    factors = light / volts
+    volts, light = ratio.signal[rows], _light(rows, ratio)
     if ratio.averages_factors:
-        return factors, light, volts
-    return factors, 1 / factors, np.where(light > 0, 1.0, np.nan)
+        return light, volts
+    return 1 / (light / volts), np.where(light > 0, 1.0, np.nan)
 
 
 def _rejection(laid: Groups, top: Floats, bottom: Floats, limit: float, fit: Mask | None) -> Mask:
@@ -111,7 +121,7 @@ def _means_of_kept(
 ) -> dict[str, np.ndarray]:
     """Of each reference's part of the irradiance, the signal, the irradiance, the `extras` and the beam's share."""
 
-    def mean(column: Floats) -> Floats:
+    def mean(column: ByRow) -> Floats:
         return laid.mean(column[laid.rows], kept)
 
     parts = {f"part{number}": mean(share) for number, (_, share) in enumerate(ratio.parts, 1)}
@@ -130,7 +140,7 @@ def _circumstances(session: Session, laid: Groups) -> dict[str, np.ndarray]:
         "taken": laid.sizes,
         "elevation": laid.overall(sun.elevation),
         "azimuth": np.degrees(np.arctan2(laid.overall(sun.east), laid.overall(sun.north))) % 360,
-        "incidence": laid.overall(session.incidence),
+        "incidence": laid.total(session.incidence(laid.rows)) / laid.sizes,
         "hour_angle": laid.overall(sun.hour_angle),
     }
 
@@ -146,10 +156,11 @@ def _temperatures(session: Session, laid: Groups, ratio: Ratio) -> dict[str, np.
 
 
 def _series_factors(laid: Groups, top: Floats, bottom: Floats, kept: Mask, is_factor: bool) -> dict[str, np.ndarray]:
-    """F(j) of ISO 9847 eq. 2 from the readings that were kept, and their standard deviation."""
-    count, each = laid.total(kept), top / bottom
-    quotient = laid.mean(top, kept) / laid.mean(bottom, kept)
-    variance = laid.mean((each - laid.mean(each, kept)[laid.label]) ** 2, kept) * count / (count - 1)
+    """F(j) of ISO 9847 eq. 2 from the readings that were kept, and their standard deviation. It uses up `top`."""
+    count, quotient = laid.total(kept), laid.mean(top, kept) / laid.mean(bottom, kept)
+    each = np.divide(top, bottom, out=top)  # in place, as these are the largest arrays of a long campaign
+    each -= laid.mean(each, kept)[laid.label]
+    variance = laid.mean(np.square(each, out=each), kept) * count / (count - 1)
     return {
         "kept": count.astype(int),
         "factor_uncorrected": quotient if is_factor else 1 / quotient,

@@ -126,8 +126,8 @@ def against_angle(session: Session, result: Result) -> bytes | None:
     if not (curve := result.curve):
         return None
     outcome, points = result.outcome, result.outcome.points
-    rows = np.searchsorted(session.time, points.time)
-    angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence[rows]
+    rows = points.rows
+    angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence(rows)
     bins = angles.bins(curve, outcome.used)
     with canvas() as axes:
         _readings(axes, result, angle, outcome.corrected_points)

@@ -6,6 +6,7 @@ against a clear sky, or against the other instruments.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from ....arrays import Floats
 from ....solar import clear_sky
 from ...steps import regression
-from ...steps.outcome import Outcome
+from ...steps.outcome import Outcome, Points
 from ...steps.session import Session
 from ...uncertainty import timing
 from . import stretches
@@ -50,7 +51,7 @@ def _spread(values: Floats) -> float:
 def _against_clear_sky(session: Session, outcome: Outcome, survey: Survey) -> Floats:
     """The references' light in each series, in % from a clear sky that is fitted to the series on the fit."""
     points = outcome.points
-    rows, label = np.searchsorted(session.time, points.time[points.kept]), points.series[points.kept]
+    rows, label = points.rows[points.kept], points.series[points.kept]
     up, cosine = session.sun.up[rows], np.maximum(session.cosine[rows], 0.02)
     clear = clear_sky(up, cosine, session.campaign.tilt)
     counts = np.maximum(np.bincount(label), 1)
@@ -80,16 +81,19 @@ def _at_edges(survey: Survey, stretch: Stretch, light: Floats) -> list[Change]:
     return changes
 
 
-def _at_leaps(session: Session, outcome: Outcome, survey: Survey, stretch: Stretch) -> list[Change]:
-    """Where the ratio leaps from one reading to the next at an edge, even a clouded sky hardly moves."""
-    references, points, changes = session.campaign.with_role("reference"), outcome.points, []
+def _at_leaps(session: Session, points: Points, time: Floats, survey: Survey, stretch: Stretch) -> list[Change]:
+    """Where the ratio leaps from one reading to the next at an edge, even a clouded sky hardly moves.
+
+    `time` is that of the points.
+    """
+    references, changes = session.campaign.with_role("reference"), []
     light = session.irradiance(references[0]) if references else session.dni
     for edge, way in ((stretch.rows[0], -1), (stretch.rows[-1], 1)):
         pair = survey.series.iloc[np.clip(sorted([edge, edge + way]), 0, len(survey.off) - 1)]
-        first, last = np.searchsorted(points.time, [pair["start"].iloc[0], pair["end"].iloc[1]])
-        rows = np.searchsorted(session.time, points.time[first : last + 1])
+        first, last = np.searchsorted(time, [pair["start"].iloc[0], pair["end"].iloc[1]])
+        rows = np.searchsorted(session.time, time[first : last + 1])
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = way * 100 * np.diff(np.log(points.factor[first : last + 1]))  # going into the stretch
+            ratio = way * 100 * np.diff(np.log(points.factor_at(rows)))  # going into the stretch
             steps = -way * 100 * np.diff(np.log(light[rows]))
         leaps = np.flatnonzero((np.abs(ratio / stretch.percent - 1) < 0.4) & (np.diff(rows) == 1))
         if len(leaps) == 1:
@@ -173,7 +177,8 @@ def weighed(
     if survey.off.all():
         return found
     light, seen = _against_clear_sky(session, outcome, survey), [_seen_by(other, survey) for other in witnesses]
-    own = np.array([_by_the_sky(survey, each, light, _at_leaps(session, outcome, survey, each)) for each in found])
+    leaps = partial(_at_leaps, session, outcome.points, outcome.points.time, survey)
+    own = np.array([_by_the_sky(survey, each, light, leaps(each)) for each in found])
     size = np.log([abs(stretch.percent) + 1e-9 for stretch in found])
     others = stretches.alike(found) & (np.abs(size[:, None] - size) < 0.5)
     pooled = (own + others @ own) / np.sqrt(1 + others.sum(axis=1))
