@@ -5,7 +5,6 @@ With a checkout of another release as its argument, that release's unsigned ones
 
 import datetime as dt
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -27,7 +26,7 @@ from pyracal.solar import clear_sky, sun_at
 ROOT = Path(__file__).resolve().parent.parent
 SITE = Site(latitude=39.742, longitude=-105.18, altitude=1829)
 SERIALS = [f"T{number}" for number in range(1, 21)]
-DAYS, INTERVAL_S, REPEATS = 3, 30, 3
+DAYS, INTERVAL_S, REPEATS = 3, 30, 5
 PASSPHRASE = "for this benchmark"
 
 
@@ -84,10 +83,10 @@ def main() -> int:
         write_log(Path(name) / "log.csv")
         write_key(Path(name) / "key.p12")
         rounds = [[timed(Path(name), *kind) for kind in kinds.values()] for _ in range(REPEATS)]
-    medians = [[statistics.median(each) for each in zip(*runs, strict=True)] for runs in zip(*rounds, strict=True)]
-    for label, (wall, cpu) in zip(kinds, medians, strict=True):
-        print(f"{len(SERIALS)} {label}: {wall:.1f} s, and {cpu:.1f} s of CPU (medians of {REPEATS})")
-    return len(medians) > 2 and medians[0][0] > medians[2][0]
+    least = [[min(each) for each in zip(*runs, strict=True)] for runs in zip(*rounds, strict=True)]
+    for label, (wall, cpu) in zip(kinds, least, strict=True):
+        print(f"{len(SERIALS)} {label}: {wall:.1f} s, and {cpu:.1f} s of CPU (the least of {REPEATS} runs)")
+    return len(least) > 2 and least[0][0] > least[2][0]
 
 
 if __name__ == "__main__":

@@ -162,3 +162,15 @@ def test_the_plots_show_the_sensitivity_and_rejected_readings_corrected_like_the
     rejected = next(line for line in drawn[0].lines if line.get_label() == "rejected")
     corrected = 1 / result.outcome.corrected_points[~result.outcome.points.kept]
     assert np.median(rejected.get_ydata()) == pytest.approx(np.median(corrected))
+
+
+def test_a_plot_keeps_nothing_of_the_one_before(tmp_path, monkeypatch):
+    def drawn(log):
+        analysis = loading.analysed(loading.load(campaign(tmp_path, log)))
+        return plots.against_time(analysis.results["T1"]), plots.against_angle(analysis.session, analysis.results["T1"])
+
+    monkeypatch.setattr(plots, "_spare", {})
+    small = field_log(days=1).query("9 < hour < 12")
+    first = drawn(small)
+    drawn(field_log(later=90).assign(t1=lambda log: 30 * log["t1"]))
+    assert drawn(small) == first

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import signxml
 from cryptography import x509
-from lxml import etree  # type: ignore[import-untyped, unused-ignore]
+from lxml import etree
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
 from pyhanko_certvalidator import ValidationContext

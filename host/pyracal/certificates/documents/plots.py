@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from matplotlib import dates, rc_context
+from matplotlib import dates, rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -23,6 +23,11 @@ _STYLE = {
     "svg.fonttype": "none",  # typst sets the text, in the same font, and sooner
     "text.parse_math": False,
     "axes.formatter.useoffset": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#ececec",
     "axes.titley": 1.0,  # or room is sought for a title
 }
 # For ticks a year, a month, a day, an hour, a minute or a second apart; and for the first of each.
@@ -33,20 +38,36 @@ _MOST_POINTS = 4000
 _MOST_LABELS = 10
 
 
+_spare: dict[str, Axes] = {}  # by kind of plot
+
+
+def _new_axes(height: float, fitted: bool) -> Axes:
+    figure = Figure(figsize=(6.9, height), layout="constrained" if fitted else None)
+    axes = figure.add_subplot()
+    if not fitted:
+        figure.subplots_adjust(left=0.1, right=0.975, bottom=0.42 / height, top=1 - 0.26 / height)
+        axes.xaxis.set_label_coords(0.54, 0.16 / height, figure.transFigure)
+        axes.yaxis.set_label_coords(0.02, 0.53, figure.transFigure)
+    return axes
+
+
 @contextmanager
-def canvas(height: float = 2.5, fitted: bool = False) -> Iterator[Axes]:
+def canvas(height: float, fitted: bool = False) -> Iterator[Axes]:
     """`fitted` margins make room for a legend of any size, but the figure is then drawn three times over."""
     with rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(6.9, height), layout="constrained" if fitted else None)
-        axes = figure.add_subplot()
-        if not fitted:
-            figure.subplots_adjust(left=0.1, right=0.975, bottom=0.42 / height, top=1 - 0.26 / height)
-            axes.xaxis.set_label_coords(0.54, 0.16 / height, figure.transFigure)
-            axes.yaxis.set_label_coords(0.02, 0.53, figure.transFigure)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color="#ececec")
-        axes.set_axisbelow(True)
+        yield _new_axes(height, fitted)
+
+
+@contextmanager
+def _reused(kind: str) -> Iterator[Axes]:
+    """For a plot of lines alone that every certificate has. Making axes and ticks takes as long as drawing them."""
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        axes = _spare.pop(kind, None) or _new_axes(2.35, fitted=False)
+        for line in list(axes.lines):
+            line.remove()
+        axes.relim()
         yield axes
+        _spare[kind] = axes
 
 
 def label(serial: str) -> str:
@@ -59,11 +80,12 @@ def moments(seconds: np.ndarray) -> np.ndarray:
 
 
 def _time_axis(axes: Axes, name: str = "Time (UTC)") -> None:
-    locator = dates.AutoDateLocator(minticks=3)
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(locator, formats=_DATES, zero_formats=_FIRST_DATES, show_offset=False)
-    )
+    """Call it last. The ticks are fixed here, or they would be sought several times over."""
+    start, end = axes.get_xlim()
+    ticks = dates.AutoDateLocator(minticks=3).tick_values(dates.num2date(start), dates.num2date(end))
+    formatter = dates.ConciseDateFormatter(None, formats=_DATES, zero_formats=_FIRST_DATES, show_offset=False)
+    axes.xaxis.set_major_locator(ticker.FixedLocator(ticks))
+    axes.xaxis.set_major_formatter(ticker.FixedFormatter(formatter.format_ticks(ticks)))
     axes.set_xlabel(name)
 
 
@@ -108,7 +130,7 @@ def against_time(result: Result) -> bytes | None:
     used, points = result.outcome.used, result.outcome.points
     if not np.isfinite(points.factor).any() or len(points.time) < 2:
         return None
-    with canvas() as axes:
+    with _reused("time") as axes:
         _readings(axes, result, moments(points.time), result.outcome.uncorrected_points)
         middle, corrected = moments((used["start"] + used["end"]).to_numpy() / 2), 1 / used["factor"]
         axes.plot(middle, 1 / used["factor_uncorrected"], "o", color=BLUE, ms=2.5, label="series")
@@ -129,7 +151,7 @@ def against_angle(session: Session, result: Result) -> bytes | None:
     rows = points.rows
     angle = 90 - session.sun.elevation[rows] if curve.name == "zenith angle" else session.incidence(rows)
     bins = angles.bins(curve, outcome.used)
-    with canvas() as axes:
+    with _reused("angle") as axes:
         _readings(axes, result, angle, outcome.corrected_points)
         for half, marker, colour in (("morning", "o", BLUE), ("afternoon", "s", ORANGE)):
             if len(own := bins[bins["half"] == half]):
@@ -157,7 +179,7 @@ def traces(
     time: Floats, columns: dict[str, Floats], name: str, limit: Floats | None = None, marks: list[float] | None = None
 ) -> bytes:
     """Instruments against time, with an upper limit and vertical marks if given."""
-    with canvas(fitted=True) as axes:
+    with canvas(2.5, fitted=True) as axes:
         step = 1 + len(time) // _MOST_POINTS
         for index, (serial, values) in enumerate(columns.items()):
             shown = label(serial) if index < _MOST_LABELS else None
