@@ -486,3 +486,35 @@ def test_sensors_that_are_numbered_or_spelt_unevenly(text, name, tmp_path):
 
 def test_a_row_that_begins_with_a_spreadsheet_error_is_no_comment(tmp_path):
     assert_whole(read(tmp_path, "t1,time,ref\n" + re.sub(r"(?m)^4[01]0.5", "#N/A", rows("{t1},{t},{ref}"))))
+
+
+@pytest.mark.parametrize("month", range(1, 13))
+def test_every_month_by_its_name(month, tmp_path):
+    text = HEAD + rows("{t:%d-%b-%Y %H:%M},{ref},{t1}", 3, start=START.replace(month=month))
+    assert seen(tmp_path, text)["first"] == f"2026-{month:02d}-13T12:00:00"
+
+
+def test_unix_times_under_the_name_of_a_part(tmp_path):
+    assert_whole(read(tmp_path, "sec,ref,t1\n" + rows("{unix},{ref},{t1}"), time="sec"))
+
+
+def test_days_of_the_year_do_not_wrap_in_silence(tmp_path):
+    text = "doy,hhmm,ref,t1\n" + rows("{t:%j,%H%M},{ref},{t1}", start=dt.datetime(2026, 12, 31, 23, 40))
+    with pytest.raises(InputError, match="line 22: another year"):
+        read(tmp_path, text, date="2026-12-31")
+
+
+def test_a_wide_table_in_bursts_stays_wide(tmp_path):
+    text = "time,n,ref,t1\n" + rows("{t},1,{ref},{t1}\n{t:%Y-%m-%d %H:%M}:01,2,{ref},{t1}")
+    assert len(read(tmp_path, text).time) == 80
+
+
+def test_a_spreadsheets_date_beside_its_time_with_a_repeated_header(tmp_path):
+    head, form = "Date,Time,ref,t1\n", "2026-06-13 00:00:00,{t:%H:%M:%S},{ref},{t1}"
+    assert_whole(read(tmp_path, head + rows(form, 5) + head + rows(form, 35, 5)))
+
+
+def test_a_minimum_is_no_minute_and_words_may_come_first(tmp_path):
+    head = "site,state,min,year,month,day,hour,minute,ref,t1\n"
+    form = "Roof,lit,3.5,{t:%Y,%m,%d,%H,%M},{ref},{t1}"
+    assert_whole(read(tmp_path, head + ",,,,,,,,uV,uV\n" + rows(form, 5) + head + rows(form, 35, 5)))

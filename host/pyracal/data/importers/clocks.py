@@ -39,7 +39,7 @@ def _kinds(layout: Layout) -> list[str]:
     for index in range(layout.width):
         cells = _column(layout, index)
         kind = usual_kind(cells)
-        if kind == "date" and not all(cell.endswith(" 00:00:00") for cell in cells):  # as a spreadsheet stores a date
+        if kind == "date" and not _mostly(cells, ".* 00:00:00"):  # as a spreadsheet stores a date
             kind = "stamp" if 2 * sum(map(is_time, cells)) >= len(cells) else kind
         elif kind == "number" and (_mostly(cells, _UNIX) or _mostly(cells, _COMPACT)) and len(set(cells)) > 1:
             kind = "count"

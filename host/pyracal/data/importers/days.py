@@ -71,3 +71,9 @@ def dated(seconds: Floats, lines: Integers, layout: Layout, keys: Data) -> Float
         )
     first = (day_of(layout, keys) - dt.date(1970, 1, 1)).days
     return seconds + _DAY * (first + np.append(0, np.cumsum(midnight)))
+
+
+def check_one_year(wall: Floats, lines: Integers, layout: Layout) -> None:
+    """For rows that have a day of the year, and no year."""
+    if len(turns := np.flatnonzero(np.abs(np.diff(wall)) > 180 * _DAY)):
+        raise InputError(f"{layout.at(lines[turns[0] + 1])}: another year seems to begin here; split the file there")

@@ -24,7 +24,14 @@ def _cells(line: str, layout: Layout) -> list[str]:
 
 def _is_row(line: str, layout: Layout) -> bool:
     cells = _cells(line, layout)
-    return any(map(is_time, cells[:3])) or bool(cells) and has_digit(cells[0]) and kind_of(cells[0]) != "text"
+    if any(map(is_time, cells[:3])) or bool(cells) and has_digit(cells[0]) and kind_of(cells[0]) != "text":
+        return True
+    usual = [(at, kind_of(cell)) for row in layout.sample[:1] for at, cell in enumerate(row) if has_digit(cell)][:4]
+    return (
+        len(usual) > 1
+        and all(at < len(cells) and kind_of(cells[at]) in (kind, "mark") for at, kind in usual)
+        and any(map(has_digit, cells))
+    )
 
 
 def _header(lines: list[str], layout: Layout) -> list[list[str]]:

@@ -105,9 +105,10 @@ class Layout:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        """The cells of the first rows, without those that are cut short."""
+        """The cells of the first rows, without repeated headers and lines that are cut short."""
         count = 400 if self.stop is None else min(400, self.stop - self.first)
-        lines = [line for line in self.text.lines(self.first, count) if not is_comment(line)]
+        headers = set(self.preamble)
+        lines = [line for line in self.text.lines(self.first, count) if not is_comment(line) and line not in headers]
         rows = [row for line in lines if any(row := split(line, self.delimiter))]
         whole = [row for row in rows if len(row) >= min(self.width, len(self.names))]
         return [(row + [""] * self.width)[: self.width] for row in whole or rows]

@@ -70,7 +70,9 @@ def _candidates(layout: Layout, keys: Data) -> list[int]:
         return []  # instruments that take turns at one meter
     others = [index for index in words if index not in states]
     others += [index for index in free if _cycles(_column(layout, index))]
-    found = named + others if others and (repeat or _in_bursts(layout, keys)) else named
+    # Several values beside a counter may as well be a burst of readings from a wide table.
+    values = [index for index in free if index not in others and usual_kind(_column(layout, index)[:60]) == "number"]
+    found = named + others if others and (repeat or len(values) == 1 and _in_bursts(layout, keys)) else named
     few = max(2, len(layout.sample) / 2)
     return [index for index in dict.fromkeys(found) if len(set(_column(layout, index))) <= few][:6]
 

@@ -67,16 +67,17 @@ def _next_to(index: int, names: list[str], found: dict[int, str]) -> str | None:
 def named_parts(names: list[str]) -> dict[int, str]:
     """By column."""
     found: dict[int, str] = {}
-    for index, name in enumerate(names):
-        part = next((part for part, known in _NAMES.items() if folded(name) in known), None)
-        if part and part not in found.values() and not (part == "minute" and "hhmm" in found.values()):
-            found[index] = part
+    for part, known in _NAMES.items():
+        own = [index for index, name in enumerate(names) if folded(name) in known]
+        own.sort(key=lambda index: index - 1 not in found)  # "min" may be a minimum too, so the nearest wins
+        if own and (part != "minute" or "hhmm" not in found.values() and any(_loosely(name, "hour") for name in names)):
+            found[own[0]] = part
     if "year" not in found.values():
         years = [index for index, name in enumerate(names) if len(name) > 1 and _loosely(name, "year")]
         found |= dict.fromkeys(years[:1], "year")
     for index in [*range(len(names)), *reversed(range(len(names)))]:
-        if index not in found and (part := _next_to(index, names, found)):
-            found[index] = part
+        if index not in found and (loose := _next_to(index, names, found)):
+            found[index] = loose
     return found
 
 

@@ -14,30 +14,9 @@ from . import days, garbled
 from .cells import INTERVAL, kind_of
 from .layout import Layout, folded
 from .numbers import cleaned
-from .parts import TIME_OF_DAY, day_numbers, day_seconds, from_parts, full_year, named_parts
+from .parts import TIME_OF_DAY, from_parts, full_year, named_parts
+from .written import Written, as_numbers, with_months
 
-# English, German, French, Spanish, Italian and Dutch, by their first letters.
-_MONTHS = (
-    "jan|ene|gen",
-    "feb|f[eé]v",
-    "m[aä]r|mrz|mrt|maa",
-    "apr|avr|abr",
-    "ma[yig]|mei",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|ao[uû]|ago",
-    "se[pt]",
-    "o[ckt]t",
-    "nov",
-    "d[eéi][cz]",
-)
-_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +"
-_STAMP = (
-    r"^(?<a>\d{1,4}|m\d+m)[-/. ]*(?<b>\d\d?|m\d+m)(?:st|nd|rd|th)?[-/., ]*(?<c>\d{4}|\d\d?)\.?"
-    r"(?:[t _,]+(?<h>\d\d?)(?:[:.]?(?<n>\d\d)(?:[:.]?(?<s>\d\d)(?:[.,:](?<f>\d+))?)?"
-    r"|:(?<n1>\d\d?)(?::(?<s1>\d\d?)(?:[.,](?<f1>\d+))?)?))?"  # unpadded, as in 9:30:0
-    r" ?(?<half>[ap])?(?:\.?m\.?)? ?(?<utc>z|utc|gmt)?(?:(?<sign>[+-])(?<zh>\d\d?):?(?<zm>\d\d)?)?$"
-)
 _BY_COUNT = {3: ("year", "doy", "hhmm"), 4: ("year", "doy", "hour", "minute")}
 _DATED = {"year", "doy", "year and doy"}
 _EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
@@ -56,10 +35,6 @@ class Stamps:
         return self.wall if self.offset is None else self.wall - self.offset
 
 
-def _numbers(cells: pl.Series) -> Floats:
-    return cells.str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy()
-
-
 def _joined(columns: list[pl.Series], separator: str) -> pl.Series:
     text = columns[0]
     for column in columns[1:]:
@@ -71,12 +46,6 @@ def _typical(cells: pl.Series) -> str:
     """A cell of the commonest form, so that a garbled first row decides nothing."""
     some = [cell for cell in cleaned(cells.head(50)) if cell] or [""]
     forms = [(kind_of(cell), len(cell) if cell.isdigit() and len(cell) > 5 else 0) for cell in some]
-    return some[forms.index(Counter(forms).most_common(1)[0][0])]
-
-
-def _commonest(cells: pl.Series) -> str:
-    some = cells.drop_nulls().head(50).to_list() or [""]
-    forms = [(cell[:1] == "m", len(cell) == 4) for cell in some]
     return some[forms.index(Counter(forms).most_common(1)[0][0])]
 
 
@@ -132,6 +101,8 @@ class StampReader:
         offset = np.concatenate([part for part in self._offsets if part is not None]) if self._zoned else None
         if self._is_time_of_day:
             wall = days.dated(wall, lines, self._layout, self._keys)
+        elif "doy" in self._parts and "year" not in self._parts:
+            days.check_one_year(wall, lines, self._layout)
         elif self._is_day_number:
             wall = self._rounded(wall, lines)
         keep = np.isfinite(wall) & ~garbled.strays(wall)
@@ -147,7 +118,7 @@ class StampReader:
 
     @property
     def _is_time_of_day(self) -> bool:
-        if all(part in TIME_OF_DAY for part in self._parts) and kind_of(self._typical[0]) != "date":
+        if all(part in TIME_OF_DAY for part in self._parts) and re.fullmatch(r"\d{1,6}", self._typical[0]):
             return True
         return kind_of(self._typical[0]) == "clock" and not any(map(str.isdigit, "".join(self._typical[1:])))
 
@@ -163,16 +134,13 @@ class StampReader:
         first = self._typical[0]
         if self._is_split or self._is_time_of_day:
             return False
-        plain = all(re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d+)?", cell) for cell in self._typical)
-        return (
-            plain
-            and len(first) not in (8, 12, 14)
-            or bool(re.fullmatch(r"\d{5}[.,]\d+|\d{10}[.,]\d+|\d.*[eE].*\d", first))
-        )
+        if re.fullmatch(r"(\d{5}|\d{10})[.,]\d+|\d[.,]\d+[eE]\+?\d+", first):
+            return True
+        return all(re.fullmatch(r"\d+([.,]\d+)?", cell) for cell in self._typical) and len(first) not in (8, 12, 14)
 
     @property
     def _is_day_number(self) -> bool:
-        return self._is_number and not _numbers(pl.Series(self._typical[:1]))[0] > 1e8
+        return self._is_number and not as_numbers(pl.Series(self._typical[:1]))[0] > 1e8
 
     def _read(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
         """The times by each order that is possible, and the offsets; NaN where a row has none."""
@@ -192,7 +160,7 @@ class StampReader:
             return self._from_text(cells[0].str.replace(f"^{INTERVAL.pattern}$", "$1"))
         if re.fullmatch(r"\d{5}", self._typical[0]):  # a spreadsheet's day number, beside a time of day
             walls, offset = self._from_text("1970-01-01 " + self._clock_text(cells, 1))
-            return [walls[0] + (_numbers(cells[0]) - _EXCEL_EPOCH) * 86400], offset
+            return [walls[0] + (as_numbers(cells[0]) - _EXCEL_EPOCH) * 86400], offset
         return self._from_text(cells[0].str.strip_suffix(" 00:00:00") + " " + self._clock_text(cells, 1))
 
     def _clock_text(self, cells: list[pl.Series], start: int) -> pl.Series:
@@ -209,10 +177,10 @@ class StampReader:
 
     def _from_numbers(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
         """A spreadsheet's day numbers, or Unix seconds or their thousandths, millionths or billionths."""
-        value = np.sum([_numbers(column) for column in cells], axis=0)
+        value = np.sum([as_numbers(column) for column in cells], axis=0)
         if self._is_day_number:
             return [(value - _EXCEL_EPOCH) * 86400], None
-        typical = _numbers(pl.Series(self._typical[:1]))[0]
+        typical = as_numbers(pl.Series(self._typical[:1]))[0]
         return [value / next((unit for unit in (1e9, 1e6, 1e3) if typical > 1e8 * unit), 1)], np.zeros(len(value))
 
     def _rounded(self, seconds: Floats, lines: Integers) -> Floats:
@@ -238,9 +206,9 @@ class StampReader:
                 seconds = self._from_text("1970-01-01 " + column)[0][0]
                 found |= {"hour": seconds // 3600, "minute": seconds % 3600 // 60, "second": seconds % 60}
             elif part == "month" and kind_of(typical) == "text":
-                found[part] = _numbers(_with_months(column.str.to_lowercase()).str.strip_chars("m"))
+                found[part] = as_numbers(with_months(column.str.to_lowercase()).str.strip_chars("m"))
             elif part or "doy" in parts and len(parts) == 3:
-                found[part or "hhmm"] = _numbers(column)
+                found[part or "hhmm"] = as_numbers(column)
         if "doy" in found and "year" not in found:
             found["year"] = np.full(len(cells[0]), days.day_of(self._layout, self._keys, "year").year, float)
         elif "year" in found and len(self._typical[parts.index("year")]) < 3:
@@ -252,30 +220,12 @@ class StampReader:
         return from_parts(found)
 
     def _from_text(self, text: pl.Series) -> tuple[list[Floats], Floats | None]:
-        text = text.str.to_lowercase().str.replace_all(r"\s+", " ").str.replace(_WEEKDAY, "")
-        text = _with_months(text.str.replace(r"^(\d{8}):?(\d{4,6})$", "$1 $2"))
-        fields = text.str.extract_groups(_STAMP).struct.unnest()
-        fields = fields.with_columns(pl.coalesce(name, f"{name}1") for name in "nsf")
-        if not self._orders and fields["a"].null_count() < len(fields):
-            if fields["h"].is_null().all():
+        written = Written(text)
+        if not self._orders and written.has_dates:
+            if not written.has_times:
                 raise self._refusal("has no time of day; list both columns in time = [...]")
-            self._orders = self._possible_orders(*(_commonest(fields[name]) for name in "abc"))
-
-        def number(name: str) -> Floats:
-            return _numbers(fields[name].fill_null("0").str.strip_chars("m"))
-
-        hour, half = number("h"), fields["half"].fill_null("").to_numpy()
-        hour = np.where(half == "", hour, np.where(hour > 12, np.nan, hour % 12 + 12 * (half == "p")))
-        seconds = day_seconds(hour, number("n"), number("s") + _numbers("0." + fields["f"].fill_null("0")))
-        walls, date = [], [number(name) for name in "abc"]
-        for order in self._orders or ["ymd"]:
-            year, month, day = (date[order.index(letter)] for letter in "ymd")
-            walls.append(day_numbers(full_year(year), month, day) * 86400 + seconds)
-        zoned = (fields["utc"].is_not_null() | fields["sign"].is_not_null()).to_numpy()
-        if not zoned.any():
-            return walls, None
-        sign = np.where(fields["sign"].fill_null("").to_numpy() == "-", -1, 1)
-        return walls, np.where(zoned, sign * (number("zh") * 3600 + number("zm") * 60), np.nan)
+            self._orders = self._possible_orders(*written.usual_date)
+        return written.walls(self._orders or ["ymd"]), written.offsets
 
     def _possible_orders(self, first: str, second: str, third: str) -> list[str]:
         self._short_year = len(third) != 4
@@ -305,14 +255,6 @@ class StampReader:
         if not self._short_year and (stated or not (np.abs(walls[0] - walls[1]) > 0).any()):
             return by_order[stated or "dmy"]
         raise self._refusal(f"can be read two ways; {_ASK_ORDER}")
-
-
-def _with_months(text: pl.Series) -> pl.Series:
-    """June as m6m."""
-    if text.str.contains("[a-zäéû]{3}").any():
-        for ordinal, names in enumerate(_MONTHS, 1):
-            text = text.str.replace(rf"({names})\p{{L}}*\.?", f"m{ordinal}m")
-    return text
 
 
 def _text_of(cells: list[pl.Series], row: int) -> str:
