@@ -4,22 +4,49 @@ import atexit
 import gc
 import os
 import sys
-from typing import Annotated
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ..errors import InputError
 from ..version import __version__
-from . import bench, calibration, field, files, hardware, motion, operator, register, station
+from . import bench, calibration, field, files, hardware, motion, operator, register, station, web
+
+_TASKS = {
+    "Calibrate and review": (files, calibration, web),
+    "Keep the register of certificates": (register,),
+    "Run a station": (station,),
+    "Work at the station": (operator,),
+    "Check and export its records": (field,),
+    "Move the tracker, shade and lamp": (motion,),
+    "Build and commission a station": (hardware,),
+    "Try it with no hardware": (bench,),
+}
+
+
+class _ByTask(TyperGroup):
+    """Lists the commands under their tasks. rich's panels would do so too, but take long to import."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for task, modules in _TASKS.items():
+            names = [command.__name__ for module in modules for command in module.COMMANDS]
+            rows = [(name.ljust(width), self.commands[name].get_short_help_str(100)) for name in names]
+            with formatter.section(task):
+                formatter.write_dl(rows)
+
 
 app = typer.Typer(
     help="Calibrate pyranometers: run a station, pull its records, and issue certificates.",
+    cls=_ByTask,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (files, calibration, register, station, field, operator, motion, hardware, bench):
+for module in chain(*_TASKS.values()):
     for command in module.COMMANDS:
         app.command()(command)
 

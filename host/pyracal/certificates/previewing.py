@@ -1,0 +1,83 @@
+"""A draft that is looked at first, and then issued as it was or not at all."""
+
+import datetime as dt
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..calibration.analysis import Analysis
+from ..data.archive.store import open_archive
+from ..errors import InputError
+from .catalogue import checked_reason
+from .comparison import History
+from .delivery import Delivery
+from .folder import summary
+from .issuing import certificates, proposal_for
+from .register import Register, register_path
+
+
+@dataclass(frozen=True)
+class Preview:
+    serial: str
+    reason: str | None
+    draft: Delivery
+    warnings: list[str]
+    basis: str  # a digest of all that the draft was made from
+
+    @property
+    def can_be_issued(self) -> bool:
+        return self.draft.proposal.action == "issue" and not self.draft.missing
+
+
+def _basis(analysis: Analysis, history: History, reason: str | None) -> str:
+    """The entry holds the campaign's keys, the hashes of its data and the result."""
+    campaign, laboratory = analysis.campaign, analysis.campaign.laboratory
+    logo = campaign.path.parent / (laboratory.logo or "")
+    made_from = (
+        history,
+        proposal_for(analysis, history, reason or ""),
+        dt.date.today(),
+        laboratory.signing_key,
+        logo.is_file() and logo.read_bytes(),
+    )
+    return hashlib.sha256(repr(made_from).encode()).hexdigest()
+
+
+def preview(analysis: Analysis, histories: dict[str, History], serial: str, reason: str = "") -> Preview:
+    """It changes nothing. A `reason` asks to replace a certificate that differs."""
+    if analysis.results[serial].instrument.control:
+        raise InputError(f"{serial} is a control instrument, which gets no certificate")
+    given = checked_reason(reason) if reason.strip() else None
+    basis = _basis(analysis, histories[serial], given)
+    draft = certificates(analysis, histories, draft=True, reason=given, only=[serial])[serial]
+    return Preview(serial, given, draft, summary(analysis, histories, {serial: draft})["warnings"], basis)
+
+
+def issue(analysis: Analysis, histories: dict[str, History], seen: Preview) -> Delivery:
+    """`analysis` is of the files as they are now."""
+
+    def check(*_: object) -> None:
+        if seen.serial not in histories or _basis(analysis, histories[seen.serial], seen.reason) != seen.basis:
+            raise InputError(
+                "the campaign, its data, the register or the date has changed since the preview, so nothing was"
+                " issued. Preview it again"
+            )
+
+    if not seen.can_be_issued:
+        raise InputError(f"{seen.serial}: {seen.draft.text}")
+    check()
+    # It reports once the register is locked, when nobody else can come between the check and the issue.
+    return certificates(analysis, histories, reason=seen.reason, only=[seen.serial], report=check)[seen.serial]
+
+
+def standing(analysis: Analysis, histories: dict[str, History]) -> dict[str, Delivery]:
+    """The certificates that these results have already, to go into one folder with a new one."""
+    found = {}
+    with open_archive(register_path(analysis.campaign)) as archive:
+        for serial, history in histories.items():
+            with suppress(InputError):  # another instrument's trouble is told at its own preview
+                proposal = proposal_for(analysis, history)
+                if proposal.action == "keep" and proposal.earlier:
+                    documents = Register(archive).documents(proposal.earlier)
+                    found[serial] = Delivery("unchanged", proposal, proposal.earlier, *documents)
+    return found

@@ -1,0 +1,48 @@
+// What all plots share.
+
+import { utc } from "./dom.js";
+
+// Okabe and Ito's hues, darkened for sunlight. Traces differ in shape or dash too.
+export const [BLUE, ORANGE, INK, GREY] = ["#0b4f9e", "#b84a00", "#111", "#8a929c"];
+export const MARGIN = { l: 76, r: 12, t: 34, b: 46 };
+const COLOURS = [INK, BLUE, ORANGE, "#00705a", "#9c3f78"];
+const DASHES = ["solid", "dash", "dot", "dashdot"];
+
+export const stroke = (index) => ({ color: COLOURS[index % 5], dash: DASHES[index % 4], width: 1.6 });
+
+/** plotly reads some HTML in its labels. */
+export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "&#37;{");
+
+/** As text, as plotly would take numbers to be in the browser's zone. */
+export const dates = (seconds) => seconds.map(utc);
+
+export function axis(title, more = {}) {
+  const lines = { gridcolor: "#dde0e5", linecolor: INK, showline: true, zeroline: false, ticks: "outside" };
+  return { title: { text: title, standoff: 6, font: { size: 14 } }, exponentformat: "none", ...lines, ...more };
+}
+
+export function draw(node, traces, layout) {
+  const usual = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },
+    margin: { ...MARGIN },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    showlegend: true,
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "#fff", bordercolor: INK, font: { color: INK, size: 14 }, align: "left", namelength: -1 },
+    separators: ". ",
+    paper_bgcolor: "#fff0",
+  };
+  const config = { displayModeBar: false, showTips: false, doubleClick: "reset" };
+  const size = { width: node.clientWidth, height: node.clientHeight };
+  return Plotly.react(node, traces, { ...usual, ...size, ...layout }, config);
+}
+
+let waiting;
+addEventListener("resize", () => {
+  clearTimeout(waiting);
+  waiting = setTimeout(() => {
+    for (const node of document.querySelectorAll(".js-plotly-plot")) {
+      if (node.clientWidth) Plotly.relayout(node, { width: node.clientWidth, height: node.clientHeight });
+    }
+  }, 100);
+});

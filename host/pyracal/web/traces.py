@@ -1,0 +1,131 @@
+"""What the plots of one result show between two times."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..calibration import marks
+from ..calibration.analysis import Analysis, Result
+from . import thinning
+
+Fields = dict[str, Any]
+
+_LINE_COLUMNS = 500
+_MARK_COLUMNS = 150  # a browser takes far longer over a mark than over a point of a line
+_SERIES_COLUMNS = 250
+_LEAST_REACH = 0.002  # of the value, so that the last digit of a perfect instrument does not fill the frame
+
+
+def _frame(*groups: Floats) -> list[float] | None:
+    values = np.concatenate(groups)
+    if not len(values := values[np.isfinite(values)]):
+        return None
+    middle = (values.max() + values.min()) / 2
+    reach = max(0.58 * np.ptp(values), _LEAST_REACH * abs(middle)) or 1
+    return [middle - reach, middle + reach]
+
+
+def _usual(values: Floats) -> Floats:
+    """The range of all but the stray ones."""
+    some = values[:: 1 + len(values) // 20000]
+    return np.quantile(some, [0.005, 0.995]) if len(some := some[np.isfinite(some)]) else some
+
+
+def _thinned(across: Floats, values: Floats, rows: Integers, columns: int) -> Integers:
+    """Some of those rows. One with no value counts as the highest, as it is drawn on the upper edge."""
+    rows = rows[np.argsort(across[rows], kind="stable")]
+    return rows[thinning.extremes(across[rows], np.nan_to_num(values[rows], nan=np.inf), columns)]
+
+
+class Traces:
+    """Sensitivities are corrected as the result is."""
+
+    def __init__(self, analysis: Analysis, result: Result) -> None:
+        self.result, self._session = result, analysis.session
+        session, outcome, table = analysis.session, result.outcome, result.outcome.series
+        order = np.argsort(outcome.points.time, kind="stable")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            why, self._reasons = marks.of_readings(analysis, result)
+            self._values, self._means = 1 / outcome.corrected_points[order], 1 / table["factor"].to_numpy(float)
+        self._time, self._why = outcome.points.time[order], why[order]
+        self._middles = (table["start"] + table["end"]).to_numpy(float) / 2
+        self._series_why = np.array(marks.of_series(analysis, result), str)
+        rows = outcome.points.rows[order]
+        if result.curve and result.curve.name == "angle of incidence":
+            self._angles, self._series_angles = session.incidence(rows), table["incidence"].to_numpy(float)
+        else:
+            self._angles, self._series_angles = (
+                90 - session.sun.elevation[rows],
+                90 - table["elevation"].to_numpy(float),
+            )
+        self._lights = {each.serial: session.irradiance(each) for each in analysis.campaign.solar_references}
+        if result.sensitivity:
+            self._lights[result.instrument.serial] = session.net(result.instrument) / result.sensitivity
+
+    def _readings(self, rows: Integers) -> Fields:
+        return {"time": self._time[rows], "angle": self._angles[rows], "value": self._values[rows]}
+
+    def _rejected(self, rows: Integers, across: Floats) -> Fields:
+        """Thinned for each kind of reason apart, so that a rare one is not hidden by a common one."""
+        kinds = np.minimum(self._why[rows], marks.WITH_ITS_SERIES)
+        groups = [rows[kinds == kind] for kind in np.unique(kinds)]
+        columns = _MARK_COLUMNS // max(1, len(groups))
+        rows = np.concatenate([rows[:0], *(_thinned(across, self._values, group, columns) for group in groups)])
+        return self._readings(rows) | {"why": [self._reasons[place] for place in self._why[rows]]}
+
+    def _series(self, rows: Integers) -> Fields:
+        """One that kept no reading has no value to show."""
+        rows = _thinned(self._middles, self._means, rows[np.isfinite(self._means[rows])], _SERIES_COLUMNS)
+        table = self.result.outcome.series.iloc[rows]
+        return {name: table[name].to_numpy(float) for name in ("start", "end", "kept", "taken", "hour_angle")} | {
+            "time": self._middles[rows],
+            "angle": self._series_angles[rows],
+            "value": self._means[rows],
+            "why": self._series_why[rows].tolist(),
+        }
+
+    def _against_angle(self, kept: Integers, rejected: Integers) -> Fields | None:
+        if self._session.campaign.indoor:
+            return None
+        curve = self.result.curve
+        grid = np.linspace(curve.angle.min(), curve.angle.max(), 60) if curve else np.zeros(0)
+        return {
+            "name": curve.name if curve else "zenith angle",
+            "curve": {"angle": grid, "value": 1 / curve.fit(grid) if curve else grid},
+            "kept": self._readings(kept[:: 1 + len(kept) // (2 * _MARK_COLUMNS)]),
+            "rejected": self._rejected(rejected, self._angles),
+        }
+
+    def _line(self, values: Floats, start: float, end: float) -> Fields:
+        rows = thinning.window(self._session.time, start, end, beyond=1)
+        time, values = thinning.line(self._session.time[rows], values[rows], _LINE_COLUMNS)
+        return {"time": time, "value": values}
+
+    def between(self, start: float, end: float) -> Fields:
+        rows = np.arange(len(self._time))[thinning.window(self._time, start, end)]
+        kept, rejected = rows[self._why[rows] == 0], rows[self._why[rows] > 0]
+        table = self.result.outcome.series
+        series = np.flatnonzero((table["end"] >= start) & (table["start"] <= end))
+        used, unused = series[self._series_why[series] == ""], series[self._series_why[series] != ""]
+        sound = [self._means[used], _usual(self._values[kept])]
+        time, values = thinning.line(self._time[kept], self._values[kept], _LINE_COLUMNS)
+        return {
+            "counts": {"kept": len(kept), "rejected": len(rejected), "used": len(used), "unused": len(unused)},
+            "frames": {
+                "used": _frame(*sound),
+                "all": _frame(*sound, self._means[unused], _usual(self._values[rejected])),
+            },
+            "kept": {"time": time, "value": values},
+            "rejected": self._rejected(rejected, self._time),
+            "reasons": [
+                {"why": self._reasons[place], "count": count}
+                for place, count in enumerate(np.bincount(self._why[rejected]).tolist())
+                if count
+            ],
+            "used": self._series(used),
+            "unused": self._series(unused),
+            "irradiance": [{"serial": name} | self._line(light, start, end) for name, light in self._lights.items()],
+            "temperature": self._line(self._session.temperature_of(self.result.instrument), start, end),
+            "angle": self._against_angle(kept, rejected),
+        }
