@@ -2,8 +2,8 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -96,8 +96,14 @@ def attend(scenario: Scenario, runtime: Runtime, link: Link, seconds: float) -> 
     return True
 
 
-def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: Report) -> None:
-    """The emulator is slow, so outdoors its station is switched off between a few spells of measuring."""
+@contextmanager
+def measured(
+    scenario: Scenario, seconds: float, kind: str, out: Path, report: Report
+) -> Iterator[tuple[Runtime, Link]]:
+    """The station, stopped and pulled but still powered.
+
+    The emulator is slow, so outdoors its station is switched off between a few spells of measuring.
+    """
     bench, campaign = scenario.bench, scenario.campaign
     windows = [(bench.time, bench.time + seconds)]
     if kind == "rp2040" and not campaign.indoor:
@@ -117,20 +123,34 @@ def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: R
                     pulled = bench.time
         link.ask("stop")
         pull(link, archive, lambda copied, size: report("Pulling", copied / size))
+        yield runtime, link
+
+
+def _measure(scenario: Scenario, seconds: float, kind: str, out: Path, report: Report) -> None:
+    with measured(scenario, seconds, kind, out, report):
+        pass
+
+
+def planned(
+    out: Path, method: str, sky: str, runtime: str, ideal: bool, mixed: bool, amended: Callable[[str], str] = str
+) -> tuple[Scenario, float]:
+    """With the seconds for which it is to run. Its campaign, as `amended`, and its truth are written."""
+    # The emulator has no series to spare for clouds.
+    showcase = described(method).demo.showcase and (sky, runtime) == ("clear", "cpython") and not mixed
+    text, seconds = demo_campaign(method, sky, showcase, mixed)
+    campaign = _prepare(out, amended(text))
+    scenario = scenarios.build(campaign, START, ideal=ideal, cloud=_PASSING_CLOUD if showcase else 0)
+    _write_truth(out, scenario.truth)
+    return scenario, seconds
 
 
 def run(
     out: Path, method: str, sky: str, runtime: str, report: Report, ideal: bool = False, mixed: bool = False
 ) -> tuple[Campaign, dict[str, float]]:
     """The campaign, ready to calibrate, and the modelled truth."""
-    # The emulator has no series to spare for clouds.
-    showcase = described(method).demo.showcase and (sky, runtime) == ("clear", "cpython") and not mixed
-    text, seconds = demo_campaign(method, sky, showcase, mixed)
-    campaign = _prepare(out, text)
-    scenario = scenarios.build(campaign, START, ideal=ideal, cloud=_PASSING_CLOUD if showcase else 0)
+    scenario, seconds = planned(out, method, sky, runtime, ideal, mixed)
     _measure(scenario, seconds, runtime, out, report)
-    _write_truth(out, scenario.truth)
-    return campaign, scenario.truth
+    return scenario.campaign, scenario.truth
 
 
 def replay(

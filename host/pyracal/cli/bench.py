@@ -1,16 +1,23 @@
 """Commands that need no hardware: demo and simulate."""
 
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from ..errors import InputError
 from ..resources import BoardName
 from . import display
 from .calibration import run_calibration
+from .web import Listen, Open, run_page
 
 Runtime = Annotated[Literal["cpython", "rp2040"], typer.Option(help="What runs the firmware.")]
 Ideal = Annotated[bool, typer.Option("--ideal", help="Model instruments with no lag, offset or directional error.")]
+
+
+def _truth(sensitivities: dict[str, float]) -> str:
+    return "True sensitivities: " + ", ".join(f"{serial} {value:.3f}" for serial, value in sensitivities.items())
 
 
 def demo(
@@ -24,8 +31,21 @@ def demo(
         bool, typer.Option("--mixed", help="Test a photodiode, a 45 kΩ thermopile, a body sensor and Modbus sensors.")
     ] = False,
     certificate: Annotated[bool, typer.Option(help="Write a PDF for each test instrument.")] = True,
+    serve: Annotated[bool, typer.Option("--serve", help="Review it on the page, with a trouble to find.")] = False,
+    listen: Listen = 0,
+    browse: Open = True,
 ) -> None:
     """Run the firmware on the modelled bench, pull it, and calibrate."""
+    if serve and replay:
+        raise InputError("--serve models its own trouble; after --replay, run `pyracal serve` on the campaign in --out")
+    if serve:
+        from ..bench.showroom import staged
+
+        with ExitStack() as stack:
+            with display.progress() as report:
+                scenario, port = stack.enter_context(staged(out, method, sky, runtime, report, ideal, mixed))
+            run_page(scenario.campaign.path, listen, port, out, browse, _truth(scenario.truth))
+        return
     compare: dict[str, float | None]
     with display.progress() as report:
         from ..bench import demo as bench
@@ -50,7 +70,6 @@ def simulate(
     dummies: Annotated[bool, typer.Option("--dummies", help="Fit 1 kΩ in place of each analogue instrument.")] = False,
 ) -> None:
     """Serve a modelled station until Ctrl-C, to try the other commands on."""
-    import contextlib
     import signal
     import threading
 
@@ -63,9 +82,9 @@ def simulate(
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    with contextlib.closing(processor), contextlib.closing(Endpoint(None if pty else listen)) as endpoint:
+    with closing(processor), closing(Endpoint(None if pty else listen)) as endpoint:
         print(f"A modelled station is at {endpoint.name}, running at up to {speed:g} times life.")
-        print("True sensitivities: " + ", ".join(f"{serial} {value:.3f}" for serial, value in scenario.truth.items()))
+        print(_truth(scenario.truth))
         print(f"In another terminal: pyracal status --port {endpoint.name}", flush=True)
         serve(processor, endpoint, speed, stop)
 
