@@ -1,22 +1,10 @@
-"""The served page, for its tests and its benchmark: a server in a thread, requests to it, and a real browser."""
+"""The served page: a server in a thread, and requests to it."""
 
 import contextlib
 import http.client
 import json
-import shutil
 import threading
 from urllib.parse import urlencode, urlsplit
-
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # it can reach nothing but this computer
-]
 
 
 class Client:
@@ -60,16 +48,3 @@ def served(campaign, out, port="loop://"):
     finally:
         page.stop()
         thread.join()
-
-
-def find_browser():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-
-
-@contextlib.contextmanager
-def chromium():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        with contextlib.closing(playwright.chromium.launch(executable_path=find_browser(), args=FLAGS)) as browser:
-            yield browser

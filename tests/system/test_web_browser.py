@@ -4,6 +4,7 @@ import contextlib
 import datetime as dt
 import re
 import shutil
+import sys
 import threading
 import tomllib
 
@@ -11,21 +12,23 @@ import pytest
 
 import pages
 import pyracal
-from helpers import MORNING, pdf_text, shared
+from helpers import MORNING, ROOT, pdf_text, shared
 from laboratory import CUSTOMER, LABORATORY, campaign, run
 from pyracal.bench.serve import Endpoint, serve
 from pyracal.campaign.write import to_toml
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 expect.set_options(timeout=30_000)
+sys.path.insert(0, str(ROOT / "tools"))
+headless = pytest.importorskip("headless")
 MARKUP = '<img src=x onerror="document.title=1"><b>'
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if not pages.find_browser():
+    if not headless.find():
         pytest.skip("no chromium on PATH")
-    with pages.chromium() as launched:
+    with headless.chromium() as launched:
         yield launched
 
 
