@@ -85,9 +85,11 @@ class Analysis:
         return [period for period in self.session.readings.excluded if period.serial not in others]
 
 
-def analyse(campaign: Campaign, readings: Readings) -> Analysis:
+def analyse(campaign: Campaign, readings: Readings, earlier: Analysis | None = None) -> Analysis:
+    """An `earlier` analysis of the same readings saves working out the sun again."""
     method = methods.of(campaign)
-    session = checks.screened(campaign, readings)
+    same_sun = earlier and earlier.session.time is readings.time and earlier.campaign.site == campaign.site
+    session = checks.screened(campaign, readings, earlier.session.sun if earlier and same_sun else None)
     if campaign.with_role("pyrgeometer"):
         infrared.correct(session)
     shared = session.readings.findings + checks.findings(session)

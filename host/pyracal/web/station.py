@@ -87,9 +87,9 @@ class Station:
         self._pulled = done / total
 
     def pull(self) -> Collected:
-        with self._turn():
-            self._pulled = 0
-            try:
+        self._pulled = 0  # first, or a question that queued behind the pull would seem to go unanswered
+        try:
+            with self._turn():
                 return collect(self._port, self._campaign, True, self._advance)
-            finally:
-                self._pulled = None
+        finally:
+            self._pulled = None

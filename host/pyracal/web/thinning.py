@@ -16,8 +16,8 @@ def extremes(across: Floats, values: Floats, columns: int) -> Integers:
         return np.arange(len(across))
     starts = np.unique(np.searchsorted(across, np.linspace(across[0], across[-1], columns, endpoint=False)))
     chosen = [0, len(across) - 1]
-    for start, stop in zip(starts, [*starts[1:], len(across)], strict=True):
-        chosen += [start + values[start:stop].argmin(), start + values[start:stop].argmax()]
+    for start, piece in zip(starts, np.split(values, starts[1:]), strict=True):
+        chosen += [start + piece.argmin(), start + piece.argmax()]
     return np.unique(chosen)
 
 
@@ -27,7 +27,8 @@ def line(time: Floats, values: Floats, columns: int) -> tuple[Floats, Floats]:
     if not known.any():
         return time[:0], values[:0]
     step = np.median(np.diff(time[:1000])) if len(time) > 1 else 0
-    time, values = time[known], values[known]
+    if not known.all():
+        time, values = time[known], values[known]
     longest = max(2.5 * step, (time[-1] - time[0]) / columns)
     edges = np.flatnonzero(np.diff(time) > longest)
     chosen = np.unique(np.concatenate([extremes(time, values, columns), edges, edges + 1]))

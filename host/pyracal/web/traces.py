@@ -11,9 +11,9 @@ from . import thinning
 
 Fields = dict[str, Any]
 
-_LINE_COLUMNS = 500
-_MARK_COLUMNS = 150  # a browser takes far longer over a mark than over a point of a line
-_SERIES_COLUMNS = 250
+_LINE_COLUMNS = 400
+_MARK_COLUMNS = 100  # a browser takes far longer over a mark than over a point of a line
+_SERIES_COLUMNS = 150
 _LEAST_REACH = 0.002  # of the value, so that the last digit of a perfect instrument does not fill the frame
 
 

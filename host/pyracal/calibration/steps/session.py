@@ -45,8 +45,9 @@ class Net:
 class Session:
     """Signals here are in µV above their zero, and irradiances in W/m²."""
 
-    def __init__(self, campaign: Campaign, readings: Readings) -> None:
-        self.campaign = campaign
+    def __init__(self, campaign: Campaign, readings: Readings, sun: Sun | None = None) -> None:
+        """`sun` is that of an earlier session on the same rows and site."""
+        self.campaign, self._sun = campaign, sun
         self.time = readings.time
         self.infrared: dict[str, float] = {}  # by serial, the µV per W/m² of net infrared that were taken out
         self._clipped: dict[str, str] = {}
@@ -79,7 +80,7 @@ class Session:
 
     @cached_property
     def sun(self) -> Sun:
-        return sun_at(self.time, self.campaign.site)
+        return self._sun or sun_at(self.time, self.campaign.site)
 
     @cached_property
     def gap_before(self) -> Mask:

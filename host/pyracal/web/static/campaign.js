@@ -23,6 +23,7 @@ export function headline(result) {
 function choice(result) {
   const heeded = result.findings.filter((finding) => finding.kind === "advice").length;
   const onclick = () => {
+    if (isWorking()) return; // its answer belongs under this instrument
     serial = result.serial;
     take(campaign);
     $("#instruments [aria-pressed=true]").focus();

@@ -1,5 +1,6 @@
 // The register: searching, downloading, withdrawing, and an instrument's drift.
 
+import { readAgain } from "./campaign.js";
 import { $, UNIT, button, capital, digits, fill, fixed, make, onSubmit, signed, table, tag } from "./dom.js";
 import { BLUE, ORANGE, axis, draw, plain } from "./plotting.js";
 import { act, address, complain, get, post } from "./server.js";
@@ -94,7 +95,7 @@ async function showDrift(serial) {
 
 async function withdraw(reason) {
   const row = await post("withdraw", { number: withdrawing.number, serial: withdrawing.serial, reason });
-  await show();
+  await Promise.all([show(), readAgain()]); // it may have been a reference's
   return [`Withdrew ${row.number} of ${row.serial}.${row.customer && ` Tell ${row.customer}.`} ${row.dependants}`, "warn"];
 }
 
