@@ -518,3 +518,37 @@ def test_a_minimum_is_no_minute_and_words_may_come_first(tmp_path):
     head = "site,state,min,year,month,day,hour,minute,ref,t1\n"
     form = "Roof,lit,3.5,{t:%Y,%m,%d,%H,%M},{ref},{t1}"
     assert_whole(read(tmp_path, head + ",,,,,,,,uV,uV\n" + rows(form, 5) + head + rows(form, 35, 5)))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "",
+        " ",
+        "NAN",
+        "inf",
+        "-9999",
+        " 5.5 ",
+        '"5.5"',
+        "+5.",
+        "5e-1",
+        "5D1",
+        "2500R",
+        "2500 OL",
+        "1 234.5",
+        "5.5x",
+        "0x10",
+        "1_0",
+    ],
+)
+def test_a_cell_far_down_means_what_it_does_at_the_top(cell, tmp_path, monkeypatch):
+    def outcome():
+        try:
+            table = read(tmp_path, HEAD + rows().replace("537.5", cell))
+        except InputError as error:
+            return str(error)
+        return str(table.signals["REF"].microvolts.tolist()), said(table)
+
+    in_one_piece = outcome()
+    monkeypatch.setattr("pyracal.data.importers.content.BLOCK", 100)
+    assert outcome() == in_one_piece

@@ -77,6 +77,8 @@ def decimal_mark(columns: list[pl.Series], others: list[str], delimiter: str, wh
 
 def plain_numbers(columns: dict[int, pl.Series], decimal: str) -> dict[int, pl.Series]:
     """Cells that need no cleaning, converted on all cores; the rest are null."""
+    if all(cells.dtype == pl.Float64 for cells in columns.values()):
+        return columns
     text = pl.all() if decimal == "." else pl.all().str.replace(".", "?", literal=True).str.replace(",", ".")
     frame = pl.DataFrame({str(index): cells for index, cells in columns.items()}).select(
         text.cast(pl.Float64, strict=False)

@@ -20,6 +20,8 @@ class Rows:
         self._headers = {line.encode() for line in layout.preamble if line.strip()}
         # Any other header line stands out by its number of fields.
         self._like_rows = [line for line in self._headers if line.count(layout.delimiter.encode()) == layout.width - 1]
+        self.floats: list[int] = []  # columns that may come as numbers, which is faster, for as long as all are plain
+        self._all_plain = True
         self.damaged: list[int] = []  # lines that were cut short, and so left out
 
     def __iter__(self) -> Iterator[tuple[Integers, dict[int, pl.Series], float]]:
@@ -94,23 +96,31 @@ class Rows:
             return False
         return True
 
+    def _split(self, text: bytes, floats: list[int]) -> pl.DataFrame:
+        """Empty where it cannot be done."""
+        try:
+            return pl.read_csv(
+                text,
+                separator=self._layout.delimiter,
+                columns=[f"c{index}" for index in self._columns],
+                infer_schema=False,
+                schema_overrides={f"c{index}": pl.Float64 for index in floats},
+                truncate_ragged_lines=True,
+                encoding="utf8-lossy",
+            )
+        except pl.exceptions.PolarsError:
+            return pl.DataFrame()
+
     def _cells(self, chunk: bytes, rows: int, line: int) -> dict[int, pl.Series]:
         layout = self._layout
         separator = layout.delimiter.encode()
         if b'"' in chunk:
             chunk = chunk.replace(separator + b' "', separator + b'"')
-        header = separator.join(b"c%d" % index for index in range(layout.width)) + b"\n"
-        try:
-            frame = pl.read_csv(
-                header + chunk,
-                separator=layout.delimiter,
-                columns=[f"c{index}" for index in self._columns],
-                infer_schema=False,
-                truncate_ragged_lines=True,
-                encoding="utf8-lossy",
-            )
-        except pl.exceptions.PolarsError:
-            frame = pl.DataFrame()
+        text = separator.join(b"c%d" % index for index in range(layout.width)) + b"\n" + chunk
+        floats = self.floats if self._all_plain else []
+        frame = self._split(text, floats)
+        if floats and len(frame) != rows:
+            frame, self._all_plain = self._split(text, []), False
         if len(frame) != rows:
             raise InputError(f"{layout.where}: quotation marks do not enclose whole fields, after line {line}")
         return {index: frame[f"c{index}"] for index in self._columns}

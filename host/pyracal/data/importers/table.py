@@ -79,6 +79,11 @@ class _Cells:
         self.unread: dict[int, list[pl.DataFrame]] = {}
         self.over_range = dict.fromkeys(self._numeric, 0)
 
+    def floats(self) -> list[int]:
+        """The columns whose text is of no further use, once the decimal point is settled."""
+        as_text = {*self._layout.time, *self.states, *self.texts}
+        return self._numeric if self._decimal == "." and as_text.isdisjoint(self._numeric) else []
+
     def add(self, cells: dict[int, pl.Series], lines: Integers, expected: int) -> None:
         found = self._numbers(cells, lines)
         for index, column in self.values.items():
@@ -131,7 +136,7 @@ def _without_labels(times: pl.Series, last: bool) -> Mask:
 def _refuse_headers(layout: Layout, cells: dict[int, pl.Series], values: Sequence[int], lines: Integers) -> None:
     """A row of words in place of a time and numbers is no glitch: the rows below it may mean something else."""
     for row, line in enumerate(lines[:1000]):
-        words = [word for index in values if (word := (cells[index][row] or "").strip(' "'))]
+        words = [word for index in values if (word := str(cells[index][row] or "").strip(' "'))]
         names = all(kind_of(word) == "text" and word.isprintable() and "ÿ" not in word for word in words)
         time = cells[layout.time[0]][row] or ""
         if words and names and (not has_digit(time) or re.search("[A-Za-z]{3}", time)):
@@ -166,6 +171,7 @@ def parse(layout: Layout, keys: Data, wanted: Wanted, report: Report) -> Parsed:
         if len(lines):
             collected.add(cells, lines, expected)
             all_lines.add(lines, expected)
+        rows.floats = collected.floats()
         report(f"Reading {layout.file_name}", done)
     lines = all_lines.taken()
     found, keep = stamps.finish(lines)
