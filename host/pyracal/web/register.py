@@ -15,7 +15,7 @@ _MOST_ROWS = 200
 
 
 def _rounded(entry: Entry) -> Fields:
-    percent = str(rounding.two_digits(entry.uncertainty)) if entry.uncertainty else None
+    percent = f"{rounding.two_digits(entry.uncertainty):f}" if entry.uncertainty else None
     return {"stated": differences.stated(entry).removesuffix(f" {differences.UNIT}"), "percent": percent}
 
 

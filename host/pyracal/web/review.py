@@ -21,7 +21,7 @@ def headline(result: Result) -> Fields:
         return fields
     return fields | {
         "stated": " ± ".join(rounding.together(result.sensitivity, budget.expanded_percent)),
-        "percent": str(rounding.two_digits(budget.expanded_percent)),
+        "percent": f"{rounding.two_digits(budget.expanded_percent):f}",
         "standard_percent": budget.standard_percent,
         "coverage_factor": budget.coverage_factor,
         "floored": budget.floored,

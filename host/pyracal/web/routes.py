@@ -6,7 +6,7 @@ from typing import Any, Literal
 from urllib.parse import quote
 
 from starlette.applications import Starlette
-from starlette.responses import FileResponse, Response
+from starlette.responses import Response
 from starlette.routing import Mount, Route
 
 from .. import files
@@ -197,7 +197,7 @@ def _routes(looking: dict[str, Any], *changing: Any) -> list[Route]:
 
 
 def _file(name: str, path: Path) -> Route:
-    return route("GET", f"/{name}", lambda: FileResponse(path, media_type=_KINDS[path.suffix]))
+    return route("GET", f"/{name}", lambda: Response(path.read_bytes(), media_type=_KINDS[path.suffix]))
 
 
 def _files() -> list[Route]:

@@ -14,7 +14,11 @@ export const verdict = (result) => (result.conforms ? tag("good", "Conforms") : 
 export function headline(result) {
   const at = result.stated_temperature === null ? "" : `, at ${fixed(result.stated_temperature, 1)} °C`;
   return [
-    make("div.beside", make("h1", result.serial, " ", make("small", result.control ? "control" : result.model)), verdict(result)),
+    make(
+      "div.beside",
+      make("h1", result.serial, " ", make("small", result.control ? "control" : result.model)),
+      verdict(result),
+    ),
     make("p", make("span.value", result.stated ?? "No value"), result.stated && ` ${UNIT}`),
     result.stated && make("p", `U = ${result.percent} % with k = ${result.coverage_factor}${at}`),
   ];

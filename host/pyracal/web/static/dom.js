@@ -26,13 +26,32 @@ export function table(heads, rows) {
   const cell = (tag, column, content) => make(heads[column].endsWith(">") ? `${tag}.figure` : tag, content);
   return make(
     "table",
-    make("thead", make("tr", heads.map((head, column) => cell("th", column, head.replace(/>$/, ""))))),
-    make("tbody", rows.map((row) => make("tr", row.map((content, column) => cell("td", column, content))))),
+    make(
+      "thead",
+      make(
+        "tr",
+        heads.map((head, column) => cell("th", column, head.replace(/>$/, ""))),
+      ),
+    ),
+    make(
+      "tbody",
+      rows.map((row) =>
+        make(
+          "tr",
+          row.map((content, column) => cell("td", column, content)),
+        ),
+      ),
+    ),
   );
 }
 
 export function list(items, none) {
-  return items.length ? make("ul.lines", items.map((item) => make("li", item))) : make("p.quiet", none);
+  return items.length
+    ? make(
+        "ul.lines",
+        items.map((item) => make("li", item)),
+      )
+    : make("p.quiet", none);
 }
 
 export function button(text, onclick, ariaLabel = null) {
@@ -45,7 +64,10 @@ export function offer(select, choices) {
   if (select.dataset.choices === key) return;
   const chosen = select.value;
   select.dataset.choices = key;
-  fill(select, choices.map(([value, text]) => new Option(text, value, false, value === chosen)));
+  fill(
+    select,
+    choices.map(([value, text]) => new Option(text, value, false, value === chosen)),
+  );
 }
 
 export function onSubmit(form, action) {

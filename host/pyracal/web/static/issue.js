@@ -25,20 +25,42 @@ function forget() {
 function whatItDoes({ action, earlier, withdrawn, differences, asked }) {
   if (!earlier) return make("p", "It replaces nothing: these measurements have no certificate yet.");
   const number = make("b.whole", earlier);
-  if (action === "issue") return make("p", "It would replace ", number, withdrawn ? ", which was withdrawn." : ", which then becomes void.");
+  if (action === "issue")
+    return make("p", "It would replace ", number, withdrawn ? ", which was withdrawn." : ", which then becomes void.");
   if (withdrawn) return make("p", number, " was withdrawn, and this result does not correct it.");
-  if (action === "hold") return make("p", number, " stands, and says something else.", !asked && " To replace it, give a reason and preview again.");
-  return make("p", number, differences.length ? " stands, with the same result." : " stands, and says the same. There is nothing to issue.");
+  if (action === "hold")
+    return make(
+      "p",
+      number,
+      " stands, and says something else.",
+      !asked && " To replace it, give a reason and preview again.",
+    );
+  return make(
+    "p",
+    number,
+    differences.length ? " stands, with the same result." : " stands, and says the same. There is nothing to issue.",
+  );
 }
 
 function proposal(seen) {
   const rows = seen.differences.map(({ what, was, now }) => [make("b", what), was, now]);
-  const state = seen.can_be_issued ? tag("good", "Ready") : seen.action === "keep" ? tag("plain", "Issued before") : tag("heed", "Cannot be issued yet");
+  const state = seen.can_be_issued
+    ? tag("good", "Ready")
+    : seen.action === "keep"
+      ? tag("plain", "Issued before")
+      : tag("heed", "Cannot be issued yet");
   return [
     make("div.beside", make("h2", "If you issue it"), state),
     seen.missing.length > 0 &&
-      make("p", `It stays a draft, as it lacks ${seen.missing.join(", ")}. Add that to ${campaign.file}, under [laboratory], [customer] or the reference, and read it again.`),
-    !chosen().conforms && make("p", "The result does not conform, so the document is no calibration certificate, and lists the departures."),
+      make(
+        "p",
+        `It stays a draft, as it lacks ${seen.missing.join(", ")}. Add that to ${campaign.file}, under [laboratory], [customer] or the reference, and read it again.`,
+      ),
+    !chosen().conforms &&
+      make(
+        "p",
+        "The result does not conform, so the document is no calibration certificate, and lists the departures.",
+      ),
     whatItDoes(seen),
     rows.length > 0 && table(["", "Was", "Now"], rows),
     seen.advice && make("p.quiet", seen.advice),
@@ -53,7 +75,11 @@ async function preview() {
   if (asked !== subject()) return;
   const src = address("draft.pdf", { key: seen.key });
   const link = make("a", "Open it in its own tab", { href: src, target: "_blank" });
-  fill($("#sheet"), make("div.row.tools", make("h2", "Draft"), link), make("iframe", { src: `${src}#navpanes=0&view=FitH`, title: "The draft" }));
+  fill(
+    $("#sheet"),
+    make("div.row.tools", make("h2", "Draft"), link),
+    make("iframe", { src: `${src}#navpanes=0&view=FitH`, title: "The draft" }),
+  );
   $("#replacing").hidden = !(seen.earlier && seen.differences.some((each) => each.material));
   explain(proposal(seen));
   draft = seen;
@@ -65,7 +91,14 @@ async function issue() {
   forget();
   const issued = await post("issue", { key });
   take(issued.campaign);
-  fill($("#sheet"), make("h2", "Issued"), make("iframe", { src: `${address("document", { number: issued.number, serial, kind: "pdf", shown: true })}#navpanes=0&view=FitH`, title: "The certificate" }));
+  fill(
+    $("#sheet"),
+    make("h2", "Issued"),
+    make("iframe", {
+      src: `${address("document", { number: issued.number, serial, kind: "pdf", shown: true })}#navpanes=0&view=FitH`,
+      title: "The certificate",
+    }),
+  );
   explain(
     make("div.beside", make("h2", `Certificate of ${serial}`), tag("good", "Issued")),
     make("p", make("b", issued.text)),
@@ -82,7 +115,11 @@ export function show() {
   reason.value = "";
   $("#proposal").hidden = $("#replacing").hidden = true;
   fill($("#to-issue"), headline(chosen()));
-  fill($("#sheet"), make("h2", "Draft"), make("p.quiet", "Preview shows the draft here, and what it would replace. It issues nothing."));
+  fill(
+    $("#sheet"),
+    make("h2", "Draft"),
+    make("p.quiet", "Preview shows the draft here, and what it would replace. It issues nothing."),
+  );
 }
 
 onChange(show);

@@ -14,8 +14,11 @@ const OFF_SCALE = { color: ORANGE, size: 7, line: { width: 1.3 } };
 const UNUSED = { symbol: "diamond-open", color: INK, size: 11, line: { width: 2 } };
 
 const valued = (value) => (value === null ? "no value" : `${digits(value)} ${UNIT}`);
-const aboutReading = (points, at) =>
-  [`${second(points.time[at])} UTC`, valued(points.value[at]), points.why && `Rejected: ${plain(points.why[at])}`];
+const aboutReading = (points, at) => [
+  `${second(points.time[at])} UTC`,
+  valued(points.value[at]),
+  points.why && `Rejected: ${plain(points.why[at])}`,
+];
 const aboutSeries = (series, at) => [
   `${during({ start: series.start[at], end: series.end[at] })} UTC`,
   `${valued(series.value[at])}, from ${series.kept[at]} of ${series.taken[at]} readings`,
@@ -31,7 +34,8 @@ function marks(sets, [low, high]) {
   const traces = sets.map(([name, points, across, marker, about]) => {
     const own = trace(name, marker);
     points.value.forEach((value, at) => {
-      const [into, y] = (value ?? Infinity) > high ? [above, high - inset] : value < low ? [below, low + inset] : [own, value];
+      const [into, y] =
+        (value ?? Infinity) > high ? [above, high - inset] : value < low ? [below, low + inset] : [own, value];
       into.x.push(across[at]);
       into.y.push(y);
       into.hovertext.push(about(points, at).filter(Boolean).join("<br>"));
@@ -92,20 +96,37 @@ export function againstTime(result, traces, view, frame) {
   const data = [
     line("Readings", traces.kept, { color: GREY, width: 1.2 }, `.5~r} ${UNIT}`, few),
     ...marks(sets, frame),
-    { name: "Result", x: range, y: [result.sensitivity, result.sensitivity], mode: "lines", line: { color: INK, width: 1 }, hoverinfo: "skip" },
+    {
+      name: "Result",
+      x: range,
+      y: range.map(() => result.sensitivity),
+      visible: Boolean(result.sensitivity),
+      mode: "lines",
+      line: { color: INK, width: 1 },
+      hoverinfo: "skip",
+    },
     ...lights,
     line("Temperature", traces.temperature, stroke(0), ".1f} °C", { yaxis: "y3", showlegend: false }),
   ];
   const { shapes, annotations } = leftOut(result, view);
-  if (!traces.temperature.time.length) annotations.push(note("No temperature was logged here", 0.07));
+  const logged = traces.temperature.time.length > 0;
+  if (!logged) annotations.push(note("No temperature was logged here", 0.07));
   if (!traces.counts.used && !traces.counts.unused) annotations.push(note("No series lies here", 0.85));
   return draw($("#time-plot"), data, {
     margin: { ...MARGIN, autoexpand: false },
     xaxis: axis("", { type: "date", range, anchor: "y3", fixedrange: true, tickformatstops: TICKS }),
     yaxis: axis(`Sensitivity, ${UNIT}`, { domain: [0.49, 1], range: frame, fixedrange: true }),
     yaxis2: axis("W/m²", { domain: [0.22, 0.42], fixedrange: true, nticks: 4 }),
-    yaxis3: axis("°C", { domain: [0, 0.14], fixedrange: true, nticks: 4 }),
-    legend2: { orientation: "h", x: 1, xanchor: "right", y: 0.455, yanchor: "middle", title: { text: "Irradiance by", font: { size: 13 } }, bgcolor: "#fff0" },
+    yaxis3: axis("°C", { domain: [0, 0.14], fixedrange: true, nticks: 4, showticklabels: logged }),
+    legend2: {
+      orientation: "h",
+      x: 1,
+      xanchor: "right",
+      y: 0.455,
+      yanchor: "middle",
+      title: { text: "Irradiance by", font: { size: 13 } },
+      bgcolor: "#fff0",
+    },
     dragmode: false,
     shapes,
     annotations,
@@ -127,16 +148,38 @@ export function againstAngle(traces, frame) {
   const { angle } = traces;
   $("#angle-card").hidden = !angle;
   if (!angle) return null;
-  const over = (name, points, marker, about) =>
-    [name, points, points.angle, marker, (_, at) => [`${fixed(points.angle[at], 1)}°`, ...about(points, at)]];
+  const over = (name, points, marker, about) => [
+    name,
+    points,
+    points.angle,
+    marker,
+    (_, at) => [`${fixed(points.angle[at], 1)}°`, ...about(points, at)],
+  ];
   const sets = [
     over("Readings", angle.kept, KEPT, aboutReading),
     over("Rejected", angle.rejected, REJECTED, aboutReading),
-    over("Morning", some(traces.used, (hour) => hour < 0), USED, aboutSeries),
-    over("Afternoon", some(traces.used, (hour) => hour >= 0), AFTERNOON, aboutSeries),
+    over(
+      "Morning",
+      some(traces.used, (hour) => hour < 0),
+      USED,
+      aboutSeries,
+    ),
+    over(
+      "Afternoon",
+      some(traces.used, (hour) => hour >= 0),
+      AFTERNOON,
+      aboutSeries,
+    ),
     over("Series not used", traces.unused, UNUSED, aboutSeries),
   ];
-  const curve = { name: "Regression, all days", x: angle.curve.angle, y: angle.curve.value, mode: "lines", line: stroke(0), hoverinfo: "skip" };
+  const curve = {
+    name: "Regression, all days",
+    x: angle.curve.angle,
+    y: angle.curve.value,
+    mode: "lines",
+    line: stroke(0),
+    hoverinfo: "skip",
+  };
   return draw($("#angle-plot"), [...marks(sets, frame), curve], {
     xaxis: axis(`${capital(angle.name)}, °`),
     yaxis: axis(`Sensitivity, ${UNIT}`, { range: [...frame] }),

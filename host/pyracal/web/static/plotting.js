@@ -11,7 +11,8 @@ const DASHES = ["solid", "dash", "dot", "dashdot"];
 export const stroke = (index) => ({ color: COLOURS[index % 5], dash: DASHES[index % 4], width: 1.6 });
 
 /** plotly reads some HTML in its labels. */
-export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "&#37;{");
+export const plain = (text) =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "&#37;{");
 
 /** As text, as plotly would take numbers to be in the browser's zone. */
 export const dates = (seconds) => seconds.map(utc);

@@ -14,7 +14,11 @@ const status = (row) => tag(KINDS[row.status], capital(row.status));
 
 export function downloads({ number, serial }) {
   return Object.entries({ pdf: "PDF", xml: "DCC" }).map(([kind, name]) =>
-    make("a.button", name, { href: address("document", { number, serial, kind }), download: "", ariaLabel: `${name} of ${number}` }),
+    make("a.button", name, {
+      href: address("document", { number, serial, kind }),
+      download: "",
+      ariaLabel: `${name} of ${number}`,
+    }),
   );
 }
 
@@ -43,7 +47,10 @@ function certificate(row) {
       "div.row",
       row.documents && downloads(row),
       button("Drift", () => showDrift(row.serial).catch(complain), `Drift of ${row.serial}`),
-      Object.assign(button("Withdraw", () => askToWithdraw(row), `Withdraw ${row.number}`), { disabled: !row.stands }),
+      Object.assign(
+        button("Withdraw", () => askToWithdraw(row), `Withdraw ${row.number}`),
+        { disabled: !row.stands },
+      ),
     ),
   ];
 }
@@ -52,8 +59,10 @@ async function search() {
   const mine = ++searches;
   const found = await get("certificates", { words: words.value });
   if (mine !== searches) return;
-  const cut = found.count > found.rows.length ? ` The newest ${found.rows.length} are shown; search to find the others.` : "";
-  $("#count").textContent = `${found.count || "No"} certificate${found.count === 1 ? "" : "s"}${words.value.trim() && " found"} in ${found.archive}.${cut}`;
+  const cut =
+    found.count > found.rows.length ? ` The newest ${found.rows.length} are shown; search to find the others.` : "";
+  $("#count").textContent =
+    `${found.count || "No"} certificate${found.count === 1 ? "" : "s"}${words.value.trim() && " found"} in ${found.archive}.${cut}`;
   const heads = ["Certificate", "Serial", "Measured", "Customer", `${UNIT}>`, "U %>", "Status", ""];
   fill($("#certificates"), found.count > 0 && table(heads, found.rows.map(certificate)));
 }
@@ -69,10 +78,19 @@ function plotDrift(good, trend) {
     mode: "markers",
     marker: { color: BLUE, size: 10 },
   };
-  const line = trend && { name: "Weighted trend", x: trend.date, y: trend.value, mode: "lines", line: { color: ORANGE, dash: "dash" } };
+  const line = trend && {
+    name: "Weighted trend",
+    x: trend.date,
+    y: trend.value,
+    mode: "lines",
+    line: { color: ORANGE, dash: "dash" },
+  };
   const year = +good[0].date.slice(0, 4);
   const alone = good[0].date === good.at(-1).date && { range: [`${year}-01-01`, `${year + 1}-01-01`] };
-  draw($("#drift-plot"), [points, line].filter(Boolean), { xaxis: axis("", { type: "date", ...alone }), yaxis: axis(`Sensitivity, ${UNIT}`) });
+  draw($("#drift-plot"), [points, line].filter(Boolean), {
+    xaxis: axis("", { type: "date", ...alone }),
+    yaxis: axis(`Sensitivity, ${UNIT}`),
+  });
 }
 
 async function showDrift(serial) {
@@ -80,13 +98,32 @@ async function showDrift(serial) {
   const good = rows.filter((row) => row.status === "calibration");
   $("#drift").hidden = false;
   $("#drift h2").textContent = `Drift of ${serial}`;
-  $("#drift p").textContent = trend ? `Weighted trend: ${signed(trend.percent_a_year, 2)} % a year.` : "A trend needs two calibrations, half a year apart.";
+  $("#drift p").textContent = trend
+    ? `Weighted trend: ${signed(trend.percent_a_year, 2)} % a year.`
+    : "A trend needs two calibrations, half a year apart.";
   $("#drift-plot").hidden = !good.length;
   if (good.length) plotDrift(good, trend);
-  const heads = ["Date", "Certificate", "Laboratory", `${UNIT}>`, "At °C>", "U %>", "Change %>", "En>", "In use>", "En to it>", "Advice"];
+  const heads = [
+    "Date",
+    "Certificate",
+    "Laboratory",
+    `${UNIT}>`,
+    "At °C>",
+    "U %>",
+    "Change %>",
+    "En>",
+    "In use>",
+    "En to it>",
+    "Advice",
+  ];
   const cells = (row) => [
     ...[row.date, row.number, row.laboratory, row.stated, fixed(row.stated_temperature, 1), row.percent ?? "–"],
-    ...[signed(row.change_percent, 2), signed(row.normalised_error, 2), digits(row.sensitivity_in_use), signed(row.en_in_use, 2)],
+    ...[
+      signed(row.change_percent, 2),
+      signed(row.normalised_error, 2),
+      digits(row.sensitivity_in_use),
+      signed(row.en_in_use, 2),
+    ],
     row.status === "calibration" ? row.advice : status(row),
   ];
   fill($("#drift .scrolls"), table(heads, rows.map(cells)));
@@ -96,7 +133,10 @@ async function showDrift(serial) {
 async function withdraw(reason) {
   const row = await post("withdraw", { number: withdrawing.number, serial: withdrawing.serial, reason });
   await Promise.all([show(), readAgain()]); // it may have been a reference's
-  return [`Withdrew ${row.number} of ${row.serial}.${row.customer && ` Tell ${row.customer}.`} ${row.dependants}`, "warn"];
+  return [
+    `Withdrew ${row.number} of ${row.serial}.${row.customer && ` Tell ${row.customer}.`} ${row.dependants}`,
+    "warn",
+  ];
 }
 
 export function show() {

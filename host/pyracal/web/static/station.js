@@ -15,7 +15,14 @@ let watching = false;
 
 function showLink(kind, title, ...lines) {
   const shown = [make("h1", title), lines.filter(Boolean).map((line) => make("p", line))];
-  if ($("#link").textContent !== shown.flat().map((part) => part.textContent).join("")) fill($("#link"), shown); // or it is read aloud again
+  if (
+    $("#link").textContent !==
+    shown
+      .flat()
+      .map((part) => part.textContent)
+      .join("")
+  )
+    fill($("#link"), shown); // or it is read aloud again
   $("#link").className = `card ${kind}`;
   $("#station").classList.toggle("stale", Boolean(kind));
   for (const each of document.querySelectorAll("#commands button")) each.disabled = kind === "bad";
@@ -35,13 +42,26 @@ function facts({ journal, time, ...status }) {
   return [
     tile("Room left", "days" in journal ? `${journal.days} days` : free, "days" in journal && free),
     tile("Not yet pulled", journal.stored - journal.confirmed, `of ${journal.stored} records`),
-    tile("Clock, UTC", time ? second(time).slice(11) : "not set", time ? second(time).slice(0, 10) : "pyracal clock --set"),
+    tile(
+      "Clock, UTC",
+      time ? second(time).slice(11) : "not set",
+      time ? second(time).slice(0, 10) : "pyracal clock --set",
+    ),
     status.method && [
-      tile("Last reading", status.reading_age === null ? "none yet" : `${status.reading_age} s ago`, `zero: ${status.zero}`),
+      tile(
+        "Last reading",
+        status.reading_age === null ? "none yet" : `${status.reading_age} s ago`,
+        `zero: ${status.zero}`,
+      ),
       tile("Sun", `${fixed(status.elevation, 1)}°`, `air ${fixed(status.air, 1)} °C`),
     ],
     status.countdown > 0 && tile("This step", `${status.countdown} s`, "left"),
-    tracker && tile("Tracker", tracker.on_sun ? "on the sun" : tracker.homed ? "off the sun" : "not homed", tracker.homed && tracker.angles.map((angle) => `${fixed(angle, 2)}°`).join(", ")),
+    tracker &&
+      tile(
+        "Tracker",
+        tracker.on_sun ? "on the sun" : tracker.homed ? "off the sun" : "not homed",
+        tracker.homed && tracker.angles.map((angle) => `${fixed(angle, 2)}°`).join(", "),
+      ),
     "gps" in status && tile("GPS", gps ? "fix" : "no fix yet", gps?.map((angle) => `${fixed(angle, 4)}°`).join(", ")),
   ];
 }
@@ -54,18 +74,39 @@ function signal(entry) {
 function signals(instruments) {
   const bodies = instruments.some((entry) => typeof entry.body === "number");
   const row = (entry) => [
-    [make("b", entry.serial), " ", make("span.quiet", `${entry.role}, ${entry.address ? `Modbus ${entry.address}` : `channel ${entry.channel}`}`)],
+    [
+      make("b", entry.serial),
+      " ",
+      make("span.quiet", `${entry.role}, ${entry.address ? `Modbus ${entry.address}` : `channel ${entry.channel}`}`),
+    ],
     signal(entry),
     ...(bodies ? [fixed(entry.body, 1)] : []),
     ...(entry.role === "test" ? running(entry) : Array(6).fill("")),
   ];
-  const heads = ["Serial", "Signal>", ...(bodies ? ["Body °C>"] : []), "F(j)>", "SD %>", "Rejected>", "Series>", "Mean F>", `${UNIT}>`];
+  const heads = [
+    "Serial",
+    "Signal>",
+    ...(bodies ? ["Body °C>"] : []),
+    "F(j)>",
+    "SD %>",
+    "Rejected>",
+    "Series>",
+    "Mean F>",
+    `${UNIT}>`,
+  ];
   return table(heads, instruments.map(row));
 }
 
 function running({ factor, deviation, rejected, taken, series, mean_factor: mean }) {
   const spread = factor && deviation !== null ? 100 * deviation : null;
-  return [digits(factor), fixed(spread, 2), taken === undefined ? "–" : `${rejected} of ${taken}`, series, digits(mean), digits(mean && 1 / mean)];
+  return [
+    digits(factor),
+    fixed(spread, 2),
+    taken === undefined ? "–" : `${rejected} of ${taken}`,
+    series,
+    digits(mean),
+    digits(mean && 1 / mean),
+  ];
 }
 
 function plot({ time, reading_age: age, instruments = [] }) {
@@ -75,10 +116,23 @@ function plot({ time, reading_age: age, instruments = [] }) {
   }
   const x = dates(samples.map((sample) => sample.time));
   const traces = instruments.flatMap(({ serial, factor, mean_factor: mean }, index) => {
-    const column = (key) => samples.map((sample) => sample.instruments.find((each) => each.serial === serial)?.[key] ?? null);
-    const shared = { name: plain(serial), legendgroup: `${index}`, x, mode: samples.length < 40 ? "lines+markers" : "lines", line: stroke(index), marker: { symbol: index % 8 } };
-    const departures = column("factor").map((each) => (each && (mean || factor) ? 100 * (each / (mean || factor) - 1) : null));
-    return [{ ...shared, y: column("microvolts") }, { ...shared, y: departures, yaxis: "y2", showlegend: false }];
+    const column = (key) =>
+      samples.map((sample) => sample.instruments.find((each) => each.serial === serial)?.[key] ?? null);
+    const shared = {
+      name: plain(serial),
+      legendgroup: `${index}`,
+      x,
+      mode: samples.length < 40 ? "lines+markers" : "lines",
+      line: stroke(index),
+      marker: { symbol: index % 8 },
+    };
+    const departures = column("factor").map((each) =>
+      each && (mean || factor) ? 100 * (each / (mean || factor) - 1) : null,
+    );
+    return [
+      { ...shared, y: column("microvolts") },
+      { ...shared, y: departures, yaxis: "y2", showlegend: false },
+    ];
   });
   draw($("#live-plot"), traces, {
     xaxis: axis("The station's time (UTC)", { type: "date", anchor: "y2" }),
@@ -95,11 +149,26 @@ function showStatus({ port, hello, status, calibrates }) {
   showLink("", `● ${capital(status.state)}`, about.filter(Boolean).join(" · "));
   const instruments = status.instruments ?? [];
   const tests = instruments.filter((entry) => entry.role === "test");
-  const missing = status.missing.length ? [`Optional libraries are missing: ${status.missing.join(", ")}; pyracal flash adds them.`] : [];
-  const needs = (entry) => [make("b", entry.serial), " ", entry.lacks.length ? entry.lacks.join(", ") : tag("good", "The minimum is reached")];
+  const missing = status.missing.length
+    ? [`Optional libraries are missing: ${status.missing.join(", ")}; pyracal flash adds them.`]
+    : [];
+  const needs = (entry) => [
+    make("b", entry.serial),
+    " ",
+    entry.lacks.length ? entry.lacks.join(", ") : tag("good", "The minimum is reached"),
+  ];
   fill($("#facts"), facts(status));
-  fill($("#signals"), instruments.length ? signals(instruments) : make("p", "None yet: pyracal configure sends it a campaign."));
-  fill($("#problems"), list([...status.problems, ...missing].map((text) => [tag("poor", "Problem"), " ", text]), "None."));
+  fill(
+    $("#signals"),
+    instruments.length ? signals(instruments) : make("p", "None yet: pyracal configure sends it a campaign."),
+  );
+  fill(
+    $("#problems"),
+    list(
+      [...status.problems, ...missing].map((text) => [tag("poor", "Problem"), " ", text]),
+      "None.",
+    ),
+  );
   fill($("#lacks"), list(calibrates ? tests.map(needs) : [], "Nothing is being calibrated."));
   const serials = tests.map(({ serial }) => [JSON.stringify(serial), `the certificate of ${serial}`]);
   offer(note.whose, [["", "no certificate"], ["null", "all certificates"], ...serials]);
@@ -145,7 +214,11 @@ async function pull() {
 
 async function addNote() {
   const whose = note.whose.value;
-  const said = await post("note", { text: note.text.value, certificate: Boolean(whose), serial: JSON.parse(whose || "null") });
+  const said = await post("note", {
+    text: note.text.value,
+    certificate: Boolean(whose),
+    serial: JSON.parse(whose || "null"),
+  });
   $("#note").reset();
   note.whose.value = "";
   return said;

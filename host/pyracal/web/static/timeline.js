@@ -26,7 +26,10 @@ function inWords({ counts, reasons }) {
   const series = `${counts.used} series used and ${counts.unused} not`;
   return [
     make("p", `In view, ${during(view())} UTC: ${series}; ${counts.kept} readings used and ${counts.rejected} not.`),
-    make("ul", reasons.slice(0, 12).map(({ why, count }) => make("li", `✕ ${count}: ${why}`))),
+    make(
+      "ul",
+      reasons.slice(0, 12).map(({ why, count }) => make("li", `✕ ${count}: ${why}`)),
+    ),
   ];
 }
 
