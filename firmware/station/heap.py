@@ -36,6 +36,11 @@ def settle(building: bool) -> None:
     release()
 
 
+def roomy() -> bool:
+    """Whether some 80 kB were free when it last settled."""
+    return _garbage > 48000
+
+
 def unload(module: "ModuleType") -> None:
     """Forget a module that is seldom needed. Its room comes back once nothing else refers to its code."""
     del sys.modules[module.__name__]

@@ -25,7 +25,7 @@ class Time:
 
 class Asyncio:
     def sleep_ms(self, milliseconds):
-        time.now += milliseconds
+        time.now += max(0, milliseconds)
         yield
 
 

@@ -155,7 +155,7 @@ class TestLink:
 class TestSensors:
     @pytest.mark.parametrize(
         ("attribute", "bad", "good", "name"),
-        [("connected", False, True, "input range"), ("polarity", -1, 1, "reversed"), ("stray", 0.0705, 0, "overload")],
+        [("connected", False, True, "open wire"), ("polarity", -1, 1, "reversed"), ("stray", 0.0705, 0, "overload")],
     )
     def test_a_bad_sensor_is_flagged_and_the_others_go_on(self, station, attribute, bad, good, name):
         rig = station()

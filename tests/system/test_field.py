@@ -47,9 +47,9 @@ def test_the_led_tells_the_state(station):
         return sum(edges[-1] - time < 1.5 for time in edges)
 
     assert flashes_a_beat() == 1
-    rig.scenario.thermopiles["T1"].connected = False
+    rig.scenario.thermopiles["T1"].polarity = -1
     assert flashes_a_beat() == 3
-    rig.scenario.thermopiles["T1"].connected = True
+    rig.scenario.thermopiles["T1"].polarity = 1
     rig.runtime.run(60)
     rig.link.ask("stop")
     assert flashes_a_beat() == 2

@@ -156,7 +156,7 @@ def test_a_wire_that_breaks_behind_a_large_capacitor_is_found_after_the_series(s
     rig.scenario.thermopiles["T1"].connected = True
     rig.runtime.run(2 * SERIES)
     results = rig.results()
-    assert not rig.status()["problems"] and (results["T1"]["series_used"], results["T2"]["series_used"]) == (2, 4)
+    assert not rig.status()["problems"] and (results["T1"]["series_used"], results["T2"]["series_used"]) == (3, 4)
     assert results["T1"]["sensitivity"] == pytest.approx(rig.scenario.truth["T1"], rel=1e-4)
 
 

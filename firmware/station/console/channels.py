@@ -3,14 +3,14 @@
 from .. import heap
 from ..drivers import faults
 from ..measuring import resistance, wires
+from . import single
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
-
     from ..drivers.ads1263 import Ads1263
     from ..storage.setup import Instrument, Setup
 
+heap.unload(single)
 heap.unload(wires)
 heap.unload(resistance)
 
@@ -33,23 +33,18 @@ async def _resistance(chip: "Ads1263", setup: "Setup", instrument: "Instrument")
     return ", %s%d ohm" % ("" if found[1] else "about ", round(found[0])) if found else ""
 
 
-async def check(
-    chip: "Ads1263",
-    setup: "Setup",
-    instrument: "Instrument",
-    per_count: float,
-    convert: "Callable[[Ads1263, int], Awaitable[tuple[int, int]]]",
-    alarms: "Callable[[int], str]",
-) -> tuple[str, str]:
+async def check(chip: "Ads1263", setup: "Setup", instrument: "Instrument", per_count: float) -> tuple[str, str]:
     """A verdict, and what was found. `per_count` is in µV."""
-    code, fault = await convert(chip, instrument.input.mux)
+    code, fault = await single.convert(chip, instrument.input.mux)
     microvolts = code / 16 * per_count
     if await wires.is_open(chip, instrument):
         return "FAIL", _OPEN + (", and that it gives under 2.5 V" if wires.bypassed(instrument) else "")
     if fault & faults.OVERLOAD:
         return "FAIL", "more than its range of %d mV; give its sensitivity or full_scale" % (78.125 * instrument.step)
     if fault:
-        return "FAIL", alarms(fault) + ("; a grounded output needs grounded = true" if fault & faults.RANGE else "")
+        return "FAIL", single.alarms(fault) + (
+            "; a grounded output needs grounded = true" if fault & faults.RANGE else ""
+        )
     if instrument.loop:
         return _loop(instrument, microvolts, per_count)
     found = "%.0f uV" % microvolts + await _resistance(chip, setup, instrument)

@@ -1,10 +1,7 @@
-"""The self-test, as a command."""
-
-import gc
+"""The self-test, as a command. The heap has room for one of its parts at a time."""
 
 from .. import heap
 from ..errors import DeviceError
-from . import selftest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +14,7 @@ if TYPE_CHECKING:
     from ..storage.gains import Gains
     from ..storage.journal import Journal
     from ..timing.clock import Clock
-    from .selftest import Check
+    from .chips import Check
 
 
 class Checking:
@@ -33,7 +30,6 @@ class Checking:
         journal: "Journal",
         report: "Report",
     ) -> None:
-        heap.unload(selftest)  # it goes when this group does
         self._campaign, self._chips, self._gains = campaign, chips, gains
         self._clock, self._box_celsius, self._journal, self._report = clock, box_celsius, journal, report
 
@@ -42,49 +38,53 @@ class Checking:
         self._campaign.pause()
         self._report("selftest", "")
         try:
-            checks = await self._check_chips(rig)
-            checks += await self._check_details(rig) if rig else []
-            checks += await selftest.check_thermometer(rig.air if rig else None)
-            return checks + [await selftest.check_clock(self._clock)] + selftest.check_storage(self._journal)
+            checks: list[Check] = []
+            for part in (self._check_chips, self._check_channels, self._check_details, self._check_fittings):
+                heap.settle(True)
+                await part(rig, checks)
+            return checks
         finally:
             self._campaign.restart()
 
-    async def _check_chips(self, rig: "Rig | None") -> "list[Check]":
+    async def _check_chips(self, rig: "Rig | None", checks: "list[Check]") -> None:
         """Only a chip that has an instrument must be there; with none configured, the first."""
-        checks: list[Check] = []
+        from . import chips
+
+        heap.unload(chips)
         supplies: list[float] = []
         for number, chip in enumerate(self._chips):
             name = "chip %d" % (number + 1)
             try:
                 await chip.configure()
-                checks += await selftest.check_chip(name, chip, self._box_celsius(), supplies)
-                checks += await self._check_channels(rig, number) if rig else []
+                checks += await chips.check_chip(name, chip, self._box_celsius(), supplies)
+                checks.append(chips.check_gain(name, self._gains.describe(number)))
             except DeviceError as error:
                 chip.ready = False
                 if number in rig.pacer.scanner.chip_of if rig else not number:
                     checks.append((name, "FAIL", str(error)))
-            if chip.ready:
-                checks.append(selftest.check_gain(name, self._gains.describe(number)))
-        return checks if rig else checks + [("channels", "note", "not checked until a campaign is configured")]
 
-    async def _check_channels(self, rig: "Rig", chip: int) -> "list[Check]":
-        gc.collect()
+    async def _check_channels(self, rig: "Rig | None", checks: "list[Check]") -> None:
+        if not rig:
+            checks.append(("channels", "note", "not checked until a campaign is configured"))
+            return
         from . import channels
 
         heap.unload(channels)
-        checks = []
         for entry, scale in zip(rig.instruments, rig.scales):
-            if entry.input.chip == chip:
-                found = await channels.check(
-                    self._chips[chip], rig.setup, entry, scale, selftest.convert, selftest.alarms
-                )
-                checks.append(("channel %d, %s" % (entry.input.channel, entry.serial), found[0], found[1]))
-        return checks
+            if not entry.node and (chip := self._chips[entry.input.chip]).ready:
+                verdict, found = await channels.check(chip, rig.setup, entry, scale)
+                checks.append(("channel %d, %s" % (entry.input.channel, entry.serial), verdict, found))
 
-    async def _check_details(self, rig: "Rig") -> "list[Check]":
-        if not rig.details:
-            return []
-        from . import detailing
+    async def _check_details(self, rig: "Rig | None", checks: "list[Check]") -> None:
+        if rig and rig.details:
+            from . import detailing
 
-        heap.unload(detailing)
-        return await detailing.check(rig.details, rig.pacer.bus, rig.instruments, self._clock.now())
+            heap.unload(detailing)
+            checks += await detailing.check(rig.details, rig.pacer.bus, rig.instruments, self._clock.now())
+
+    async def _check_fittings(self, rig: "Rig | None", checks: "list[Check]") -> None:
+        from . import fittings
+
+        heap.unload(fittings)
+        checks += await fittings.check_thermometer(rig.air if rig else None)
+        checks += [await fittings.check_clock(self._clock)] + fittings.check_storage(self._journal)

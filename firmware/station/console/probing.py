@@ -1,12 +1,11 @@
 """The commands that measure for a builder. Nothing that they read goes into the journal."""
 
-import asyncio
-
 from .. import heap
 from ..drivers import faults
-from ..drivers.ads1263 import AINCOM, CONVERSION_MS
+from ..drivers.ads1263 import AINCOM
 from ..errors import Refused
 from ..storage.inputs import Wiring
+from . import single
 from .commands import whole
 
 TYPE_CHECKING = False
@@ -16,15 +15,11 @@ if TYPE_CHECKING:
     from ..drivers.board import Board
     from ..storage.inputs import Input
 
+heap.unload(single)
+
 _BYPASS = 0xD000  # in a mux
 _IDAC = 0x0D
 _NOWHERE = b"\xbb\x00"
-
-
-async def _convert(chip: "Ads1263", mux: int) -> tuple[int, int]:
-    chip.convert(mux)
-    await asyncio.sleep_ms(CONVERSION_MS + 2)
-    return chip.collect(), chip.code
 
 
 def _nanovolts(codes: int, count: int, step: int) -> int:
@@ -55,8 +50,7 @@ class Probing:
     async def _codes(self, wired: "Input", count: int) -> list[int]:
         codes = []
         for _ in range(count):
-            fault, code = await _convert(self._chips[wired.chip], wired.mux)
-            self._chips[wired.chip].park()
+            code, fault = await single.convert(self._chips[wired.chip], wired.mux)
             if fault:
                 text = faults.describe(fault)
                 raise Refused("channel %d: %s; check the source and its bias resistor" % (wired.channel, text))
@@ -103,7 +97,7 @@ class Probing:
         try:
             for setting in (_NOWHERE, bytes((0xB0 | pin, 1)), _NOWHERE):
                 source.write(_IDAC, setting)
-                lifted.append((await _convert(source, pin << 4 | AINCOM | _BYPASS))[1])
+                lifted.append((await single.convert(source, pin << 4 | AINCOM | _BYPASS))[0])
                 sums.append(sum(await self._codes(wired, 4)))
         finally:
             source.ready = False  # so that it is set up afresh, whatever came of this

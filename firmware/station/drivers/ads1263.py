@@ -33,6 +33,7 @@ _WREG = const(0x40)
 
 _ID = const(0x00)
 _POWER = const(0x01)
+_MODE0 = const(0x03)
 _MODE2 = const(0x05)
 _USUAL_MODE = const(0x54)
 
@@ -123,20 +124,23 @@ class Ads1263:
 
     def convert(self, mux: int) -> None:
         """Begin converting an input. `collect` has its result `CONVERSION_MS` later."""
-        switch, echo, select = self._switch, self._echo, self._select
-        switch[4] = mode = mux >> 8 ^ _USUAL_MODE
-        switch[5] = pins = mux & 0xFF
-        select(0)  # as `_transfer`, whose call would cost a scan a millisecond
+        switch, echo = self._switch, self._echo
+        switch[4] = mux >> 8 ^ _USUAL_MODE
+        switch[5] = mux & 0xFF
+        self._select(0)  # as `_transfer`, whose call would cost a scan a millisecond
         self._spi.write_readinto(switch, echo)
-        select(1)
-        self._wrong_input = echo[9] != pins or echo[8] != mode
+        self._select(1)
+        self._wrong_input = echo[9] != switch[5] or echo[8] != switch[4]
 
     def collect(self) -> int:
         """Fetch the result into `code`, and return its flags. NO_DATA alone may mean "not yet"."""
         self.code = 0
         if not self.ready:
             return faults.NO_DATA
-        frame = self._transfer(_READ_FRAME, self._frame)
+        frame = self._frame
+        self._select(0)
+        self._spi.write_readinto(_READ_FRAME, frame)
+        self._select(1)
         status = frame[1]
         if status & 1:
             self.fail("it reset itself; check its supply")
@@ -167,6 +171,10 @@ class Ads1263:
         if self.registers(_POWER, len(_SETTINGS)) != self._settings:
             self.fail("its registers changed; check the supply and the SPI wires")
         return self.ready
+
+    def excite(self, current: int) -> None:
+        """Drive the sensor-bias current of that code, with no chop. 0 ends it; `finish` checks that it did."""
+        self._transfer(bytes((_WREG | _MODE0, 1, 0 if current else 0x10, 0x80 | current)), bytearray(4))
 
     def park(self) -> None:
         """Stop, at gain 32. This makes the next `convert` a change of input."""

@@ -1,10 +1,12 @@
 """What is known of the instruments' wires, and when they are next tested. wires.py does the testing."""
 
 _PERIOD_S = 540  # a little less than the shortest series outdoors
+_RESISTANCES_S = 28800
 
 
 class Leads:
-    def __init__(self) -> None:
+    def __init__(self, count: int) -> None:
+        self._count = count
         self.open: list[int] = []  # indices of the instruments
         self.restart()
 
@@ -15,4 +17,9 @@ class Leads:
         self.weighed = 0  # when the last round began that measured resistances too
 
     def due(self, now: int, between_series: bool) -> bool:
-        return bool(self.waiting) or between_series and not 0 <= now - self.began < _PERIOD_S
+        """Whether there is any to test. It begins a round where it is time."""
+        if between_series and not self.waiting and not 0 <= now - self.began < _PERIOD_S:
+            self.waiting, self.before, self.began = self._count, self.began, now
+            if not 0 <= now - self.weighed < _RESISTANCES_S:
+                self.weighed = now
+        return bool(self.waiting or self.open)

@@ -51,13 +51,13 @@ class Pacer:
         """Scan, centred on that second. False where the reading may not be presented as taken then."""
         scanner, bus, first = self.scanner, self.bus, self.announce(time)
         due = ticks_add(first, self._half_ms - scanner.duration_ms // 2)
-        await asyncio.sleep_ms(max(0, ticks_diff(first, ticks_ms()) - _LEAD_MS))
+        await asyncio.sleep_ms(ticks_diff(first, ticks_ms()) - _LEAD_MS)
         await scanner.prepare()
         if bus:
             bus.begin(ticks_add(first, self._half_ms), due if scanner.duration_ms else None)
         heap.hold()
         try:
-            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
+            await asyncio.sleep_ms(ticks_diff(due, ticks_ms()))
             began = ticks_ms()
             await scanner.scan()
             late, took = ticks_diff(began, due), ticks_diff(ticks_ms(), began)

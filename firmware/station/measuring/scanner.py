@@ -1,7 +1,7 @@
 """The mirrored scan: A B C B A on every chip at once, all centred on one instant."""
 
 import asyncio
-from time import ticks_add, ticks_diff, ticks_ms
+from time import ticks_diff, ticks_ms
 
 from ..drivers.ads1263 import CONVERSION_MS
 from ..drivers.faults import NO_DATA, REGISTERS
@@ -14,6 +14,16 @@ if TYPE_CHECKING:
     from ..storage.inputs import Input
 
 _PATIENCE_MS = 6
+
+
+async def _patiently(chip: "Ads1263", fault: int) -> int:
+    """The flags of a result that may only be late."""
+    for _ in range(_PATIENCE_MS):
+        if fault != NO_DATA or not chip.ready:
+            break
+        await asyncio.sleep_ms(1)
+        fault = chip.collect()
+    return fault
 
 
 class Scanner:
@@ -67,21 +77,16 @@ class Scanner:
     async def scan(self) -> None:
         """Take one reading, in `duration_ms`."""
         codes, faults = self.codes, self.faults
-        for index in range(len(codes)):
-            codes[index] = faults[index] = 0
-        due = ticks_ms()
+        codes[:] = faults[:] = [0] * len(codes)
+        sleep, now, since, slot = asyncio.sleep_ms, ticks_ms, ticks_diff, CONVERSION_MS  # locals are far quicker
+        began, due = now(), 0
         for boundary in self._plan:
-            await asyncio.sleep_ms(max(0, ticks_diff(due, ticks_ms())))
-            due = ticks_add(due, CONVERSION_MS)
+            await sleep(due - since(now(), began))
+            due += slot
             for chip, index, weight, mux in boundary:
                 if index >= 0:
-                    fault = chip.collect()
-                    waited = 0
-                    while fault == NO_DATA and chip.ready and waited < _PATIENCE_MS:
-                        await asyncio.sleep_ms(1)
-                        waited += 1
-                        fault = chip.collect()
-                    faults[index] |= fault
+                    if fault := chip.collect():
+                        faults[index] |= await _patiently(chip, fault)
                     codes[index] += weight * chip.code
                 if mux >= 0:
                     chip.convert(mux)
@@ -90,5 +95,4 @@ class Scanner:
                 for index in range(len(codes)):
                     if self.chip_of[index] == number:
                         faults[index] |= REGISTERS
-        for index in range(len(codes)):
-            codes[index] = min((codes[index] + 16) >> 5, 0x7FFFFF)
+        codes[:] = [code + 16 >> 5 if code < 0xFFFFFF0 else 0x7FFFFF for code in codes]

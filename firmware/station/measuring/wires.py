@@ -22,7 +22,6 @@ _BYPASSED = 0x8000
 _TWO_MICROAMPERES = 2
 _TEN_MICROAMPERES = 3
 _OPEN_VOLTS = 1.2  # a sound sensor gives 0.5 V with its current, and 0.63 V of its own
-_RESISTANCES_S = 28800
 _RESISTANCE = 9  # the kind of record
 _RECOVERY_MS = 450  # before a scan: 18 time constants of 250 kΩ with 100 nF
 
@@ -39,14 +38,14 @@ def bypassed(instrument: "Instrument") -> bool:
 
 async def biased(chip: "Ads1263", mux: int, bias: int, ms: int) -> float | None:
     """Volts, once that current has flowed for so long; None where the chip gave no result."""
-    chip.command(0x43, 1, 0, 0x80 | bias)  # MODE0 and MODE1: no chop, and the current
+    chip.excite(bias)
     try:
         chip.convert(mux)
         await asyncio.sleep_ms(ms)
         return None if chip.collect() & (NO_DATA | CHECKSUM | RESET | REGISTERS) else chip.code * _VOLTS
     finally:
         chip.park()
-        chip.command(0x43, 1, 0x10, 0x80)  # the next scan checks that this arrived
+        chip.excite(0)
 
 
 async def is_open(chip: "Ads1263", instrument: "Instrument") -> bool | None:
@@ -77,23 +76,24 @@ async def _weigh(chip: "Ads1263", setup: "Setup", index: int, note: "Callable[[i
 
 
 async def test(
-    setup: "Setup", pacer: "Pacer", leads: "Leads", now: int, note: "Callable[[int, bytes], None]", report: "Report"
+    setup: "Setup", pacer: "Pacer", leads: "Leads", note: "Callable[[int, bytes], None]", report: "Report"
 ) -> None:
-    """Go on with the round in hand, or begin one, until the next scan is near. `note` writes a record."""
-    count = len(setup.instruments)
-    if not leads.waiting:
-        leads.waiting, leads.before, leads.began = count, leads.began, now
-        if not 0 <= now - leads.weighed < _RESISTANCES_S:
-            leads.weighed = now
+    """Go on with the round in hand until the next scan is near. `note` writes a record.
+
+    Between rounds it tests only what is open, so that a mended wire counts at once.
+    """
+    instruments, chips, clear = setup.instruments, pacer.scanner.chips, pacer.gate.clear
     await pacer.scanner.prepare()
-    while leads.waiting:
-        index = count - leads.waiting
-        instrument = setup.instruments[index]
-        weighs = leads.weighed == leads.began and not bypassed(instrument)
+    for index in [] if leads.waiting else list(leads.open):
+        if clear(_RECOVERY_MS + current(instruments[index])[1]):
+            await _test_one(chips[instruments[index].input.chip], leads, index, instruments[index], report)
+    for index in range(len(instruments) - leads.waiting, len(instruments)):
+        instrument = instruments[index]
         if not instrument.node:
-            if not pacer.gate.clear(_RECOVERY_MS + (7 if weighs else 1) * current(instrument)[1]):
+            weighs = leads.weighed == leads.began and not bypassed(instrument)
+            if not clear(_RECOVERY_MS + (7 if weighs else 1) * current(instrument)[1]):
                 return
-            chip = pacer.scanner.chips[instrument.input.chip]
+            chip = chips[instrument.input.chip]
             if await _test_one(chip, leads, index, instrument, report) and weighs:
                 await _weigh(chip, setup, index, note)
         leads.waiting -= 1

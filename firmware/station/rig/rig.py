@@ -58,7 +58,7 @@ class Rig:
         # Microvolts per count, with each chip's gain correction.
         self.scales = [MICROVOLTS * entry.step * gains.factor(entry.input.chip) for entry in self.instruments]
         self._live = [index for index, entry in enumerate(self.instruments) if entry.live_zero]
-        self.leads = Leads()
+        self.leads = Leads(len(self.instruments))
         self.overloads: dict[int, int] = {}  # when each was last overloaded for two readings running
         self._overloaded: list[int] = []  # in the last reading
         self._between_series = True
@@ -129,8 +129,9 @@ class Rig:
         if self.leads.due(time, self._between_series) and pacer.gate.clear():
             from ..measuring import wires
 
-            heap.unload(wires)
-            await wires.test(self.setup, pacer, self.leads, time, self._note, self.report)
+            if not heap.roomy():
+                heap.unload(wires)
+            await wires.test(self.setup, pacer, self.leads, self._note, self.report)
 
     def _note(self, kind: int, payload: bytes) -> None:
         self._recorder.append(kind, self.clock.now(), payload, self.zero)
