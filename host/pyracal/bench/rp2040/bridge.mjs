@@ -1,13 +1,14 @@
 // Joins an emulated RP2040 to the bench. emulator.py starts it and holds the other end of stdio.
-// Usage: node bridge.mjs RP2040JS_FOLDER BOOT_ROM FLASH_IMAGE SEED
+// Usage: node bridge.mjs RP2040JS_FOLDER BOOT_ROM FLASH_IMAGE SEED [plain]
 //
 // Both sides write lines. The bench sends commands, each answered by "done". Meanwhile the bridge
 // reports what the processor does to its pins and buses, and waits wherever it needs an answer.
 import { readFileSync, readSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { makeRunner } from "./thumb.mjs";
 
-const [folder, romPath, flashPath, seedText] = process.argv.slice(2);
+const [folder, romPath, flashPath, seedText, plain] = process.argv.slice(2);
 const { RP2040, USBCDC, GPIOPinState, I2CMode } = await import(pathToFileURL(join(folder, "dist/esm/index.js")));
 
 console.warn = () => {}; // it complains of the second core's FIFO, which MicroPython polls
@@ -70,6 +71,7 @@ let wrote = false;
 let toConsole = [];
 let feedConsole = () => {};
 let routines = new Map();
+let runAhead = () => 0;
 let operations = 0;
 let cutAt = -1;
 let busyNs = 0;
@@ -203,6 +205,9 @@ function boot(reason) {
   attachBuses();
   attachFlash();
   shortenBusyWaits();
+  const stops = new Uint8Array(0x2000);
+  for (const address of routines.keys()) stops[address >> 1] = 1;
+  if (!plain) runAhead = makeRunner(mcu, stops);
   mcu.core.PC = 0x10000000;
 }
 
@@ -214,6 +219,13 @@ function execute(until, untilOutput) {
       if (untilOutput && wrote) return;
       clock.tick(clock.nextAlarm ? Math.min(clock.nanosToNextAlarm, until - clock.nanos) : until - clock.nanos);
       continue;
+    }
+    const free = Math.min(until, clock.nextAlarm ? clock.nextAlarm.nanos : until) - clock.nanos;
+    const ahead = stalledNs ? 0 : runAhead(Math.min(Math.ceil(free / CYCLE_NS), 1e8)) * CYCLE_NS;
+    if (ahead) {
+      busyNs += ahead;
+      clock.tick(ahead);
+      if (ahead >= free) continue;
     }
     const routine = registers[15] < 0x4000 && routines.get(registers[15] & ~1);
     if (routine) {

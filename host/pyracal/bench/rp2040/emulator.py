@@ -15,8 +15,8 @@ from . import images
 class Emulator:
     """Implements `Runtime`. It counts instruction cycles, and ignores flash cache misses."""
 
-    def __init__(self, bench: Bench, seed: int = 1, flash: bytes | bytearray | None = None) -> None:
-        """`flash` is the whole 2 MiB; by default MicroPython with the firmware on it."""
+    def __init__(self, bench: Bench, seed: int = 1, flash: bytes | bytearray | None = None, plain: bool = False) -> None:
+        """`flash` is the whole 2 MiB; by default MicroPython with the firmware on it. `plain` does without thumb.mjs."""
         if bench.board != "pico":
             raise InputError("only the Pico can be emulated")
         self.bench = bench
@@ -30,7 +30,7 @@ class Emulator:
         self._image.write_bytes(flash or images.flashed())
         command = [fetch.node(), Path(__file__).with_name("bridge.mjs"), fetch.npm("rp2040js", "1.4.1")]
         self._process = subprocess.Popen(
-            [*map(str, command), str(images.boot_rom()), str(self._image), str(seed)],
+            [*map(str, command), str(images.boot_rom()), str(self._image), str(seed), *["plain"] * plain],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for our side, which then closes it
