@@ -5,7 +5,6 @@ With --quick, pytest leaves out the tests that are marked slow. With any other a
 
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 
 from pyracal.bench import fetch
@@ -14,19 +13,9 @@ PYTHON = [sys.executable, "-m"]
 PORTS = ("rp2", "esp32")
 
 
-def _install_stubs(port: str, into: Path) -> None:
-    fetch.pip(
-        "install",
-        "--target",
-        str(into),
-        f"micropython-{port}-stubs==1.25.0.*",
-        "micropython-stdlib-stubs==1.25.0.*",
-    )
-
-
 def firmware_types(port: str) -> list[str]:
     """mypy against a port's own stubs, in place of CPython's standard library."""
-    stubs = fetch.cached(f"stubs-{port}-1.25", partial(_install_stubs, port))
+    stubs = fetch.stubs(port)
     config = Path(".mypy_cache") / f"{port}.ini"
     config.parent.mkdir(exist_ok=True)
     config.write_text(

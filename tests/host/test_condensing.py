@@ -1,11 +1,16 @@
 """What `flash` does to the firmware's source before it compiles it."""
 
 import ast
+import datetime
+import logging
+import re
 
 import pytest
 
+from pyracal.bench import fetch
 from pyracal.resources import board_files
-from pyracal.station.flashing.condensing import condense
+from pyracal.station.flashing import renaming
+from pyracal.station.flashing.condensing import condense, short_names
 
 SOURCES = {name: path.read_text("utf-8") for name, path in board_files("pico").items() if name.startswith("station/")}
 PART = """\
@@ -28,7 +33,7 @@ class Part:
 """
 
 
-def test_names_shrink_and_everything_else_stays():
+def test_imports_and_constants_shrink_and_everything_else_stays():
     others = {f"station/{name}.py": "" for name in ("storage/__init__", "storage/store", "storage/flags")}
     condensed = condense(others | {"station/rig/part.py": PART})
     path, text = condensed["station/rig/part.py"]
@@ -36,7 +41,45 @@ def test_names_shrink_and_everything_else_stays():
     assert path == "_part.py" and "station/storage/__init__.py" not in condensed
     assert lines[:2] == ["import _store as store; import _flags as bits", "from _store import load"]
     assert not any(lines[2:9]) and lines[9:11] == ["_LIMIT = const(5)", "_count = 0"]
-    assert lines[14:16] == ["    def _1(self):", '        self._0 = "_step, é", self._1, _LIMIT, store._foreign']
+    assert lines[14:] == PART.split("\n")[14:]
+
+
+def test_names_are_shared_only_where_they_cannot_meet():
+    texts = {
+        "_base": "class Base:\n    def first(self, größe):\n        self.held = 'held, é', größe, self.read()\n",
+        "_part": "from _base import Base\nfrom time import ticks\nclass Part(Base):\n    def second(self, ticks): pass\n",
+        "_other": "_LIMIT = const(1)\ndef third(outer): pass\ndef do_it(): pass\n",
+    }
+    chosen = renaming.short_names(texts, {"outer"})
+    assert set(chosen) == {"Base", "first", "größe", "held", "Part", "second", "third"} - renaming.FOREIGN
+    inherited = [short for name, short in chosen.items() if name != "third"]
+    assert len(set(inherited)) == len(inherited) and chosen["third"] in inherited
+    assert f"self.{chosen['held']} = 'held, é', {chosen['größe']}, self.read()" in renaming.renamed(texts["_base"], chosen)
+
+
+def foreign_names():
+    """All that MicroPython's stubs define in the modules that the firmware imports, and the two libraries'."""
+    modules = {"builtins", *re.findall(r"^\s*(?:import|from) (\w+)", "\n".join(SOURCES.values()), re.MULTILINE)}
+    names = {name for kind in (datetime.datetime, datetime.timedelta, logging.getLogger(), logging.StreamHandler()) for name in dir(kind)}
+    for port in ("rp2", "esp32"):
+        stubs = fetch.stubs(port)
+        for path in stubs.rglob("*.pyi"):
+            if {path.stem, path.parent.name} & (modules | {"_mpy_shed"}):
+                for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                    names.add(getattr(node, "name", None) or getattr(getattr(node, "target", None), "id", None))
+    return names
+
+
+def test_no_name_is_replaced_that_micropython_or_a_library_may_own():
+    """Only the emulator would show it, and only where it runs that line."""
+    nodes = [node for text in SOURCES.values() for node in ast.walk(ast.parse(text))]
+    ours = {node.name for node in nodes if isinstance(node, ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef)}
+    calls = [node for node in nodes if isinstance(node, ast.Call) and ast.unparse(node.func).split(".")[-1] not in ours]
+    keywords = {word.arg for call in calls for word in call.keywords}
+    reached = {node.attr for node in nodes if isinstance(node, ast.Attribute)} | ours
+    chosen = short_names(condense(SOURCES), [])
+    assert len(chosen) > 4 * len(set(chosen.values())) and not [node for node in nodes if isinstance(node, ast.JoinedStr)]
+    assert sorted(set(chosen) & (reached & foreign_names() | keywords)) == []
 
 
 def test_two_files_of_one_name_are_refused():
@@ -52,13 +95,3 @@ def test_every_function_keeps_its_line():
 
     for name, (_, text) in condense(SOURCES).items():
         assert lines(text) == lines(SOURCES[name]), name
-
-
-def test_no_private_name_is_used_outside_its_own_object():
-    """Each file's are numbered by themselves, and only the emulator would show it."""
-    for name, text in SOURCES.items():
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.startswith("__"):
-                assert ast.unparse(node.value) == "self", f"{name}:{node.lineno}"
-            if isinstance(node, ast.ImportFrom):
-                assert not [alias for alias in node.names if alias.name.startswith("_")], f"{name}:{node.lineno}"

@@ -71,3 +71,9 @@ def npm(package: str, version: str) -> Path:
         )
 
     return cached(f"{package.rpartition('/')[2]}-{version}", install) / "node_modules" / package
+
+
+def stubs(port: str) -> Path:
+    """MicroPython's, for `rp2` or `esp32`."""
+    wanted = (f"micropython-{port}-stubs==1.25.0.*", "micropython-stdlib-stubs==1.25.0.*")
+    return cached(f"stubs-{port}-1.25", lambda into: pip("install", "--target", str(into), *wanted))

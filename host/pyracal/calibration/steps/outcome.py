@@ -13,7 +13,7 @@ PAIRED = "_paired"  # ends the name of a column that describes the readings whic
 
 
 class Points:
-    """The single readings of all series. At 1 Hz they would outweigh the data, so they are worked out when asked for."""
+    """The single readings of all series. At 1 Hz they would outweigh the data, so they are worked out on demand."""
 
     def __init__(
         self,

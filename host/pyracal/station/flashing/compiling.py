@@ -11,8 +11,9 @@ from pathlib import Path, PurePosixPath
 import mpy_cross
 
 from ...errors import InputError
-from ...resources import board_files
-from .condensing import condense
+from ...resources import BOARDS, board_files
+from .condensing import condense, short_names
+from .renaming import renamed
 
 MPY_VERSION = 6
 PACK = "station.pack"
@@ -52,12 +53,14 @@ def pack(files: dict[str, bytes]) -> bytes:
 def _packed_station() -> bytes:
     paths = {name: path for name, path in board_files("pico").items() if name.startswith("station/")}
     condensed = condense({name: path.read_text(encoding="utf-8") for name, path in paths.items()})
+    loose = {path for board in BOARDS for name, path in board_files(board).items() if name not in paths}
+    chosen = short_names(condensed, [path.read_text(encoding="utf-8") for path in loose])
 
     def compiled(name: str) -> tuple[str, bytes]:
         path, text = condensed[name]
         target = f"{path[:-3]}.mpy"
         # The board keeps the path that it loads from in any case, so that name for tracebacks costs nothing.
-        return target, compile_source(text.encode(), f"{_MOUNT}/{target}", paths[name])
+        return target, compile_source(renamed(text, chosen).encode(), f"{_MOUNT}/{target}", paths[name])
 
     with ThreadPoolExecutor() as pool:
         return pack(dict(pool.map(compiled, condensed)))

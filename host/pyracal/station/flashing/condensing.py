@@ -1,15 +1,14 @@
 """Takes out of the firmware's source what would cost a board heap and give it nothing.
 
-MicroPython keeps every name that it has loaded for good, at some 20 bytes each, and the table of
-them doubles as it grows. Files and lines stay, so a traceback still leads to the source.
+Files and lines stay, so a traceback still leads to the source.
 """
 
 import ast
-import io
 import re
-import tokenize
 from collections.abc import Iterator
 from typing import NamedTuple
+
+from . import renaming
 
 # Board files import these drivers, and a method's file is found by its name.
 _NAMED_OUTSIDE = re.compile(r"station(\.drivers(\.(board|rp2|volume))?|\.sequences(\.\w+)?)?")
@@ -42,23 +41,13 @@ def _constants_folded(tree: ast.Module) -> Iterator[_Edit]:
                         yield _Edit(value.lineno, value.end_col_offset, value.end_col_offset, ")")
 
 
-def _privates_numbered(tree: ast.Module, text: str) -> Iterator[_Edit]:
-    """The private names that a file defines become _0, _1 and so on, so that all files share a few."""
-    defined = set()
-    for node in ast.walk(tree):
-        match node:
-            case ast.Attribute(attr=name, ctx=ast.Store()) | ast.FunctionDef(name) | ast.AsyncFunctionDef(name):
-                defined.add(name)
-    numbers = {name: number for number, name in enumerate(sorted(filter(re.compile("_[a-z]").match, defined)))}
-    for token in tokenize.generate_tokens(io.StringIO(text).readline):
-        if token.type == tokenize.NAME and token.string in numbers:
-            start = len(token.line[: token.start[1]].encode())
-            yield _Edit(token.start[0], start, start + len(token.string.encode()), f"_{numbers[token.string]}")
+def _module(path: str) -> str:
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def _short_name(path: str) -> str:
     """station/storage/journal.py becomes the module _journal, unless code outside the pack names it."""
-    module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    module = _module(path)
     return module if _NAMED_OUTSIDE.fullmatch(module) else "_" + module.rpartition(".")[2]
 
 
@@ -86,10 +75,6 @@ def _path_on_board(path: str) -> str:
     return f"{stem}/__init__.py" if path.endswith("/__init__.py") else f"{stem}.py"
 
 
-def _classes(tree: ast.Module) -> list[ast.ClassDef]:
-    return [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
-
-
 def _applied(text: str, edits: list[_Edit]) -> str:
     lines = [bytearray(line.encode()) for line in text.split("\n")]
     for edit in sorted(edits, key=lambda edit: edit[:2], reverse=True):
@@ -100,17 +85,20 @@ def _applied(text: str, edits: list[_Edit]) -> str:
 def condense(sources: dict[str, str]) -> dict[str, tuple[str, str]]:
     """For each path, such as station/app.py, its path in the pack and its text. A room's __init__.py is left out."""
     trees = {path: ast.parse(text, path) for path, text in sources.items()}
-    bases = {ast.unparse(base) for tree in trees.values() for kind in _classes(tree) for base in kind.bases}
     condensed = {}
     for path, tree in trees.items():
         if path.endswith("/__init__.py") and _short_name(path).startswith("_"):
             continue
         edits = [*_constants_folded(tree), *_imports_renamed(tree, path, set(sources))]
-        # Inheritance may carry a private name from one file to another.
-        if not any(kind.bases or kind.name in bases for kind in _classes(tree)):
-            edits += _privates_numbered(tree, sources[path])
         text = _applied(_applied(sources[path], edits), list(_without_type_imports(tree)))
         condensed[path] = (_path_on_board(path), text)
     if len({short for short, _ in condensed.values()}) < len(condensed):
         raise ValueError("two of the firmware's files have the same name")
     return condensed
+
+
+def short_names(condensed: dict[str, tuple[str, str]], loose: list[str]) -> dict[str, str]:
+    """`loose` has the texts of the files outside the pack. Their names stay, and those that a board file can reach."""
+    texts = {_module(path): text for path, text in condensed.values()}
+    reachable = [text for module, text in texts.items() if re.fullmatch(r"station(\.drivers\.\w+)?", module)]
+    return renaming.short_names(texts, set().union(*map(renaming.names_in, loose + reachable)))
