@@ -36,10 +36,10 @@ def measured(campaign: Campaign, report: Report = lambda *_: None) -> Readings:
     return readings
 
 
-def reanalysed(campaign: Campaign, readings: Readings) -> Analysis:
+def reanalysed(campaign: Campaign, readings: Readings, earlier: Analysis | None = None) -> Analysis:
     """From readings that were `measured` for this campaign, or for one that differs only in what it excludes."""
     _take_in_force(campaign, readings)
-    return analyse(campaign, readings)
+    return analyse(campaign, readings, earlier)
 
 
 def analysed(campaign: Campaign, report: Report = lambda *_: None) -> Analysis:

@@ -16,7 +16,7 @@ from .. import files
 from ..errors import InputError
 from ..text import to_utf8, wide_encoding
 from .model import Exclusion
-from .parsing import MAX_BYTES, validate
+from .parsing import read_bytes, validate
 from .write import value
 
 Owner = int | None  # the place of an [[instrument]] in the file, from 0; None for the whole campaign
@@ -35,14 +35,7 @@ class Version:
 
     @classmethod
     def read(cls, path: Path) -> "Version":
-        try:
-            with path.open("rb") as file:
-                data = file.read(MAX_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
-        if len(data) > MAX_BYTES:
-            raise InputError(f"{path}: larger than 1 MB, so it is no campaign file")
-        return cls(path, data)
+        return cls(path, read_bytes(path))
 
     @property
     def text(self) -> str:

@@ -20,7 +20,7 @@ _PATHS = ("logo", "fonts", "archive", "signing_key", "signing_certificate", "pas
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -28,7 +28,11 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: larger than 1 MB, so it is no campaign or settings file")
-    return to_utf8(data)[0].decode()
+    return data
+
+
+def read_text(path: Path) -> str:
+    return to_utf8(read_bytes(path))[0].decode()
 
 
 def parse(text: str, path: Path, methods: Mapping[str, Method]) -> Campaign:

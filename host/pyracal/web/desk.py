@@ -131,7 +131,7 @@ class Desk:
     def _write(self, old: Opened, version: Version) -> Change:
         """An edit that cannot be computed is not written."""
         old.version.check()
-        analysis = loading.reanalysed(loading.parse(version.text, self.path), old.readings)
+        analysis = loading.reanalysed(loading.parse(version.text, self.path), old.readings, old.analysis)
         old.version.replace_by(version)
         self._opened = Opened(version, old.stamps, old.readings, analysis)
         return old.analysis, analysis
