@@ -54,13 +54,19 @@ def test_names_are_shared_only_where_they_cannot_meet():
     assert set(chosen) == {"Base", "first", "größe", "held", "Part", "second", "third"} - renaming.FOREIGN
     inherited = [short for name, short in chosen.items() if name != "third"]
     assert len(set(inherited)) == len(inherited) and chosen["third"] in inherited
-    assert f"self.{chosen['held']} = 'held, é', {chosen['größe']}, self.read()" in renaming.renamed(texts["_base"], chosen)
+    assert f"self.{chosen['held']} = 'held, é', {chosen['größe']}, self.read()" in renaming.renamed(
+        texts["_base"], chosen
+    )
 
 
 def foreign_names():
     """All that MicroPython's stubs define in the modules that the firmware imports, and the two libraries'."""
     modules = {"builtins", *re.findall(r"^\s*(?:import|from) (\w+)", "\n".join(SOURCES.values()), re.MULTILINE)}
-    names = {name for kind in (datetime.datetime, datetime.timedelta, logging.getLogger(), logging.StreamHandler()) for name in dir(kind)}
+    names = {
+        name
+        for kind in (datetime.datetime, datetime.timedelta, logging.getLogger(), logging.StreamHandler())
+        for name in dir(kind)
+    }
     for port in ("rp2", "esp32"):
         stubs = fetch.stubs(port)
         for path in stubs.rglob("*.pyi"):
@@ -78,7 +84,9 @@ def test_no_name_is_replaced_that_micropython_or_a_library_may_own():
     keywords = {word.arg for call in calls for word in call.keywords}
     reached = {node.attr for node in nodes if isinstance(node, ast.Attribute)} | ours
     chosen = short_names(condense(SOURCES), [])
-    assert len(chosen) > 4 * len(set(chosen.values())) and not [node for node in nodes if isinstance(node, ast.JoinedStr)]
+    assert len(chosen) > 4 * len(set(chosen.values())) and not [
+        node for node in nodes if isinstance(node, ast.JoinedStr)
+    ]
     assert sorted(set(chosen) & (reached & foreign_names() | keywords)) == []
 
 

@@ -15,7 +15,9 @@ from . import images
 class Emulator:
     """Implements `Runtime`. It counts instruction cycles, and ignores flash cache misses."""
 
-    def __init__(self, bench: Bench, seed: int = 1, flash: bytes | bytearray | None = None, plain: bool = False) -> None:
+    def __init__(
+        self, bench: Bench, seed: int = 1, flash: bytes | bytearray | None = None, plain: bool = False
+    ) -> None:
         """`flash` is the whole 2 MiB; by default MicroPython with the firmware on it. `plain` does without thumb.mjs."""
         if bench.board != "pico":
             raise InputError("only the Pico can be emulated")

@@ -44,7 +44,11 @@ def _defined(tree: ast.Module) -> Iterator[str]:
                 yield name
         for statement in node.body if isinstance(node, ast.Module | ast.ClassDef) else ():
             if isinstance(statement, ast.Assign | ast.AnnAssign):
-                own = [part.id for part in ast.walk(statement) if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)]
+                own = [
+                    part.id
+                    for part in ast.walk(statement)
+                    if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
+                ]
                 hidden = statement.value and ast.unparse(statement.value).startswith("const(")
                 yield from (name for name in own if not (hidden and name.startswith("_")))
 
@@ -74,7 +78,12 @@ def short_names(texts: dict[str, str], outside: set[str]) -> dict[str, str]:
     """`texts` are by module. `outside` has the names that code outside them may use."""
     trees = {module: ast.parse(text) for module, text in texts.items()}
     names = {module: names_in(text) for module, text in texts.items()}
-    kept = outside | FOREIGN | set(dir(builtins)) | {name for tree in trees.values() for name in _imported(tree, set(texts))}
+    kept = (
+        outside
+        | FOREIGN
+        | set(dir(builtins))
+        | {name for tree in trees.values() for name in _imported(tree, set(texts))}
+    )
     own = {name for tree in trees.values() for name in _defined(tree) if not _FIXED.fullmatch(name)} - kept
     taken = kept.union(keyword.kwlist, *names.values())
     spare = [name for name in map("".join, itertools.product(string.ascii_letters, repeat=2)) if name not in taken]
