@@ -1,10 +1,12 @@
 """Every sequence and optional module, on stock MicroPython in single precision."""
 
 import contextlib
+import tomllib
 
 import pytest
 
-from helpers import DAY, HOUR, MIDNIGHT, MORNING
+from helpers import DAY, HOUR, MIDNIGHT, MORNING, modbus_sensors, wired
+from pyracal.bench.campaigns import demo_campaign
 from pyracal.bench.rp2040 import Emulator, images
 from pyracal.bench.runtime import BenchPort
 from pyracal.data.archive import journal
@@ -74,6 +76,34 @@ def test_forgan(station):
             rig.power_cycle(time - rig.bench.time)
             rig.attend(seconds)
         assert_sound(rig, 1)
+
+
+def test_a_mixed_table(station):
+    mixed = tomllib.loads(demo_campaign("iso9847-Ia", mixed=True)[0])
+    rig = station(runtime="rp2040", at=MIDNIGHT, changes=mixed)
+    rig.link.ask("zero")
+    rig.runtime.run(70)
+    rig.power_cycle(MORNING - rig.bench.time)
+    rig.runtime.run(700)
+    status = rig.status()
+    assert not status["problems"] and not status["bus"]["retries"] and status["late_ms"] <= 2
+    assert not [check for check in rig.link.ask("selftest", 60) if check[1] == "FAIL"]
+    results = rig.results()
+    for serial, truth in rig.scenario.truth.items():
+        assert results[serial]["sensitivity"] == pytest.approx(truth, rel=5e-4), serial
+    assert results["45K"]["resistance"] == pytest.approx(45000, rel=0.002)
+    rig.link.ask("stop")
+    assert rig.link.ask("probe", 10)["faults"] == [0] * 7 and rig.link.ask("crosstalk 1 2", 10)["driven_mV"] > 1000
+    assert rig.link.ask("bus", 60)["answers"] == [1, 2, 32]
+
+
+def test_twenty_channels_and_eight_sensors_within_a_second(station):
+    rig = station(runtime="rp2040", instrument=wired(20) + modbus_sensors(8, "eko"))
+    rig.runtime.run(100)
+    status = rig.status()
+    print(f"scan {status['scan_ms']} ms, bus {status['bus']}, late {status['late_ms']} ms, heap {status['heap']}")
+    assert status["scan_ms"] <= 1000 and status["bus"]["ms"] <= 1000 and status["late_ms"] <= 2
+    assert not status["bus"]["retries"] and not any(any(reading.faults) for reading in rig.runs()[0].readings)
 
 
 def test_monitoring(station):

@@ -84,7 +84,8 @@ class Session:
         await self._gate.wait()
         self._deadlines.expect("console")
         try:
-            return True, await self._commands.execute(text.split())
+            # In a task of its own it starts at the foot of the stack, which a Pico's `configure` needs whole.
+            return True, await asyncio.create_task(self._commands.execute(text.split()))
         except (Refused, DeviceError) as error:
             return False, str(error)
         except OSError as error:

@@ -22,6 +22,13 @@ def read(number: int, fresh: bool, text: str, chips: int) -> Setup:
     _read_site(fields, setup)
     _read_inputs(fields, setup, chips)
     _read_connections(fields, setup)
+    setup.line = None
+    if fields.has("modbus") and fields.whole("format", 1, FORMAT) > 1:
+        from .maps import read_line
+
+        setup.line = read_line(fields, setup.instruments)
+    if not setup.line and 0 in [instrument.input.channel for instrument in setup.instruments]:
+        raise Refused("an instrument with modbus needs format 2, and the line's own modbus")
     _read_fixtures(fields, setup)
     _refuse_repeats("serial", [instrument.serial for instrument in setup.instruments])
     _refuse_repeats("channel", _channels(setup))
@@ -69,7 +76,6 @@ def _read_connections(fields: Fields, setup: Setup) -> None:
     setup.bipolar = given.choice("supply", ("single", "bipolar"), "single") == "bipolar"
     setup.series_ohms = given.number("series_resistance", 0, 20000, 0)
     setup.bias_ohms = given.number("bias_resistance", 1000, 100000, 47000)
-    setup.line = None
     if newer:
         from . import connections
 
@@ -79,11 +85,6 @@ def _read_connections(fields: Fields, setup: Setup) -> None:
             connections.read_range(item, made)
             if item.has("body"):
                 made.body = _divider(item.table("body"), setup.wiring)
-        if fields.has("modbus"):
-            connections.read_line(fields, items, setup)
-    for made in setup.instruments:
-        if not (made.input.channel or made.node):
-            raise Refused("an instrument with modbus needs format 2, and the line's own modbus")
 
 
 def _read_fixtures(fields: Fields, setup: Setup) -> None:

@@ -6,7 +6,7 @@ from ..errors import Refused
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .fields import Fields
-    from .setup import Instrument, Setup
+    from .setup import Instrument
 
 _GAINS = (1, 2, 4, 8, 16, 32)
 _USUAL_MODE = 0x50
@@ -27,17 +27,3 @@ def read_range(fields: "Fields", made: "Instrument") -> None:
         made.loop = True
     if ohms := fields.whole("ohms", 0, 250000, 0):
         made.ohms = ohms
-
-
-def read_line(fields: "Fields", items: "list[Fields]", setup: "Setup") -> None:
-    """`items` has each instrument's keys."""
-    from .maps import Line, Node
-
-    line, maps, addresses = fields.table("modbus"), {}, []  # type: ignore[var-annotated]
-    setup.line = Line(line)
-    for item, made in zip(items, setup.instruments):
-        if item.has("modbus"):
-            made.node = Node(item.table("modbus"), line.table("maps"), maps)
-            if made.node.address in addresses:
-                raise Refused("address %d is used twice" % made.node.address)
-            addresses.append(made.node.address)

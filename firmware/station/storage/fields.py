@@ -10,8 +10,17 @@ if TYPE_CHECKING:
     from typing import Any
 
 
+def _within(key: str, value: "Any", low: float, high: float) -> float:
+    if type(value) not in (int, float) or not low <= value <= high:
+        raise Refused("%s must be a number from %s to %s" % (key, low, high))
+    return value
+
+
 class Fields:
-    """A key that is absent or null takes its default, and is refused where it has none."""
+    """A key that is absent or null takes its default, and is refused where it has none.
+
+    Its calls are kept shallow, as they end the deepest chain of all, and a Pico's stack holds some 25.
+    """
 
     def __init__(self, table: "Any", name: str) -> None:
         if not isinstance(table, dict):
@@ -22,16 +31,14 @@ class Fields:
         return self._table.get(key) is not None
 
     def _value(self, key: str, default: "Any") -> "Any":
-        return self._table[key] if self.has(key) else default
+        value = self._table.get(key)
+        return default if value is None else value
 
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
-        value = self._value(key, default)
-        if type(value) not in (int, float) or not low <= value <= high:
-            raise Refused("%s must be a number from %s to %s" % (key, low, high))
-        return value
+        return _within(key, self._value(key, default), low, high)
 
     def whole(self, key: str, low: int, high: int, default: int | None = None) -> int:
-        value = self.number(key, low, high, default)
+        value = _within(key, self._value(key, default), low, high)
         if value != int(value):
             raise Refused("%s must be a whole number" % key)
         return int(value)
@@ -64,7 +71,10 @@ class Fields:
             raise Refused(
                 "%s must be a list of %s items" % (key, most if fewest == most else "%d to %d" % (fewest, most))
             )
-        return [Fields({key: item}, key) for item in value]
+        items = []
+        for item in value:
+            items.append(Fields({key: item}, key))
+        return items
 
 
 def parse(text: str, name: str) -> Fields:

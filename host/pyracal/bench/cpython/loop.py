@@ -20,12 +20,27 @@ class _Wait:
         yield self
 
 
+class _Joined(_Wait):
+    """Waits until the task that is awaited ends."""
+
+
 class Task:
     def __init__(self, loop: "Loop", work: Coroutine[Any, Any, Any]) -> None:
         self._loop = loop
         self.work = work
         self.turn = 0  # entries in the queue from an earlier turn are void
         self.cancelled = self.finished = False
+        self.waiter: Task | None = None
+        self.result: Any = None
+        self.error: Exception | None = None
+
+    def __await__(self) -> Generator[_Wait, None, Any]:
+        self.waiter = self._loop.current
+        while not self.finished:
+            yield _Joined(None)
+        if self.error:
+            raise self.error
+        return self.result
 
     def cancel(self) -> None:
         if self is self._loop.current:
@@ -75,15 +90,21 @@ class Loop:
         try:
             cancelled, task.cancelled = task.cancelled, False
             wait = task.work.throw(CancelledError()) if cancelled else task.work.send(None)
-        except (StopIteration, CancelledError):
-            task.finished = True
+        except (StopIteration, CancelledError) as end:
+            task.finished, task.result = True, getattr(end, "value", None)
+        except Exception as error:
+            if not task.waiter:
+                raise
+            task.finished, task.error = True, error
         else:
-            if wait.seconds is None:
-                self._reader = task
-            else:
+            if wait.seconds is not None:
                 self.schedule(task, wait.seconds)
+            elif not isinstance(wait, _Joined):
+                self._reader = task
         finally:
             self.current = None
+        if task.finished and task.waiter:
+            self.schedule(task.waiter, 0)
 
     def close(self) -> None:
         for task in self._tasks:
