@@ -47,11 +47,11 @@ def test_imports_and_constants_shrink_and_everything_else_stays():
 def test_names_are_shared_only_where_they_cannot_meet():
     texts = {
         "_base": "class Base:\n    def first(self, größe):\n        self.held = 'held, é', größe, self.read()\n",
-        "_part": "from _base import Base\nfrom time import ticks\nclass Part(Base):\n    def second(self, ticks): pass\n",
+        "_part": "from _base import Base\nfrom time import ticks\nclass Part(Base):\n    def other(ticks): pass\n",
         "_other": "_LIMIT = const(1)\ndef third(outer): pass\ndef do_it(): pass\n",
     }
     chosen = renaming.short_names(texts, {"outer"})
-    assert set(chosen) == {"Base", "first", "größe", "held", "Part", "second", "third"} - renaming.FOREIGN
+    assert set(chosen) == {"Base", "first", "größe", "held", "Part", "other", "third"}
     inherited = [short for name, short in chosen.items() if name != "third"]
     assert len(set(inherited)) == len(inherited) and chosen["third"] in inherited
     assert f"self.{chosen['held']} = 'held, é', {chosen['größe']}, self.read()" in renaming.renamed(

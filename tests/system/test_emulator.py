@@ -12,7 +12,7 @@ from pyracal import calibrate
 from pyracal.bench import demo, scenario
 from pyracal.bench.cpython import Processor
 from pyracal.bench.flash import BLOCKS, Flash
-from pyracal.bench.rp2040 import Emulator, images, probes
+from pyracal.bench.rp2040 import Emulator, images, pestering, probes
 from pyracal.bench.serve import Endpoint, serve
 from pyracal.campaign.write import to_toml
 from pyracal.data.archive.store import open_archive
@@ -119,3 +119,15 @@ def test_an_update_of_a_running_station_can_be_interrupted_and_repeated(tmp_path
 
 def test_the_sun_in_single_precision():
     assert probes.sun_error(100) < 0.02
+
+
+def test_running_ahead_of_rp2040js_changes_no_cycle_and_no_byte():
+    def booted(plain):
+        bench = scenario.build(pestering.full_table("iso9847-Ia", 2), MORNING).bench
+        with contextlib.closing(Emulator(bench, plain=plain)) as board:
+            board.power_on()
+            board.run(3)
+            printed = board.execute("import math\nprint(3**200 // 7**30, math.sin(1e3), sorted({-5, 9, 2}))")
+            return printed, board.cpu_seconds
+
+    assert booted(plain=False) == booted(plain=True)

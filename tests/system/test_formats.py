@@ -52,6 +52,18 @@ def test_a_station_boots_from_a_flash_with_short_readings_and_goes_on(tmp_path):
     assert result["series_used"] == 5 and result["sensitivity"] == pytest.approx(14.172, rel=1e-4)
 
 
+def test_a_station_boots_from_a_flash_with_ranges_and_sensors_and_goes_on(tmp_path):
+    sample = shutil.copytree(ROOT / "tests/samples/configuration-v2", tmp_path / "mixed")
+    with booted(sample, MORNING) as (board, link), open_archive(sample / "demo.sqlite", create=True) as archive:
+        board.run(700)
+        assert not link.ask("status")["problems"] and not pull(link, archive).lost
+        assert {8, 9} < {record.kind for record in archive.records(link.hello["journal"], 120)}
+    found = calibrate(sample / "campaign.toml").to_dict()["instruments"]
+    for serial, then in json.loads((sample / "expected.json").read_text("utf-8")).items():
+        assert found[serial]["series_used"] == 2
+        assert {key: found[serial][key] for key in then} == pytest.approx(then, rel=1e-3), serial
+
+
 def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
     with booted(sample, MORNING + DAY) as (board, link):
         status = link.ask("status")
