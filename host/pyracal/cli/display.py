@@ -85,7 +85,7 @@ def results(summary: dict[str, Any], compare: dict[str, float | None] | None = N
             ]
         cells += [
             number(entry["stated_temperature"], "zg"),
-            str(two_digits(percent)) if percent else "-",
+            f"{two_digits(percent):f}" if percent else "-",
             number(entry["standard_deviation_percent"], ".2f"),
         ]
         shown.add_row(*cells, str(entry["series_used"]), "yes" if entry["conforms"] else "NO")

@@ -46,7 +46,10 @@ def certificates(
     shown = display.table("Certificate", "Serial", "Measured", "Customer", "µV/(W/m²)>", "U %>", "Status")
     shown.columns[0].no_wrap = True  # so that a number can be copied
     for entry in entries:
-        figures = shown_as(entry.sensitivity, "#.5g"), str(two_digits(entry.uncertainty)) if entry.uncertainty else "-"
+        figures = (
+            shown_as(entry.sensitivity, "#.5g"),
+            f"{two_digits(entry.uncertainty):f}" if entry.uncertainty else "-",
+        )
         shown.add_row(entry.number, entry.serial, entry.date, entry.customer, *figures, _fate(entry))
     display.console().print(shown)
     print(f"{len(entries)} in {path}." + f" Wrote {len(saved)} files in {save}" * bool(save))

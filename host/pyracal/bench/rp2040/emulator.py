@@ -18,7 +18,7 @@ class Emulator:
     def __init__(
         self, bench: Bench, seed: int = 1, flash: bytes | bytearray | None = None, plain: bool = False
     ) -> None:
-        """`flash` is the whole 2 MiB; by default MicroPython with the firmware on it. `plain` does without thumb.mjs."""
+        """`flash` is the whole 2 MiB; by default MicroPython with the firmware. `plain` does without thumb.mjs."""
         if bench.board != "pico":
             raise InputError("only the Pico can be emulated")
         self.bench = bench

@@ -73,7 +73,7 @@ def _budget(campaign: Campaign, result: Result) -> dict[str, Any] | None:
         ],
         "total": (
             f"Combined standard uncertainty {budget.standard_percent:.3f} %; effective degrees of freedom {freedom};"
-            f" k = {budget.coverage_factor:g}; expanded uncertainty {rounding.two_digits(budget.expanded_percent)} %"
+            f" k = {budget.coverage_factor:g}; expanded uncertainty {rounding.two_digits(budget.expanded_percent):f} %"
             f"{statement.floor(budget)}."
             " A rectangular term's size is its half-width. A term that cancels shows as 0.000."
         ),

@@ -183,7 +183,7 @@ def build(session: Session, result: Result, comparison: Comparison | None) -> di
         "headline": f"{value} ± {uncertainty} {unit}",
         "equation": equation,
         "explanation": (
-            f"{usage} The expanded uncertainty is {rounding.two_digits(percent)} % (k\u00a0=\u00a0{factor:g}, about"
+            f"{usage} The expanded uncertainty is {rounding.two_digits(percent):f} % (k\u00a0=\u00a0{factor:g}, about"
             f" 95 % coverage), evaluated by JCGM 100 (GUM){floor(result.budget)}."
         ),
         "rows": [row for row in rows if row[1]],
