@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import re
 import sys
 import tomllib
 
@@ -95,3 +96,24 @@ def test_writing_follows_a_link_keeps_the_mode_and_never_overwrites_a_change(tmp
     with pytest.raises(InputError, match="changed meanwhile"):
         old.replace_by(with_exclusion(old, 1, ENTRY))
     assert real.read_bytes() == new.data
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"exclude = [\n  {OLD}, # ask\n  {OLD}, # them\n]\n",
+        f"exclude = [ # ask\n  {OLD} # them\n]\n",
+        f"exclude = [{OLD}] # ask\n",
+        f"[[exclude]] # ask\n# them\n{OLD_LINES[:-1]} # why\n",
+    ],
+)
+def test_the_comments_of_a_removed_exclusion_stay(tmp_path, text):
+    old = Version(tmp_path, (text + FIRST).encode())
+    new = without_exclusion(old, None, 0)
+    assert len(listed(new, None)) == len(listed(old, None)) - 1
+    assert re.findall("#.*", new.text) == re.findall("#.*", old.text)
+
+
+def test_only_what_the_encoding_lacks_is_escaped(tmp_path):
+    new = with_exclusion(Version(tmp_path, LAYOUTS["plain"].encode("cp1252")), 0, ENTRY | {"reason": "rosée € Ω"})
+    assert '"rosée € \\U000003A9"' in new.data.decode("cp1252")

@@ -119,7 +119,7 @@ def test_an_edit_gives_what_calibrate_gives_and_is_undone_to_the_byte(client):
 def test_a_refused_edit_writes_nothing(client):
     original, revision = client.path.read_bytes(), client.get("campaign")["revision"]
     for change, said in (
-        ({"start": "2026-06-10"}, "not a time"),
+        ({"start": "10.6.2026"}, "not a time"),
         ({"reason": "\0"}, "control"),
         ({"serial": "T"}, "no instr"),
     ):
@@ -201,3 +201,32 @@ def test_help_lists_each_command_once_under_its_task():
         < text.index("Run a station:")
         < text.index("  pull ")
     )
+
+
+def test_the_form_names_its_own_fields_and_takes_whole_days(client):
+    wrong = {"To lies before From": {"end": "2026-06-09"}, "Reason: ": {"reason": " "}, "To: ": {"end": "noon"}}
+    for said, change in wrong.items():
+        assert client.edit("exclude", refused=True, serial=None, **GAP | change).startswith(said)
+    shown = client.edit("exclude", serial=None, start="2026-06-10", end="2026-06-12", reason="Rain")["campaign"]
+    result = shown["instruments"][0]
+    assert times.iso(result["excluded"][0]["end"]) == "2026-06-12T23:59:59Z"
+    assert {each["verdict"] for each in result["requirements"]} == {"MISSED", "idle"}
+    reference, excluded = client.get("traces", serial="T1", **EVER)["irradiance"]
+    assert not reference["value"] and excluded["excluded"] and 900 < max(filter(None, excluded["value"])) < 1200
+
+
+def test_a_reason_is_asked_for_only_where_it_would_serve(client):
+    client.post("issue", key=client.edit("preview", serial="T1")["key"])
+    client.edit("exclude", serial=None, **GAP)
+    held = client.edit("preview", serial="T1")
+    assert (held["action"], held["takes_reason"], held["advice"]) == ("hold", True, "")
+    assert (
+        "Not from this run: T1.pdf" in client.post("issue", key=client.edit("preview", serial="T2")["key"])["written"]
+    )
+    client.edit("exclude", serial="T1", start="2026-06-11 08:00", end="2026-06-13", reason="Rain")
+    held = client.edit("preview", serial="T1", reason="Typed")
+    assert (held["action"], held["takes_reason"]) == ("hold", False) and "new reason" in held["advice"]
+    client.path.write_text(client.path.read_text("utf-8").replace('"T1"\n', '"T1"\nreason = "Filed"\n'), "utf-8")
+    client.post("read")
+    ready = client.edit("preview", serial="T1", reason="Typed")
+    assert (ready["can_be_issued"], ready["takes_reason"], ready["reason"]) == (True, False, "Filed")

@@ -150,6 +150,10 @@ def test_the_simulator_is_watched_through_a_pulled_cable(page, station, tmp_path
             expect(page.locator("#signals")).to_contain_text(re.compile(r"T1 test, channel 2\d+\.\d µV0\.\d{5}"))
             expect(page.locator("#lacks")).to_contain_text("series")
             expect(page.locator("#facts")).to_contain_text(re.compile(r"Room left\d+ days"))
+            first, last = map(
+                dt.datetime.fromisoformat, page.evaluate("document.querySelector('#live-plot').layout.xaxis.range")
+            )
+            assert first.year == 2026 and last - first >= dt.timedelta(minutes=5)
             assert "T4" in run("status", "--port", cable.endpoint.name)
 
             cable.close()
@@ -166,6 +170,7 @@ def test_the_simulator_is_watched_through_a_pulled_cable(page, station, tmp_path
             expect(page.locator("#link")).to_contain_text("Stopped")
             press(page, "Start")
             expect(page.locator("#message")).to_contain_text("Started")
+            expect(page.locator("#message code")).to_have_text("pyracal clock --set")
             press(page, "Pull")
             expect(page.locator("#message")).to_contain_text("new records")
             page.get_by_role("link", name="Review").click()
@@ -193,6 +198,11 @@ def test_text_stays_text_and_a_certificate_is_replaced_and_withdrawn(page, tmp_p
         page.get_by_label("Reason for replacing").fill(MARKUP)
         press(page, "Preview")
         expect(page.locator("#proposal")).to_contain_text(f"It would replace {number}")
+        path.write_text((text := path.read_text("utf-8")).replace("2 Road", "3 Road"), "utf-8")
+        press(page, "Issue")
+        expect(page.locator("#proposal")).to_contain_text(re.compile("Not issued.*since the preview"))
+        path.write_text(text, "utf-8")
+        press(page, "Preview")
         press(page, "Issue")
         expect(page.locator("#proposal")).to_contain_text(f"in place of {number}")
 
@@ -204,5 +214,6 @@ def test_text_stays_text_and_a_certificate_is_replaced_and_withdrawn(page, tmp_p
         page.get_by_role("button", name="Withdraw 20").click()
         page.keyboard.type("Wrong dome\n")
         expect(page.locator("#message")).to_contain_text(f"Tell {MARKUP}.")
+        expect(page.get_by_role("searchbox")).to_be_focused()
         assert page.locator("main img, main i").count() == 0
     assert list(pyracal.history(serial, path)["status"]) == ["calibration", "replaced", "withdrawn"]

@@ -11,6 +11,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Whitespace
 
 from .. import files
 from ..errors import InputError
@@ -23,6 +24,7 @@ Owner = int | None  # the place of an [[instrument]] in the file, from 0; None f
 Fields = dict[str, Any]
 
 _KEY = "exclude"
+_GONE = "pyracal-removes-this-exclusion"
 _REMARKS_AT_END = re.compile(r"(?:^[ \t]*(?:#.*)?\n)*\Z", re.MULTILINE)
 
 
@@ -135,17 +137,28 @@ def _add(tables: list[_Table], owner: Owner, lines: list[str]) -> None:
     last.body += f"\n[[{'.'.join(last.name)}]]\n" + "".join(f"{line}\n" for line in lines)
 
 
+def _comments(table: _Table) -> str:
+    """Those of a table of plain keys, a line each."""
+    document: Any = tomlkit.parse(f"[table]{table.head.partition(']]')[2]}{table.body}")
+    inner = document["table"]
+    items = [inner, *(item for _, item in inner.value.body if not isinstance(item, Whitespace))]
+    return "".join(f"{item.trivia.comment}\n" for item in items if item.trivia.comment)
+
+
 def _remove(tables: list[_Table], owner: Owner, index: int) -> None:
+    """Its comments stay. tomlkit would delete them with it, so it is only marked there."""
     home, listed = _places(tables, owner)
     if listed:
-        tables[listed[index]].head = tables[listed[index]].body = ""
+        table = tables[listed[index]]
+        table.head, table.body = "", _comments(table)
         return
     document = tomlkit.parse(tables[home].body)
     keys = _keys_of(document, owner)
-    del keys[_KEY][index]
-    if not keys[_KEY] and "#" not in keys[_KEY].as_string() + keys[_KEY].trivia.comment:
+    keys[_KEY][index] = _GONE
+    if len(keys[_KEY]) == 1 and "#" not in keys[_KEY].as_string() + keys[_KEY].trivia.comment:
         del keys[_KEY]
-    tables[home].body = document.as_string()
+    gone = rf'"{_GONE}"[ \t]*,?[ \t]*'
+    tables[home].body = re.sub(rf"(?m)^[ \t]*{gone}\n|{gone}", "", document.as_string())
 
 
 def _codec(data: bytes) -> tuple[bytes, str]:
@@ -184,10 +197,13 @@ def _listed(version: Version, owner: Owner) -> list[Fields]:
     return list(_keys_of(tomllib.loads(version.text), owner).get(_KEY, []))
 
 
-def _line(key: str, item: Any, only_ascii: bool) -> str:
+def _line(key: str, item: Any, narrow: bool) -> str:
+    """A `narrow` file is in Windows-1252, and is held a byte to a character."""
     text = value(item) if isinstance(item, str) else value(item).replace("+00:00", "Z")
-    if only_ascii:
-        text = "".join(letter if letter.isascii() else f"\\U{ord(letter):08X}" for letter in text)
+    if narrow:
+        text = "".join(
+            letter.encode("cp1252", "ignore").decode("latin-1") or f"\\U{ord(letter):08X}" for letter in text
+        )
     return f"{key} = {text}"
 
 

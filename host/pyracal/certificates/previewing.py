@@ -13,6 +13,7 @@ from .comparison import History
 from .delivery import Delivery
 from .folder import summary
 from .issuing import certificates, proposal_for
+from .proposal import Proposal
 from .register import Register, register_path
 
 
@@ -21,6 +22,7 @@ class Preview:
     serial: str
     reason: str | None
     draft: Delivery
+    if_asked: Proposal | None  # what a reason for this run would do; None where it would not serve
     warnings: list[str]
     basis: str  # a digest of all that the draft was made from
 
@@ -43,6 +45,13 @@ def _basis(analysis: Analysis, history: History, reason: str | None) -> str:
     return hashlib.sha256(repr(made_from).encode()).hexdigest()
 
 
+def _if_asked(analysis: Analysis, history: History) -> Proposal | None:
+    """A reason in the campaign file goes before it, and it cannot replace every certificate."""
+    reason = "\0"  # which no campaign can hold
+    proposal = proposal_for(analysis, history, reason)
+    return proposal if (proposal.action, proposal.reason) == ("issue", reason) else None
+
+
 def preview(analysis: Analysis, histories: dict[str, History], serial: str, reason: str = "") -> Preview:
     """It changes nothing. A `reason` asks to replace a certificate that differs."""
     if analysis.results[serial].instrument.control:
@@ -50,7 +59,8 @@ def preview(analysis: Analysis, histories: dict[str, History], serial: str, reas
     given = checked_reason(reason) if reason.strip() else None
     basis = _basis(analysis, histories[serial], given)
     draft = certificates(analysis, histories, draft=True, reason=given, only=[serial])[serial]
-    return Preview(serial, given, draft, summary(analysis, histories, {serial: draft})["warnings"], basis)
+    warnings = summary(analysis, histories, {serial: draft})["warnings"]
+    return Preview(serial, given, draft, _if_asked(analysis, histories[serial]), warnings, basis)
 
 
 def issue(analysis: Analysis, histories: dict[str, History], seen: Preview) -> Delivery:

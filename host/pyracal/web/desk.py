@@ -40,6 +40,14 @@ def _stamps(version: Version, campaign: Campaign) -> Stamps:
     return _stamped(paths)
 
 
+def _told(out: Path, written: list[Path]) -> str:
+    text = f"Wrote {', '.join(files.relative(path, out) for path in written)} in {out}."
+    older = sorted(path.name for path in out.glob("*.pdf") if path.with_suffix(".xml").exists() and path not in written)
+    return text + f" Not from this run: {', '.join(older)}; result.json and the labels do not go with those." * bool(
+        older
+    )
+
+
 @dataclass
 class Opened:
     """One version of the campaign, analysed. A request names the `revision` that its user was looking at."""
@@ -194,4 +202,4 @@ class Desk:
                 written = write_results(now.analysis, histories, deliveries, self.out)
             except InputError as error:
                 return delivery, f"It is in the register, but no files were written: {error}"
-            return delivery, f"Wrote {', '.join(files.relative(path, self.out) for path in written)} in {self.out}"
+            return delivery, _told(self.out, written)

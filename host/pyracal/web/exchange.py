@@ -7,6 +7,8 @@ import os
 import re
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -19,19 +21,25 @@ from starlette.routing import Route
 from ..errors import InputError
 
 
-def _moment(text: Any) -> dt.datetime:
-    """A bare date is refused, as it would mean the start of a day here and its end in a campaign file."""
-    try:
-        if not re.match(r"\s*[12]\d{3}-\d\d-\d\d[ T]\d\d:\d\d", text):
-            raise ValueError
-        moment = dt.datetime.fromisoformat(text.strip())
-    except (TypeError, ValueError):
-        raise ValueError(f"{text!r} is not a time such as 2026-06-21 10:00") from None
-    return moment.astimezone(dt.UTC) if moment.tzinfo else moment.replace(tzinfo=dt.UTC)
+def _moment(time_of_day: str, text: Any) -> dt.datetime:
+    """In UTC, unless it has an offset. A bare date gets that `time_of_day`."""
+    with suppress(ValueError):
+        if found := re.fullmatch(r"([12]\d{3}-\d\d-\d\d)(?:[ T]+(\d\d:\d\d.*))?", str(text).strip()):
+            moment = dt.datetime.fromisoformat(f"{found[1]}T{found[2] or time_of_day}")
+            return moment.astimezone(dt.UTC) if moment.tzinfo else moment.replace(tzinfo=dt.UTC)
+    raise ValueError(f"{text!r} is not a time such as 2026-06-21 10:00")
 
 
-Moment = Annotated[dt.datetime, BeforeValidator(_moment)]
-OneLine = Annotated[str, AfterValidator(lambda text: " ".join(text.split()))]
+def _one_line(text: str) -> str:
+    if not text.strip():
+        raise ValueError("it is empty")
+    return " ".join(text.split())
+
+
+Start = Annotated[dt.datetime, BeforeValidator(partial(_moment, "00:00:00"))]
+End = Annotated[dt.datetime, BeforeValidator(partial(_moment, "23:59:59"))]
+OneLine = Annotated[str, AfterValidator(_one_line)]
+_LABELS = {"start": "From", "end": "To", "reason": "Reason"}  # as the page has them
 
 
 class Asked(BaseModel):
@@ -54,7 +62,9 @@ def _plain(item: Any) -> Any:
 
 def _worded(error: ValidationError) -> str:
     first = error.errors()[0]
-    return ": ".join([*map(str, first["loc"]), first["msg"].removeprefix("Value error, ")])
+    return ": ".join(
+        [*(_LABELS.get(key, key) for key in map(str, first["loc"])), first["msg"].removeprefix("Value error, ")]
+    )
 
 
 def _answer(work: Callable[[], Any]) -> Response:

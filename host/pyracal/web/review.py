@@ -7,7 +7,7 @@ from .. import rounding
 from ..calibration import marks, tables
 from ..calibration.analysis import Analysis, Result
 from ..certificates.previewing import Preview
-from ..findings import Finding
+from ..findings import Finding, Requirement
 
 Fields = dict[str, Any]
 
@@ -40,6 +40,11 @@ def _finding(analysis: Analysis, result: Result, finding: Finding) -> Fields:
     }
 
 
+def _verdict(result: Result, requirement: Requirement) -> str:
+    """With no series, a limit on them is kept only idly."""
+    return "idle" if requirement.met and result.sensitivity is None else requirement.verdict
+
+
 def _exclusions(analysis: Analysis, result: Result) -> list[Fields]:
     """Each with its place in its owner's list."""
     listed: list[Fields] = []
@@ -57,7 +62,7 @@ def _instrument(analysis: Analysis, result: Result) -> Fields:
         "series": len(outcome.series),
         "findings": [_finding(analysis, result, finding) for finding in findings],
         "requirements": [
-            {"clause": each.clause, "text": each.text, "found": each.found, "verdict": each.verdict}
+            {"clause": each.clause, "text": each.text, "found": each.found, "verdict": _verdict(result, each)}
             for each in requirements
         ],
         "budget": [asdict(term) for term in result.budget.terms] if result.budget else [],
@@ -90,7 +95,9 @@ def preview(seen: Preview) -> Fields:
         "action": proposal.action,
         "withdrawn": bool(proposal.earlier and proposal.earlier.withdrawal),
         "warnings": seen.warnings,
-        "asked": bool(seen.reason),
+        "reason": proposal.reason,
+        "takes_reason": bool(seen.if_asked),
+        "advice": (seen.if_asked or proposal).advice,
         "missing": seen.draft.missing,
         "can_be_issued": seen.can_be_issued,
     }

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote
 
+from pydantic import model_validator
 from starlette.applications import Starlette
 from starlette.responses import Response
 from starlette.routing import Mount, Route
@@ -14,7 +15,7 @@ from ..campaign.archives import find_register
 from ..certificates import catalogue
 from . import register, review
 from .desk import Change, Desk, Opened
-from .exchange import Asked, Moment, OneLine, route
+from .exchange import Asked, End, OneLine, Start, route
 from .station import Station
 from .traces import Traces
 
@@ -37,9 +38,15 @@ class Window(Asked):
 
 class Exclude(Seen):
     serial: str | None
-    start: Moment
-    end: Moment
+    start: Start
+    end: End
     reason: OneLine
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Exclude":
+        if self.end < self.start:
+            raise ValueError("To lies before From")
+        return self
 
 
 class Include(Seen):
@@ -118,7 +125,7 @@ class _Campaign:
         opened, traces = self._desk.opened(), self._traces
         result = opened.result(asked.serial)
         if not traces or traces.result is not result:
-            traces = self._traces = Traces(opened.analysis, result)
+            traces = self._traces = Traces(opened.analysis, result, opened.readings)
         return traces.between(asked.start, asked.end) | {"revision": opened.revision}
 
     def exclude(self, asked: Exclude) -> Fields:

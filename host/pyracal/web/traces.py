@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..calibration import marks
 from ..calibration.analysis import Analysis, Result
+from ..calibration.checks.exclusions import rows_within
+from ..data.readings import Readings
 from . import thinning
 
 Fields = dict[str, Any]
@@ -14,6 +16,7 @@ Fields = dict[str, Any]
 _LINE_COLUMNS = 400
 _MARK_COLUMNS = 100  # a browser takes far longer over a mark than over a point of a line
 _SERIES_COLUMNS = 150
+_MOST_LIGHT = 2000  # W/m²
 _LEAST_REACH = 0.002  # of the value, so that the last digit of a perfect instrument does not fill the frame
 
 
@@ -38,10 +41,23 @@ def _thinned(across: Floats, values: Floats, rows: Integers, columns: int) -> In
     return rows[thinning.extremes(across[rows], np.nan_to_num(values[rows], nan=np.inf), columns)]
 
 
+def _excluded_light(analysis: Analysis, unscreened: Readings) -> dict[str, Floats]:
+    """What references read while they were excluded. Those rows were never screened, so may hold fill values."""
+    session, lights = analysis.session, {}
+    for reference in analysis.campaign.solar_references:
+        if periods := [each for each in session.readings.excluded if each.serial in (None, reference.serial)]:
+            rows = np.flatnonzero(np.any([rows_within(unscreened, each) for each in periods], axis=0))
+            net = unscreened.signals[reference.serial].microvolts[rows] - session.zero(reference).at(session.time[rows])
+            light = net / (reference.sensitivity or np.nan)
+            lights[reference.serial] = np.full(len(session.time), np.nan)
+            lights[reference.serial][rows] = np.where(np.abs(light) < _MOST_LIGHT, light, np.nan)
+    return lights
+
+
 class Traces:
     """Sensitivities are corrected as the result is."""
 
-    def __init__(self, analysis: Analysis, result: Result) -> None:
+    def __init__(self, analysis: Analysis, result: Result, unscreened: Readings) -> None:
         self.result, self._session = result, analysis.session
         session, outcome, table = analysis.session, result.outcome, result.outcome.series
         order = np.argsort(outcome.points.time, kind="stable")
@@ -62,6 +78,7 @@ class Traces:
         self._lights = {each.serial: session.irradiance(each) for each in analysis.campaign.solar_references}
         if result.sensitivity:
             self._lights[result.instrument.serial] = session.net(result.instrument) / result.sensitivity
+        self._excluded = _excluded_light(analysis, unscreened)
 
     def _readings(self, rows: Integers) -> Fields:
         return {"time": self._time[rows], "angle": self._angles[rows], "value": self._values[rows]}
@@ -125,7 +142,11 @@ class Traces:
             ],
             "used": self._series(used),
             "unused": self._series(unused),
-            "irradiance": [{"serial": name} | self._line(light, start, end) for name, light in self._lights.items()],
+            "irradiance": [
+                {"serial": serial, "excluded": lights is self._excluded} | self._line(light, start, end)
+                for lights in (self._lights, self._excluded)
+                for serial, light in lights.items()
+            ],
             "temperature": self._line(self._session.temperature_of(self.result.instrument), start, end),
             "angle": self._against_angle(kept, rejected),
         }

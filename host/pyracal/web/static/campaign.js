@@ -1,6 +1,6 @@
 // The campaign and the chosen instrument, which Review and Issue share.
 
-import { $, UNIT, fill, fixed, make, tag } from "./dom.js";
+import { $, UNIT, fill, fixed, make, prose, tag } from "./dom.js";
 import { act, get, isWorking, pause, post, say } from "./server.js";
 
 export let campaign = null;
@@ -58,7 +58,7 @@ async function load(asked) {
   } catch (error) {
     take(null);
     $("#no-campaign h1").textContent = "There is nothing to review yet";
-    $("#no-campaign p").textContent = error.message;
+    fill($("#no-campaign p"), prose(error.message));
     $("#no-campaign button").hidden = false;
   }
 }

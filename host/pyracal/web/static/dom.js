@@ -70,6 +70,10 @@ export function offer(select, choices) {
   );
 }
 
+/** A message of pyracal's, with the commands that it names set as code. */
+export const prose = (text) =>
+  text.split(/`(pyracal [^`]*)`/).map((part, index) => (index % 2 ? make("code", part) : part));
+
 export function onSubmit(form, action) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -81,8 +85,10 @@ const SIGNS = { good: "✓", poor: "✕", heed: "!", plain: "" };
 export const tag = (kind, text) => make(`span.tag.${kind}`, `${SIGNS[kind]} ${text}`.trim());
 
 const known = (value) => value !== null && value !== undefined;
-export const fixed = (value, places) => (known(value) ? value.toFixed(places).replace("-", "−") : "–");
-export const signed = (value, places) => (value > 0 ? "+" : "") + fixed(value, places);
+export function fixed(value, places) {
+  return known(value) ? (+value.toFixed(places) || 0).toFixed(places).replace("-", "−") : "–"; // never −0.00
+}
+export const signed = (value, places) => (+value?.toFixed(places) > 0 ? "+" : "") + fixed(value, places);
 export const digits = (value, count = 5) => (known(value) ? value.toPrecision(count) : "–");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

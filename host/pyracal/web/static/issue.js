@@ -1,7 +1,7 @@
 // Previewing a draft, and issuing it.
 
 import { campaign, chosen, headline, onChange, take } from "./campaign.js";
-import { $, fill, make, onSubmit, table, tag } from "./dom.js";
+import { $, fill, make, onSubmit, prose, table, tag } from "./dom.js";
 import { downloads } from "./register.js";
 import { act, address, post } from "./server.js";
 
@@ -22,24 +22,20 @@ function forget() {
   $("#issue-it").disabled = true;
 }
 
-function whatItDoes({ action, earlier, withdrawn, differences, asked }) {
-  if (!earlier) return make("p", "It replaces nothing: these measurements have no certificate yet.");
-  const number = make("b.whole", earlier);
-  if (action === "issue")
-    return make("p", "It would replace ", number, withdrawn ? ", which was withdrawn." : ", which then becomes void.");
-  if (withdrawn) return make("p", number, " was withdrawn, and this result does not correct it.");
-  if (action === "hold")
-    return make(
-      "p",
-      number,
-      " stands, and says something else.",
-      !asked && " To replace it, give a reason and preview again.",
-    );
-  return make(
-    "p",
-    number,
-    differences.length ? " stands, with the same result." : " stands, and says the same. There is nothing to issue.",
-  );
+function howToReplace({ takes_reason: takesReason }) {
+  if (takesReason) return "To replace it, give a reason and preview again.";
+  return "A reason given here cannot replace it, as this may be a slip. It takes the instrument's own keys in the campaign file.";
+}
+
+function whatItDoes(seen) {
+  if (!seen.earlier) return "It replaces nothing: these measurements have no certificate yet.";
+  const number = make("b.whole", seen.earlier);
+  const fate = seen.withdrawn ? "was withdrawn" : "then becomes void";
+  if (seen.action === "issue") return ["It would replace ", number, `, which ${fate}.`];
+  if (seen.withdrawn) return [number, ` was withdrawn, and this result does not correct it. ${howToReplace(seen)}`];
+  if (seen.action === "hold") return [number, ` stands, and says something else. ${howToReplace(seen)}`];
+  if (seen.differences.length) return [number, " stands, with the same result."];
+  return [number, " stands, and says the same. There is nothing to issue."];
 }
 
 function proposal(seen) {
@@ -61,9 +57,16 @@ function proposal(seen) {
         "p",
         "The result does not conform, so the document is no calibration certificate, and lists the departures.",
       ),
-    whatItDoes(seen),
+    make("p", whatItDoes(seen)),
+    seen.action === "issue" &&
+      seen.reason &&
+      make(
+        "p",
+        `The reason that it prints${seen.takes_reason ? "" : ", from the campaign file"}: `,
+        make("b", seen.reason),
+      ),
     rows.length > 0 && table(["", "Was", "Now"], rows),
-    seen.advice && make("p.quiet", seen.advice),
+    seen.advice && make("p.quiet", prose(seen.advice)),
     seen.warnings.map((text) => make("p", tag("heed", "Warning"), " ", text)),
   ];
 }
@@ -80,16 +83,23 @@ async function preview() {
     make("div.row.tools", make("h2", "Draft"), link),
     make("iframe", { src: `${src}#navpanes=0&view=FitH`, title: "The draft" }),
   );
-  $("#replacing").hidden = !(seen.earlier && seen.differences.some((each) => each.material));
+  $("#replacing").hidden = !seen.takes_reason;
   explain(proposal(seen));
   draft = seen;
   $("#issue-it").disabled = !seen.can_be_issued;
 }
 
+/** With no answer, it may have been issued all the same. */
+function refused(error) {
+  const state = $("#unreachable").hidden ? tag("poor", "Not issued") : tag("heed", "Look in the register");
+  explain(make("div.beside", make("h2", "Issuing"), state), make("p", prose(error.message)));
+  throw error;
+}
+
 async function issue() {
   const { key, serial } = draft;
   forget();
-  const issued = await post("issue", { key });
+  const issued = await post("issue", { key }).catch(refused);
   take(issued.campaign);
   fill(
     $("#sheet"),
@@ -103,7 +113,7 @@ async function issue() {
     make("div.beside", make("h2", `Certificate of ${serial}`), tag("good", "Issued")),
     make("p", make("b", issued.text)),
     make("p.quiet", issued.written),
-    issued.advice && make("p", issued.advice),
+    issued.advice && make("p", prose(issued.advice)),
     make("div.row", downloads({ number: issued.number, serial })),
   );
 }

@@ -90,9 +90,11 @@ export function againstTime(result, traces, view, frame) {
   ];
   const few = traces.counts.kept <= FEW ? { mode: "markers", marker: KEPT } : {};
   const range = dates([view.start, view.end]);
-  const lights = traces.irradiance.map((light, index) =>
-    line(plain(light.serial), light, stroke(index), ".1f} W/m²", { yaxis: "y2", legend: "legend2" }),
-  );
+  const lights = traces.irradiance.map((light, index) => {
+    const style = light.excluded ? { color: GREY, dash: "dot", width: 2 } : stroke(index);
+    const name = plain(light.serial) + (light.excluded ? ", excluded" : "");
+    return line(name, light, style, ".1f} W/m²", { yaxis: "y2", legend: "legend2" });
+  });
   const data = [
     line("Readings", traces.kept, { color: GREY, width: 1.2 }, `.5~r} ${UNIT}`, few),
     ...marks(sets, frame),

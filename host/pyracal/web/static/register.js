@@ -133,6 +133,7 @@ async function showDrift(serial) {
 async function withdraw(reason) {
   const row = await post("withdraw", { number: withdrawing.number, serial: withdrawing.serial, reason });
   await Promise.all([show(), readAgain()]); // it may have been a reference's
+  words.focus({ preventScroll: true }); // the button has gone with its row
   return [
     `Withdrew ${row.number} of ${row.serial}.${row.customer && ` Tell ${row.customer}.`} ${row.dependants}`,
     "warn",

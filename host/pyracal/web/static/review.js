@@ -14,6 +14,7 @@ import {
   make,
   offer,
   onSubmit,
+  prose,
   signed,
   table,
   tag,
@@ -27,6 +28,7 @@ const VERDICTS = {
   MISSED: ["poor", "Missed"],
   advice: ["heed", "Advice"],
   operator: ["plain", "Confirm"],
+  idle: ["plain", "No series"],
 };
 const PERIODS_SHOWN = 4;
 const fields = $("#exclude").elements;
@@ -62,7 +64,7 @@ function finding(each) {
     make("p", each.text),
     lines.length
       ? make("details", make("summary", "What to do"), advice, make("pre", lines.join("\n")))
-      : advice && make("p.quiet", advice),
+      : advice && make("p.quiet", prose(advice)),
     periodsOf(each),
   ];
 }

@@ -1,6 +1,6 @@
 // Asks pyracal, and tells the user how it went.
 
-import { $, capital } from "./dom.js";
+import { $, capital, fill, prose } from "./dom.js";
 
 const SHOWN_MS = 8000;
 let working = false;
@@ -25,7 +25,7 @@ export const post = (name, body = {}) =>
 export function say(text, kind = "info", stays = kind !== "info") {
   clearTimeout(timer);
   Object.assign($("#message"), { hidden: !text, className: `bar ${kind}` });
-  $("#message .text").textContent = text ?? "";
+  fill($("#message .text"), prose(text ?? ""));
   if (!stays) timer = setTimeout(say, SHOWN_MS);
 }
 

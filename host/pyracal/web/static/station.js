@@ -1,12 +1,28 @@
 // The station, live. It is asked only while this view is in sight.
 
 import { readAgain } from "./campaign.js";
-import { $, UNIT, capital, digits, fill, fixed, list, make, offer, onSubmit, second, table, tag } from "./dom.js";
+import {
+  $,
+  UNIT,
+  capital,
+  digits,
+  fill,
+  fixed,
+  list,
+  make,
+  offer,
+  onSubmit,
+  prose,
+  second,
+  table,
+  tag,
+} from "./dom.js";
 import { axis, dates, draw, plain, stroke } from "./plotting.js";
 import { act, get, pause, post } from "./server.js";
 
 const EVERY_S = 2;
 const PATIENCE_S = 7; // a station is silent for a few seconds around a scan
+const LEAST_SPAN_S = 300;
 const MOST_SAMPLES = 900;
 const note = $("#note").elements;
 let samples = []; // each a time, and the instruments then; none at a break
@@ -14,15 +30,9 @@ let heard = null;
 let watching = false;
 
 function showLink(kind, title, ...lines) {
-  const shown = [make("h1", title), lines.filter(Boolean).map((line) => make("p", line))];
-  if (
-    $("#link").textContent !==
-    shown
-      .flat()
-      .map((part) => part.textContent)
-      .join("")
-  )
-    fill($("#link"), shown); // or it is read aloud again
+  const shown = [make("h1", title), ...lines.filter(Boolean).map((line) => make("p", prose(line)))];
+  const text = shown.map((part) => part.textContent).join("");
+  if ($("#link").textContent !== text) fill($("#link"), shown); // or it is read aloud again
   $("#link").className = `card ${kind}`;
   $("#station").classList.toggle("stale", Boolean(kind));
   for (const each of document.querySelectorAll("#commands button")) each.disabled = kind === "bad";
@@ -134,8 +144,10 @@ function plot({ time, reading_age: age, instruments = [] }) {
       { ...shared, y: departures, yaxis: "y2", showlegend: false },
     ];
   });
+  const now = time ?? heard;
+  const range = dates([Math.min(samples[0]?.time ?? now, now - LEAST_SPAN_S) - 5, now + 5]);
   draw($("#live-plot"), traces, {
-    xaxis: axis("The station's time (UTC)", { type: "date", anchor: "y2" }),
+    xaxis: axis("The station's time (UTC)", { type: "date", anchor: "y2", range, fixedrange: true }),
     yaxis: axis("Signal, µV", { domain: [0.54, 1] }),
     yaxis2: axis("F(j) from mean, %", { domain: [0, 0.46] }),
     margin: { l: 76, r: 12, t: 34, b: 64 },

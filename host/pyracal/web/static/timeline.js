@@ -70,7 +70,8 @@ function showBand(start, end) {
 }
 
 function typed(field) {
-  const text = field.value.trim().replace(" ", "T");
+  const [day, time = field === fields.end ? "23:59:59" : "00:00"] = field.value.trim().split(/[ T]+/);
+  const text = `${day}T${time}`;
   return Date.parse(/:\d\d(Z|[+-]\d\d:\d\d)$/.test(text) ? text : `${text}Z`) / 1000;
 }
 
