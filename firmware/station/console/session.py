@@ -97,6 +97,7 @@ class Session:
 
     async def _answer(self, line: bytes) -> "Iterable[bytes]":
         if line[0] != _FRAMED:
+            self._last_request, self._last_answer = b"", (True, None)  # no host is waiting, and its room may be needed
             answer = await self._execute(line.decode())
             from . import typed
 

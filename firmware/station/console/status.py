@@ -5,7 +5,6 @@ import gc
 from .. import heap
 from ..drivers import faults
 from ..storage import diagnostics, store
-from . import complaints
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,8 +13,6 @@ if TYPE_CHECKING:
     from ..sequences.base import Base
     from ..storage.journal import Journal
     from ..timing.clock import Clock
-
-heap.unload(complaints)  # it goes when this module does
 
 _WARN_DAYS = 4
 
@@ -104,6 +101,9 @@ class Status:
         elif sequence and book.space() < _WARN_DAYS * sequence.daily_bytes():
             found.append("the flash has room for under %d days; pull soon" % _WARN_DAYS)
         if sequence:
+            from . import complaints
+
+            heap.unload(complaints)
             found += sequence.rig.problems(now) + complaints.of_instruments(sequence.rig, now)
             if self._campaign.settings.running and self._clock.known:
                 found.append(sequence.rig.progress.zero_problem(now))

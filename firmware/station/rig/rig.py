@@ -127,11 +127,14 @@ class Rig:
         if pacer.bus:
             await pacer.bus.identify(time)
         if self.leads.due(time, self._between_series) and pacer.gate.clear():
-            from ..measuring import wires
+            try:
+                from ..measuring import wires
 
-            if not heap.roomy():
-                heap.unload(wires)
-            await wires.test(self.setup, pacer, self.leads, self._note, self.report)
+                if not heap.roomy():
+                    heap.unload(wires)
+                await wires.test(self.setup, pacer, self.leads, self._note, self.report)
+            except MemoryError:
+                pass  # a long reply has the room; the round goes on before the next reading
 
     def _note(self, kind: int, payload: bytes) -> None:
         self._recorder.append(kind, self.clock.now(), payload, self.zero)
