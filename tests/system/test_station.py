@@ -102,7 +102,10 @@ def test_a_zero_on_command(station):
 
 @pytest.mark.parametrize(
     "keys",
-    [{}, {"thermometer": "thermistor", "thermistor": {"channel": 4}, "wiring": "pseudo-differential"}],
+    [
+        {},
+        {"thermometer": "thermistor", "thermistor": {"channel": 4, "series": 100000}, "wiring": "pseudo-differential"},
+    ],
 )
 def test_air_temperature(station, keys):
     rig = station(instrument=wired(2), station=keys)
@@ -155,6 +158,19 @@ def test_instruments_are_followed_by_serial_when_channels_change(station):
     for serial, result in rig.results().items():
         assert result["series_used"] == 4
         assert result["sensitivity"] == pytest.approx(rig.scenario.truth[serial], rel=1e-4)
+
+
+def test_channels_that_are_exchanged_only_in_the_set_up_stop_the_calibration(station):
+    rig = station(instrument=wired(3))
+    rig.runtime.run(700)
+    rig.link.ask("stop")
+    for instrument, channel in zip(rig.scenario.campaign.tests, (3, 2)):
+        instrument.channel = channel
+    operations.configure(rig.link, rig.scenario.campaign)
+    rig.link.ask("start")
+    rig.runtime.run(700)
+    with pytest.raises(InputError, match="recorded_as"):
+        rig.results()
 
 
 def test_last_years_readings_are_not_mixed_in(station):

@@ -8,6 +8,7 @@ from ...campaign.rules import refusal
 from ...campaign.write import value
 from ...errors import InputError
 from ...findings import Finding
+from . import moves
 from .runs import Run
 
 Entry = dict[str, Any]  # one instrument of a set-up
@@ -114,13 +115,22 @@ def _disagreement(instrument: Instrument, place: Place, run: Run, entry: Entry) 
     return f"{text}, and nothing on {place}. For those records, {restore}"
 
 
+def _really_moved(place: Place, agreeing: list[tuple[Run, Entry]], run: Run, entry: Entry) -> bool:
+    """To a place that was free, where no other signal can be its own; or as its signal bears out."""
+    entries = _as_recorded(run)
+    others = [index for index, other in enumerate(entries) if _recorded_place(other) == place]
+    if not (others and agreeing):
+        return bool(agreeing)
+    longest, there = max(agreeing, key=lambda sighting: len(sighting[0].readings))
+    return moves.signal_followed((longest, _as_recorded(longest).index(there)), run, entries.index(entry), others[0])
+
+
 def _require_place(campaign: Campaign, instrument: Instrument, sightings: list[tuple[Run, Entry]]) -> None:
-    """An instrument may have moved to a place that was free: no other signal can then be its own."""
     if not (place := _place(instrument)):
         return
-    elsewhere = [(run, entry) for run, entry in sightings if _recorded_place(entry) != place]
-    for run, entry in elsewhere:
-        if len(elsewhere) == len(sightings) or _recorded_on(run, place):
+    agreeing = [(run, entry) for run, entry in sightings if _recorded_place(entry) == place]
+    for run, entry in sightings:
+        if _recorded_place(entry) != place and not _really_moved(place, agreeing, run, entry):
             raise ChannelsDiffer(str(refusal(campaign, instrument, _disagreement(instrument, place, run, entry))))
 
 
