@@ -4,6 +4,7 @@ import pytest
 
 from helpers import HOUR, MIDNIGHT, MORNING, REFERENCE, codes, wired, write_campaign
 from pyracal import InputError, loading
+from pyracal.station.link import operations
 from pyracal.station.link.configuration import station_config
 
 FRONT_END = {"supply": "bipolar", "series_resistance": 1100}
@@ -85,6 +86,8 @@ def test_every_range_gives_the_truth(station):
         assert "station-audited" in [note["code"] for note in results[serial]["notes"]]
     assert "Range at gain 4, chip 1" in terms(results["T3"]) and not [t for t in terms(results["T9"]) if "Range" in t]
     assert "Shunt, T8" in terms(results["T8"])
+    for serial in ("T6", "T7", "T8"):  # amplified, and so neither implausible nor photodiodes
+        assert "wrong-unit" not in codes(results[serial]) and "Spectral" not in str(terms(results[serial]))
     assert results["T8"]["current_sensitivity"] == pytest.approx(rig.scenario.truth["T8"] / 100, rel=1e-4)
     offsets = {term["name"]: term for term in results["T9"]["budget"]}
     assert offsets["Zero and thermal offset, T9"]["size"] == 3  # not the 7 W/m² that the input current gives
@@ -199,10 +202,32 @@ def test_each_body_has_its_own_temperature_in_the_correction(station):
     assert [row["body"] for row in status["instruments"][1:4]] == pytest.approx([status["air"] + 6] * 3, abs=0.2)
     for serial, truth in rig.scenario.truth.items():  # by the air's, the first three would be 1.8 % off
         assert results[serial]["sensitivity"] == pytest.approx(truth, rel=5e-4), serial
+        assert "body-probe-dead" not in codes(results[serial])
     rig.scenario.body_sensors["T3"].connected = False
     rig.runtime.run(70)
     assert rig.status()["problems"] == ["the body sensor of T3: the Pt100 is open"]
     assert [name for name, verdict, _ in rig.link.ask("selftest", 60) if verdict == "FAIL"] == ["body sensor, T3"]
+
+
+def test_the_leads_of_a_two_wire_pt100_are_found_at_night(station):
+    rig = station(
+        at=DAWN, instrument=table(*({"pt100": {"channel": n}, "temperature_coefficient": -0.2} for n in (4, 5)))
+    )
+    sensor = rig.scenario.body_sensors["T1"]
+    sensor.resistance = lambda celsius, true=sensor.resistance: true(celsius) + 3.5
+    rig.runtime.run(6 * HOUR)
+    assert [serial for serial, result in rig.results().items() if "body-offset" in codes(result)] == ["T1"]
+
+
+def test_readings_across_two_shunts_are_not_pooled_in_silence(station):
+    rig = station(instrument=table({"loop": {"shunt": 100}}, {}))
+    rig.runtime.run(SERIES)
+    rig.link.ask("stop")
+    rig.scenario.campaign.tests[0].loop.shunt = 100.8
+    operations.configure(rig.link, rig.scenario.campaign)
+    rig.link.ask("start")
+    rig.runtime.run(SERIES)
+    assert [serial for serial, result in rig.results().items() if "shunt-changed" in codes(result)] == ["T1"]
 
 
 def test_a_body_sensor_may_not_take_another_channel(station):

@@ -141,15 +141,24 @@ def test_two_sensors_at_one_address_are_named(station):
     assert done.exit_code == 3 and "garbled replies from 1" in done.output
 
 
-def test_a_new_stored_sensitivity_changes_the_factor_to_todays(station):
-    rig = station(instrument=ANALOGUE + modbus_sensors(1, "hukseflux"))
+@pytest.mark.parametrize("kind", ["hukseflux", "kipp-zonen"])  # the second has no register for it
+def test_a_new_stored_sensitivity_changes_the_factor_to_todays(station, kind):
+    rig = station(instrument=ANALOGUE + modbus_sensors(1, kind))
     rig.runtime.run(2 * SERIES)
     sensor = rig.scenario.sensors["M1001"]
     sensor.sensitivity *= 1.01
     rig.runtime.run(2 * SERIES)
     result = rig.results()["M1001"]
-    assert result["irradiance_factor"] == pytest.approx(sensor.sensitivity / rig.scenario.truth["M1001"], rel=1e-4)
+    assert result["irradiance_factor"] == pytest.approx(sensor.sensitivity / rig.scenario.truth["M1001"], rel=2e-4)
     assert "sensor-changed" in codes(result)
+
+
+def test_an_irradiance_of_the_wrong_scale_gets_no_factor(station):
+    rig = station(instrument=ANALOGUE + modbus_sensors(1, "hukseflux"))
+    rig.scenario.sensors["M1001"].sensitivity /= 10
+    rig.runtime.run(SERIES)
+    result = rig.results()["M1001"]
+    assert result["irradiance_factor"] is None and "no-irradiance-factor" in codes(result)
 
 
 def test_a_map_of_ones_own_with_no_raw_signal(station):

@@ -15,7 +15,7 @@ heap.unload(wires)
 heap.unload(resistance)
 
 _LIT_MICROVOLTS = 300  # on the smallest range; no thermal offset is that large
-_OPEN = "open wire; check both leads and their terminals"
+_OPEN = "open wire; check both leads and their terminals, or give a resistance of over 100 kohm"
 
 
 def _loop(instrument: "Instrument", microvolts: float, per_count: float) -> tuple[str, str]:

@@ -35,7 +35,7 @@ def of_instruments(rig: "Rig", now: int) -> list[str]:
         if _zero_is_large(rig, index):
             leaking.append(entry.serial)
     return (
-        _named(broken, "open wire on %s; check the leads and terminals, and a loop's supply")
+        _named(broken, "open wire on %s; check the leads, the terminals, a loop's supply, or a large resistance")
         + _named(overloaded, "overload on %s, whose readings are then lost; give a larger sensitivity or full_scale")
         + _named(leaking, "the zero of %s is too large for a thermal offset; look for a wet cable or terminal")
     )

@@ -42,7 +42,9 @@ class Zero:
             return ""
         others = " and %d more" % (len(self._lit) - 1) if len(self._lit) > 1 else ""
         name = self._instruments[self._lit[0]].serial + others
-        return "the zero of %s was taken in light, and is not used; look for a lamp or a wet cable" % name
+        return (
+            "the zero of %s was taken in light, and is not used; look for a lamp, a wet cable or a wrong shunt" % name
+        )
 
     def discard(self) -> None:
         self._sums = [0] * len(self.codes)

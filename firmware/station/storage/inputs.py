@@ -38,5 +38,7 @@ class Wiring:
         if self.differential:
             return [channel]
         if not channel % INPUTS:
-            raise Refused("a thermistor or Pt100 needs two neighbouring inputs of one chip")
+            raise Refused(
+                "a thermistor or Pt100 needs two neighbouring inputs of one chip, unlike channel %d" % channel
+            )
         return [channel, channel + 1]

@@ -113,7 +113,10 @@ def _result(session: Session, method: Description, test: Instrument, outcome: Ou
         inputs = Inputs(session, outcome, result.stated_temperature)
         result.budget = budget.build(inputs, test, outcome.used, method.equation)
         findings += large_terms.check(result.budget)
-        result.output = electrical.describe(session, test, outcome, result.sensitivity, result.budget.expanded_percent)
+        result.output, of_output = electrical.describe(
+            session, test, outcome, result.sensitivity, result.budget.expanded_percent
+        )
+        findings += of_output
         result.curve = angles.curve(session, outcome.used)
         _read_curve(session, method, result)
     findings.sort(key=lambda finding: not finding.departure)

@@ -48,5 +48,10 @@ class Connection(Table):
         return self.thermistor or self.pt100
 
     @property
+    def amplified(self) -> bool:
+        """Whether it has an output stage, so that the size of its signal says nothing of its detector."""
+        return bool(self.dark_millivolts or self.grounded or (self.full_scale or 0) >= 1000)
+
+    @property
     def dark_millivolts(self) -> float:
         return 4 * self.loop.shunt if self.loop else self.live_zero or 0

@@ -42,7 +42,7 @@ def is_photodiode(instrument: Instrument, sensitivity: float | None = None) -> b
     if _SILICON.search(plain(instrument.kind) + model) or _SILICON_MODELS.search(model):
         return True
     large = (instrument.sensitivity or sensitivity or 0) > _PHOTODIODE_MICROVOLTS
-    return large and not instrument.kind and not _THERMOPILE_MODELS.search(model)
+    return large and not (instrument.kind or instrument.amplified) and not _THERMOPILE_MODELS.search(model)
 
 
 def unlike(reference: Instrument, test: Instrument, sensitivity: float | None = None) -> str | None:

@@ -116,7 +116,7 @@ def _far_from_nominal(instrument: Instrument, sensitivity: float) -> list[Findin
 def implausible(instrument: Instrument, sensitivity: float) -> list[Finding]:
     """Thermopiles and photodiodes give 2 to 200 µV/(W/m²). Anything else needs its nominal value or its kind."""
     nominal = instrument.sensitivity or instrument.logged_with
-    low, high = (nominal / 20, nominal * 20) if nominal else (0.5, 500)
+    low, high = (nominal / 20, nominal * 20) if nominal else (0.5, 2500 if instrument.amplified else 500)
     if low < sensitivity < high or instrument.kind and not nominal:
         return _far_from_nominal(instrument, sensitivity)
     text = f"A sensitivity of {sensitivity:.3g} µV/(W/m²) is not plausible"

@@ -171,6 +171,8 @@ def _doubt(session: Session, name: str, celsius: float, usual: Usual, where: str
     departure = (suspect or not _NEVER_K[0] <= beyond <= _NEVER_K[1]) and not vouched
     advice = f"In °F it would be {(celsius - 32) / 1.8:z.0f} °C. " if beyond > 0 or suspect else ""
     advice += 'Check the probe and the latitude, and state temperature_unit = "C" or "F" in [[data]].'
+    if not any(data.files for data in session.campaign.data):
+        advice = "Check the latitude, and the probe's wires, its curve and its series resistor."
     text = f"A mean {name} of {celsius:.0f} °C is unlikely {where}."
     if beyond <= _SUSPECT_K and suspect:
         text = f"The {name}, with a mean of {celsius:.0f} and no unit, moves as one in °F does."

@@ -4,12 +4,14 @@ import numpy as np
 
 from ... import times
 from ...campaign import Instrument
+from ...data.readings import own_temperature
 from ...findings import Finding
 from ..steps import electrical
 from ..steps.session import Session
 from .blunders import whose
 
 _WARMEST, _COLDEST = 8, -45  # W/m²; class C allows a thermal offset of 41
+_NIGHT_KELVIN = 8
 _USUAL_MICROVOLTS = 10  # per W/m²
 
 
@@ -54,6 +56,19 @@ def _other_resistance(session: Session, instrument: Instrument) -> list[Finding]
     return [Finding("resistance-differs", text, serial=whose(instrument), advice=advice)]
 
 
+def _body_far_from_air(session: Session, instrument: Instrument) -> list[Finding]:
+    """With no sun a body is near the air. Each ohm in the leads of a two-wire Pt100 adds 2.6 K."""
+    if not instrument.body_sensor or session.campaign.indoor:
+        return []
+    apart = session.readings.extra(own_temperature(instrument.serial)) - session.readings.extra("temperature")
+    apart = apart[session.sun.night_rows]
+    if not np.isfinite(apart).any() or abs(kelvin := float(np.nanmedian(apart))) <= _NIGHT_KELVIN:
+        return []
+    text = f"At night the body of {instrument.serial} read {kelvin:+.0f} K from the air."
+    advice = "Check its series resistor and its curve, and give a Pt100 four wires."
+    return [Finding("body-offset", text, session.corrects_temperature(instrument), whose(instrument), advice=advice)]
+
+
 def _reprogrammed(session: Session, instrument: Instrument) -> list[Finding]:
     own = session.readings.signals[instrument.serial].input
     if not (own and own.stored and own.stored.since > session.time[0]):
@@ -67,5 +82,5 @@ def check(session: Session) -> list[Finding]:
     for instrument in session.campaign.instrument:
         if session.readings.signals[instrument.serial].on_station:
             findings += _large_zero(session, instrument) + _other_resistance(session, instrument)
-        findings += _reprogrammed(session, instrument)
+        findings += _body_far_from_air(session, instrument) + _reprogrammed(session, instrument)
     return findings

@@ -4,11 +4,10 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
-from ...arrays import Mask
 from ...campaign import Instrument
-from ...data.readings import LIT, Resistance, own_irradiance, step_of
+from ...data.readings import Resistance
+from ...findings import Finding
+from . import reported
 from .outcome import Outcome
 from .session import Session
 
@@ -50,45 +49,19 @@ def input_current_microvolts(session: Session, instrument: Instrument) -> float:
     return ohms(session, instrument) * (0.15 if own and own.bypassed else 0.002)
 
 
-def _rows_of_result(session: Session, test: Instrument, outcome: Outcome) -> Mask:
-    """Where it was lit within a series that was used."""
-    edges = np.zeros(len(session.time) + 1, int)
-    np.add.at(edges, np.searchsorted(session.time, outcome.used["start"], "left"), 1)
-    np.add.at(edges, np.searchsorted(session.time, outcome.used["end"], "right"), -1)
-    return (np.cumsum(edges[:-1]) > 0) & (session.readings.signals[test.serial].state == LIT)
-
-
-def _irradiance_factor(
+def describe(
     session: Session, test: Instrument, outcome: Outcome, sensitivity: float, percent: float
-) -> tuple[float, float] | None:
-    """The irradiance by the new sensitivity, over that which the sensor reported; and its uncertainty in %.
-
-    Only readings since its stored sensitivity last changed tell how it reports today.
-    """
-    signal, reported = session.readings.signals[test.serial], session.readings.extra(own_irradiance(test.serial))
-    by_result = signal.microvolts / sensitivity / session.thermal(test, session.temperature_of(test))
-    rows = _rows_of_result(session, test, outcome) & np.isfinite(by_result) & (reported > 0)
-    if signal.input and signal.input.stored:
-        rows &= session.time >= signal.input.stored.since
-    if not rows.any():
-        return None
-    rows &= reported >= reported[rows].max() / 3
-    ratios = by_result[rows] / reported[rows]
-    steady = np.abs(ratios / np.median(ratios) - 1) <= 0.02  # its own filter lags at a cloud's edge
-    if not steady.any():
-        return None
-    rounding = 100 * step_of(reported[rows]) / math.sqrt(3) / reported[rows].mean()
-    return float(by_result[rows][steady].sum() / reported[rows][steady].sum()), math.hypot(percent, rounding)
-
-
-def describe(session: Session, test: Instrument, outcome: Outcome, sensitivity: float, percent: float) -> Electrical:
+) -> tuple[Electrical, list[Finding]]:
     """`percent` is the sensitivity's expanded uncertainty."""
     own, fields = session.readings.signals[test.serial].input, {}
+    findings: list[Finding] = []
     if test.loop:
         fields["current_sensitivity"] = sensitivity / test.loop.shunt
     if own and own.resistance:
         fields |= {"resistance": own.resistance.ohms, "resistance_uncertainty": resistance_uncertainty(own.resistance)}
-    if own and own.digital and (factor := _irradiance_factor(session, test, outcome, sensitivity, percent)):
-        fields |= {"irradiance_factor": factor[0], "irradiance_factor_uncertainty_percent": factor[1]}
+    if own and own.digital:
+        factor, findings = reported.factor(session, test, outcome, sensitivity, percent)
+        if factor:
+            fields |= {"irradiance_factor": factor.value, "irradiance_factor_uncertainty_percent": factor.percent}
     serial, stored = own.stored[:2] if own and own.stored else (None, None)
-    return Electrical(stored_serial=serial, stored_sensitivity=stored, **fields)
+    return Electrical(stored_serial=serial, stored_sensitivity=stored, **fields), findings

@@ -12,6 +12,8 @@ def signal(test: Instrument) -> tuple[str, str]:
         return "I − 4000", "the loop current I in µA"
     if test.live_zero:
         return f"V − {1000 * test.live_zero:g}", "the instrument's signal V in µV"
+    if test.modbus and test.logged_with:
+        return "V", f"V, which is {test.logged_with:g} µV for each W/m² that the sensor reports"
     return (
         "V",
         "the raw signal V in µV from the sensor's registers" if test.modbus else "the instrument's signal V in µV",

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ... import times
 from ...arrays import Floats
+from ...findings import Finding
 from ..readings import Input, Resistance, Stored, own_irradiance, own_temperature
 from . import journal
 from .runs import Run
 
-_NO_TEMPERATURE, _NO_IRRADIANCE = -(2**15), -(2**31)
+_QUANTITIES = (("temperature", own_temperature, -(2**15)), ("irradiance", own_irradiance, -(2**31)))  # and what is none
+_HELD_S = 120
 
 
 def _layout(run: Run) -> np.dtype:
@@ -24,6 +27,12 @@ def _layout(run: Run) -> np.dtype:
     return np.dtype(fields)
 
 
+def _held(column: Floats, recorded: list[int], time: Floats) -> Floats:
+    """A body sensor is not recorded with every reading. `recorded` has the rows with which it was."""
+    last = np.maximum.accumulate(np.where(np.isin(np.arange(len(column)), recorded), np.arange(len(column)), 0))
+    return np.where(np.abs(time - time[last]) <= _HELD_S, column[last], np.nan)
+
+
 def columns(run: Run) -> dict[str, Floats]:
     """For `Readings.extras`, with a row for each reading. A record of details follows the reading that it is of."""
     layout, rows = _layout(run), {reading.number: row for row, reading in enumerate(run.readings)}
@@ -33,19 +42,20 @@ def columns(run: Run) -> dict[str, Floats]:
         if record.kind == journal.DETAILS and len(record.payload) == layout.itemsize and record.number - 1 in rows
     ]
     table = np.frombuffer(b"".join(record.payload for record in own), layout)
+    recorded, time = (
+        [rows[record.number - 1] for record in own],
+        np.array([entry.time for entry in run.readings], float),
+    )
     found = {}
-    for name in layout.names or ():
-        quantity, _, index = name.partition(" ")
-        if quantity in ("temperature", "irradiance"):
-            key, none = (
-                (own_temperature, _NO_TEMPERATURE) if quantity == "temperature" else (own_irradiance, _NO_IRRADIANCE)
-            )
-            column = np.full(len(run.readings), np.nan)
-            column[[rows[record.number - 1] for record in own]] = np.where(
-                table[name] == none, np.nan, table[name] / 100
-            )
-            if np.isfinite(column).any() or run.setup.instruments[int(index)].get("body"):
-                found[key(run.setup.instruments[int(index)]["serial"])] = column
+    for index, entry in enumerate(run.setup.instruments):
+        for quantity, key, none in _QUANTITIES:
+            if (name := f"{quantity} {index}") in (layout.names or ()):
+                column = np.full(len(time), np.nan)
+                column[recorded] = np.where(table[name] == none, np.nan, table[name] / 100)
+                if np.isfinite(column).any() or entry.get("body") and quantity == "temperature":
+                    found[key(entry["serial"])] = (
+                        column if run.setup.is_digital(index) else _held(column, recorded, time)
+                    )
     return found
 
 
@@ -89,3 +99,19 @@ def input_of(run: Run, index: int) -> Input:
     if run.setup.is_digital(index):
         return Input(None, stored=_stored(run, index))
     return Input(run.setup.gain(index), _resistance(run, index))
+
+
+def changed_outputs(runs: list[Run], serials: list[str]) -> list[Finding]:
+    """Readings across two shunts cannot be pooled, and nobody can tell a new shunt from a corrected key."""
+    findings = []
+    for serial in serials:
+        own = [(run, entry) for run in runs for entry in run.setup.instruments if entry["serial"] == serial]
+        zeros = [entry.get("live_zero") if entry.get("loop") else None for _, entry in own]
+        if changes := [run for (run, _), zero, last in zip(own[1:], zeros[1:], zeros, strict=False) if zero != last]:
+            when = times.minute(changes[-1].readings[0].time)
+            tested = serial if own[-1][1]["role"] == "test" else None
+            advice = "Take the readings of one shunt, with start or end in [[data]]."
+            findings.append(
+                Finding("shunt-changed", f"The shunt of {serial} was changed at {when}.", True, tested, advice=advice)
+            )
+    return findings

@@ -16,7 +16,7 @@ from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...findings import Finding, Period
 from ..readings import Readings, concatenate
-from . import journal, mistimed, naming, visits
+from . import details, journal, mistimed, naming, visits
 from .runs import Journal, Run, complaints, journals_of
 from .store import Archive, open_archive
 from .table import slipped, table_of
@@ -87,6 +87,7 @@ def read_archive(
             + _flagged(campaign, runs, serials)
             + _site(campaign, runs)
             + _slips(runs)
+            + details.changed_outputs(runs, serials)
             + timing.findings
         )
         table.extent = [until or archive.last_numbers()]
