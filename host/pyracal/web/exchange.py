@@ -82,13 +82,13 @@ def _answer(work: Callable[[], Any]) -> Response:
         return JSONResponse({"error": text}, 500)
 
 
-def route(method: str, path: str, function: Callable[..., Any]) -> Route:
+def route(verb: str, path: str, function: Callable[..., Any]) -> Route:
     """`function` takes nothing, or one kind of `Asked`. It runs in a thread, so a silent station holds nothing up."""
     kinds = [parameter.annotation for parameter in inspect.signature(function).parameters.values()]
 
     async def endpoint(request: Request) -> Response:
         try:
-            if method == "POST":
+            if verb == "POST":
                 body = await request.body()
                 asked = [kind.model_validate_json(body) for kind in kinds]
             else:
@@ -97,4 +97,4 @@ def route(method: str, path: str, function: Callable[..., Any]) -> Route:
             return JSONResponse({"error": _worded(error)}, 400)
         return await run_in_threadpool(_answer, lambda: function(*asked))
 
-    return Route(path, endpoint, methods=[method])
+    return Route(path, endpoint, methods=[verb])
