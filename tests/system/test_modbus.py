@@ -60,6 +60,11 @@ def test_sensors_serve_in_every_role_with_no_chip_at_all(station, method):
     assert "station-audited" in [note["code"] for note in result["notes"]]
 
 
+def test_an_empty_flash_is_no_problem_for_an_indoor_run(station):
+    status = station(changes=tomllib.loads(demo_campaign("g207", mixed=True)[0])).status()
+    assert status["journal"]["days"] < 4 and not status["problems"]
+
+
 @pytest.mark.parametrize("kind", [None, "eko"])
 def test_eight_sensors_are_read_within_the_second_of_twenty_channels(station, kind):
     analogue = [{"serial": f"S26{n:05d}", "role": "test", "channel": n, "sensitivity": 10.25} for n in range(2, 21)]

@@ -43,6 +43,6 @@ async def measure(
         if compared := 0.75 < true / amperes < 1.25:  # or else another resistor is fitted
             amperes = true
     ohms = max(0, (sensor - switches) / amperes - series * (2 if setup.wiring.differential else 1))
-    if _NEGLIGIBLE_OHMS < ohms > instrument.ohms:
+    if ohms > max(_NEGLIGIBLE_OHMS, instrument.ohms):
         instrument.ohms = round(ohms)
     return ohms, compared
