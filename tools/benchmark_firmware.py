@@ -1,4 +1,4 @@
-"""The firmware's budgets, on the emulated RP2040. It takes about ten minutes.
+"""The firmware's budgets, on the emulated RP2040. It takes about six minutes.
 
 python3 tools/run.py benchmark firmware [FOLDER WITH logging.py AND datetime.py]
 """

@@ -2,7 +2,7 @@
 
     python3 tools/run.py benchmark heap [--libraries FOLDER] [--only METHOD CHANNELS]
 
-Each of the four takes 10 to 25 minutes.
+Each of the four takes 4 to 11 minutes.
 """
 
 import argparse
