@@ -70,6 +70,11 @@ def _documents(analysis: Analysis, deliveries: dict[str, Delivery]) -> Contents:
     return contents
 
 
+def left_over(out: Path, written: list[Path]) -> list[Path]:
+    """The PDFs of certificates that lie in the folder, and that this run did not write."""
+    return sorted(path for path in out.glob("*.pdf") if path.with_suffix(".xml").exists() and path not in written)
+
+
 def write_results(
     analysis: Analysis, histories: dict[str, History], deliveries: dict[str, Delivery], out: Path
 ) -> list[Path]:

@@ -20,12 +20,12 @@ def run_calibration(
     """Calibrate, print the results, and exit with 3 where one does not conform or its certificate is held back."""
     with display.progress() as report:
         from ..api import calibrate as compute
+        from ..certificates.folder import left_over
 
         calibration = compute(campaign, out, certificate=certificate, draft=draft, reason=reason, progress=report)
     display.results(calibration.to_dict(), compare, against)
     print(f"Wrote {', '.join(path.relative_to(out).as_posix() for path in calibration.files)} in {out}")
-    certificates = [path for path in out.glob("*.pdf") if path.with_suffix(".xml").exists()]
-    if older := sorted(path.stem for path in certificates if path not in calibration.files):
+    if older := sorted(path.stem for path in left_over(out, calibration.files)):
         print(f"Not from this run: {', '.join(f'{stem}.pdf, {stem}.xml' for stem in older)}")
     if not (calibration.conforms and calibration.settled):
         raise typer.Exit(3)

@@ -13,7 +13,7 @@ from ..campaign.editing import Version
 from ..campaign.parsing import read_toml
 from ..certificates.comparison import histories_of
 from ..certificates.delivery import Delivery
-from ..certificates.folder import write_results
+from ..certificates.folder import left_over, write_results
 from ..certificates.previewing import Preview, issue, preview, standing
 from ..certificates.register import register_path
 from ..data.importers.logger import find_files
@@ -42,10 +42,9 @@ def _stamps(version: Version, campaign: Campaign) -> Stamps:
 
 def _told(out: Path, written: list[Path]) -> str:
     text = f"Wrote {', '.join(files.relative(path, out) for path in written)} in {out}."
-    older = sorted(path.name for path in out.glob("*.pdf") if path.with_suffix(".xml").exists() and path not in written)
-    return text + f" Not from this run: {', '.join(older)}; result.json and the labels do not go with those." * bool(
-        older
-    )
+    if older := ", ".join(path.name for path in left_over(out, written)):
+        text += f" Not from this run: {older}; result.json and the labels do not go with those."
+    return text
 
 
 @dataclass
