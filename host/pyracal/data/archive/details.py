@@ -22,7 +22,7 @@ def _layout(run: Run) -> np.dtype:
     for index, entry in enumerate(run.setup.instruments):
         if run.setup.is_digital(index):
             fields += [(f"temperature {index}", "<i2"), (f"irradiance {index}", "<i4"), (f"status {index}", "<u4")]
-        elif run.setup.is_extended and entry.get("body"):
+        elif entry.get("body"):
             fields.append((f"temperature {index}", "<i2"))
     return np.dtype(fields)
 
@@ -35,6 +35,8 @@ def _held(column: Floats, recorded: list[int], time: Floats) -> Floats:
 
 def columns(run: Run) -> dict[str, Floats]:
     """For `Readings.extras`, with a row for each reading. A record of details follows the reading that it is of."""
+    if not run.setup.is_extended:
+        return {}
     layout, rows = _layout(run), {reading.number: row for row, reading in enumerate(run.readings)}
     own = [
         record
@@ -42,10 +44,8 @@ def columns(run: Run) -> dict[str, Floats]:
         if record.kind == journal.DETAILS and len(record.payload) == layout.itemsize and record.number - 1 in rows
     ]
     table = np.frombuffer(b"".join(record.payload for record in own), layout)
-    recorded, time = (
-        [rows[record.number - 1] for record in own],
-        np.array([entry.time for entry in run.readings], float),
-    )
+    recorded = [rows[record.number - 1] for record in own]
+    time = np.array([reading.time for reading in run.readings], float)
     found = {}
     for index, entry in enumerate(run.setup.instruments):
         for quantity, key, none in _QUANTITIES:
