@@ -39,9 +39,10 @@ class Sun:
         return np.flatnonzero(self.elevation < NIGHT_DEGREES)
 
     @cached_property
-    def night_number(self) -> Integers:
-        """For each of `night_rows`, the day that its night ends on."""
-        return self.day[self.night_rows] + (self.hour_angle[self.night_rows] > 0)
+    def nights(self) -> list[Integers]:
+        """`night_rows`, night by night."""
+        ends_on = self.day[self.night_rows] + (self.hour_angle[self.night_rows] > 0)
+        return np.split(self.night_rows, np.flatnonzero(np.diff(ends_on)) + 1)
 
     def cosine(self, tilt: float, azimuth: float) -> Floats:
         """Of the angle of incidence on a plane; degrees, azimuth clockwise from north."""

@@ -1,6 +1,8 @@
 """From readings to a result for each test instrument."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -39,8 +41,13 @@ class Result:
     findings: list[Finding]
     stated_temperature: float | None = None  # °C at which the sensitivity holds
     curve: angles.Curve | None = None
-    at_angles: dict[str, AtAngle] = field(default_factory=dict)
+    to_read: dict[str, Callable[[], AtAngle]] = field(default_factory=dict)  # from the curve
     output: electrical.Electrical = electrical.Electrical()
+
+    @cached_property
+    def at_angles(self) -> dict[str, AtAngle]:
+        """Each has a budget of its own, so they wait until they are asked for."""
+        return {name: read() for name, read in self.to_read.items()}
 
     @property
     def period(self) -> tuple[float, float] | None:
@@ -118,7 +125,8 @@ def _result(session: Session, method: Description, test: Instrument, outcome: Ou
         )
         findings += of_output
         result.curve = angles.curve(session, outcome.used)
-        _read_curve(session, method, result)
+        if result.curve:
+            _choose_angles(session, method, result, result.curve)
     findings.sort(key=lambda finding: not finding.departure)
     return result
 
@@ -143,27 +151,35 @@ def _add_verdict_of_controls(session: Session, results: list[Result]) -> None:
             result.findings.insert(0 if finding.departure else len(result.findings), finding)
 
 
-def _read_curve(session: Session, method: Description, result: Result) -> None:
-    curve, used = result.curve, result.outcome.used
-    if not curve:
-        return
-    wanted = {"at_45": 45.0, "chosen": session.campaign.angle, "daily_sums": angles.daily_angle(session, used)}
+def _choose_angles(session: Session, method: Description, result: Result, curve: angles.Curve) -> None:
+    outcome = result.outcome
+    wanted = {"at_45": 45.0, "chosen": session.campaign.angle, "daily_sums": angles.daily_angle(session, outcome.used)}
+    read = partial(_at_angle, session, method, result.instrument, outcome, result.stated_temperature, curve)
     for name, angle in wanted.items():
         if angle is None:
             continue
+        result.to_read[name] = partial(read, angle)
         if not curve.covers(angle):
-            result.at_angles[name] = AtAngle(angle)
             text = (
                 f"No value is given at {angle:.0f}°, which was not measured: the series lie between"
                 f" {curve.angle.min():.0f}° and {curve.angle.max():.0f}° of {curve.name}."
             )
             result.findings.append(Finding("angle-not-measured", text, note=name != "chosen"))
-            continue
-        distance = (curve.angle - angle).abs()
-        near = distance <= max(5, distance.nsmallest(6).max())
-        inputs = Inputs(session, result.outcome, result.stated_temperature)
-        fitted = curve.fit(curve.angle[near])
-        spent = budget.build(inputs, result.instrument, used[near], method.equation, fitted, budget.ROWS_AT_AN_ANGLE)
-        result.at_angles[name] = AtAngle(
-            angle, float(1 / curve.fit(angle)), spent.expanded_percent, spent.coverage_factor
-        )
+
+
+def _at_angle(
+    session: Session,
+    method: Description,
+    test: Instrument,
+    outcome: Outcome,
+    stated_temperature: float | None,
+    curve: angles.Curve,
+    angle: float,
+) -> AtAngle:
+    if not curve.covers(angle):
+        return AtAngle(angle)
+    distance = (curve.angle - angle).abs()
+    near = distance <= max(5, distance.nsmallest(6).max())
+    inputs, fitted = Inputs(session, outcome, stated_temperature), curve.fit(curve.angle[near])
+    spent = budget.build(inputs, test, outcome.used[near], method.equation, fitted, budget.ROWS_AT_AN_ANGLE)
+    return AtAngle(angle, float(1 / curve.fit(angle)), spent.expanded_percent, spent.coverage_factor)

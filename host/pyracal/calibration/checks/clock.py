@@ -29,11 +29,12 @@ def _binned(time: Floats, signal: Floats) -> tuple[Floats, Floats] | None:
     good = np.isfinite(signal)
     if good.sum() > _MANY_ROWS:  # then the days that are not used are not binned either
         good[np.searchsorted(time, time[good.argmax()] + (_MOST_DAYS + 1) * 86400) :] = False
-    bins, label = np.unique(time[good] // _STEP_S, return_inverse=True)
-    if len(bins) < 60:
+    time, signal = time[good], signal[good]
+    starts = np.flatnonzero(np.diff(np.floor(time / _STEP_S), prepend=-np.inf))
+    if len(starts) < 60:
         return None
-    counts = np.bincount(label)
-    time, signal = np.bincount(label, time[good]) / counts, np.bincount(label, signal[good]) / counts
+    counts = np.diff(starts, append=len(time))
+    time, signal = np.add.reduceat(time, starts) / counts, np.add.reduceat(signal, starts) / counts
     recent = time < time[0] + _MOST_DAYS * 86400
     time, signal = time[recent], signal[recent]
     peak = np.quantile(signal, 0.98)

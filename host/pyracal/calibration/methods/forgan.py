@@ -18,9 +18,10 @@ from ...campaign.method import States
 from ...data.readings import LIT, SHADED
 from ...errors import InputError
 from ..steps import agreement, requirements, series
+from ..steps.groups import Cut
 from ..steps.outcome import PAIRED, Outcome
 from ..steps.session import Session
-from ..steps.tabulation import Ratio, body_column, rows_of, tabulate
+from ..steps.tabulation import Ratio, body_column, tabulate
 from ..uncertainty.inputs import Inputs
 from .description import ByRun, Demo, Description
 
@@ -122,7 +123,7 @@ def _solve(session: Session, test: Instrument, other: Instrument, correct: bool)
         b["irradiance"] = _global_irradiance(b, signal, light, not shaded_first)
     slices = series.cut(session.time, series.runs(np.isfinite(a["beam"]), session.gap_before))
     ratio = Ratio(test, signal, [(pyrheliometer, light)], averages_factors=False, corrected=True)
-    outcome = tabulate(session, ratio, rows_of(slices), LIMIT, b | {name + PAIRED: a[name] for name in a})
+    outcome = tabulate(session, ratio, Cut.of_slices(slices), LIMIT, b | {name + PAIRED: a[name] for name in a})
     outcome.series["start" + PAIRED] = np.array([a["start"][piece].min() for piece in slices], float)
     outcome.series["end" + PAIRED] = np.array([a["end"][piece].max() for piece in slices], float)
     # Nearly all of an instrument's value comes from the period in which it is lit.

@@ -10,9 +10,10 @@ from ...arrays import Floats
 from ...campaign import Instrument, survey
 from ...findings import Requirement
 from ..steps import requirements, series
+from ..steps.groups import Cut
 from ..steps.outcome import Outcome
 from ..steps.session import Session
-from ..steps.tabulation import Ratio, rows_of, tabulate
+from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
 from . import indoor
 from .description import ByRun, Demo, Description
@@ -118,7 +119,8 @@ def run(session: Session, test: Instrument) -> Outcome:
     reference = session.campaign.the("reference")
     irradiance = session.irradiance(reference)
     slices, settled = _exposures(session, test, irradiance)
-    outcome = tabulate(session, Ratio(test, session.net(test), [(reference, irradiance)]), rows_of(slices), _LIMIT)
+    ratio = Ratio(test, session.net(test), [(reference, irradiance)])
+    outcome = tabulate(session, ratio, Cut.of_slices(slices), _LIMIT)
     _stability_test(session, outcome, irradiance, slices, settled)
     _prefer_full_runs(outcome.series)
     outcome.requirements += [

@@ -7,6 +7,7 @@ import numpy as np
 from ...campaign import Instrument, detectors
 from ...findings import Requirement
 from ..steps import agreement
+from ..steps.groups import Cut
 from ..steps.outcome import Outcome
 from ..steps.requirements import enough_series, same_model
 from ..steps.session import Session
@@ -31,7 +32,7 @@ def from_runs(session: Session, test: Instrument, runs: list[Run]) -> Outcome:
     for run in runs:
         volts[run.last], light[run.last] = run.signal, run.against / (reference.sensitivity or np.nan)
     compared = Ratio(test, volts, [(reference, light)], averages_factors=False)
-    outcome = tabulate(session, compared, [np.array([run.last]) for run in runs], np.inf)
+    outcome = tabulate(session, compared, Cut.of_rows([np.array([run.last]) for run in runs]), np.inf)
     passed = np.array([run.stable for run in runs], bool)
     outcome.series["start"] = session.time[[run.first for run in runs]]
     outcome.series["used"] &= passed

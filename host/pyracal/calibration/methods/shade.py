@@ -11,6 +11,7 @@ from ...campaign.method import States
 from ...data.readings import LIT, SHADED, UNKNOWN
 from ...findings import Requirement
 from ..steps import agreement, requirements, sky
+from ..steps.groups import Cut
 from ..steps.outcome import Outcome
 from ..steps.phases import between, flanked, phases
 from ..steps.session import Session
@@ -91,7 +92,7 @@ def run(session: Session, test: Instrument) -> Outcome:
         extras = {"dni": session.dni, "irradiance": beam * volts / direct, "phase": shortest}
     extras["rotation"] = np.nan_to_num(session.readings.extra("rotation")) % 360
     ratio = Ratio(test, direct, [(session.campaign.the("pyrheliometer"), beam)], averages_factors=False)
-    outcome = tabulate(session, ratio, _series(session, before, lit, after), LIMIT, extras)
+    outcome = tabulate(session, ratio, Cut.of_rows(_series(session, before, lit, after)), LIMIT, extras)
     outcome.series["rotation"] = (outcome.series["rotation"] / 60).round() % 6 * 60
     outcome.balance = "rotation" if test.detector == "black-and-white" else None
     return outcome

@@ -9,9 +9,10 @@ import pandas as pd
 from ...campaign import Instrument
 from ...findings import Requirement
 from ..steps import requirements, series
+from ..steps.groups import Cut
 from ..steps.outcome import Outcome
 from ..steps.session import Session
-from ..steps.tabulation import Ratio, rows_of, tabulate
+from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
 from . import indoor
 from .description import Demo, Description, InCounts
@@ -87,7 +88,7 @@ def run(session: Session, test: Instrument) -> Outcome:
         slices = series.cut(session.time, runs, span=0)
     ratio = Ratio(test, session.net(test), [(reference, session.irradiance(reference))])
     extras = {"position": position, "wall": readings.extra("wall_temperature")}
-    outcome = tabulate(session, ratio, rows_of(slices), _LIMIT, extras)
+    outcome = tabulate(session, ratio, Cut.of_slices(slices), _LIMIT, extras)
 
     used = outcome.used
     outcome.requirements += _integrations(session, used) if seconds else _instantaneous_readings(used)

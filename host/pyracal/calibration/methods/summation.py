@@ -6,9 +6,10 @@ from ...arrays import Floats
 from ...campaign import Instrument
 from ...data.readings import DARK
 from ..steps import agreement, infrared, requirements, series, sky
+from ..steps.groups import Cut
 from ..steps.outcome import Outcome
 from ..steps.session import Session
-from ..steps.tabulation import Ratio, rows_of, tabulate
+from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
 from .description import ByRun, Demo, Description
 
@@ -29,9 +30,9 @@ def run(session: Session, test: Instrument) -> Outcome:
     usable = session.sun_is_high & session.taken(test) & session.taken(pyrheliometer)
     usable &= session.taken(diffuse, None) & (session.readings.signals[diffuse.serial].state != DARK)
     usable &= ~(beam < sky.BEAM_SHARE * (beam + sky_light)) & ~(session.dni < sky.LOWEST_DNI)
-    groups = rows_of(series.cut(session.time, series.runs(usable, session.gap_before)))
+    cut = Cut.of_slices(series.cut(session.time, series.runs(usable, session.gap_before)))
     ratio = Ratio(test, session.net_by_row(test), [(pyrheliometer, beam), (diffuse, sky_light)], averages_factors=False)
-    outcome = tabulate(session, ratio, groups, LIMIT, {"dni": session.dni} | infrared.extras(session))
+    outcome = tabulate(session, ratio, cut, LIMIT, {"dni": session.dni} | infrared.extras(session))
     infrared.add_plain_factors(session, test, outcome.series)
     return outcome
 

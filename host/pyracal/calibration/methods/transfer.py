@@ -11,9 +11,10 @@ from ...campaign import Instrument
 from ...data.readings import sample
 from ...findings import Requirement
 from ..steps import agreement, requirements, series, sky
+from ..steps.groups import Cut
 from ..steps.outcome import Outcome
 from ..steps.session import Session
-from ..steps.tabulation import Ratio, rows_of, tabulate
+from ..steps.tabulation import Ratio, tabulate
 from ..uncertainty.inputs import Inputs
 from .description import Demo, Description, InCounts
 
@@ -38,7 +39,7 @@ def _table(
 ) -> Outcome:
     extras = {"dni": session.dni} if session.campaign.with_role("pyrheliometer") else {}
     ratio = Ratio(test, session.net_by_row(test), [(session.campaign.the("reference"), light)])
-    return tabulate(session, ratio, rows_of(slices), limit, extras, fit)
+    return tabulate(session, ratio, Cut.of_slices(slices), limit, extras, fit)
 
 
 def _fair(session: Session) -> Mask:

@@ -54,8 +54,12 @@ def bins(found: Curve, used: pd.DataFrame) -> pd.DataFrame:
 
 def daily_angle(session: Session, used: pd.DataFrame) -> float:
     """The irradiance-weighted mean angle of a clear day in mid-campaign: this project's own definition."""
+    return session.shared(_mean_angle, float(used["start"].median()))
+
+
+def _mean_angle(session: Session, middle: float) -> float:
     campaign = session.campaign
-    time: Floats = float(used["start"].median()) + np.arange(-43200.0, 43200.0, 300.0)
+    time: Floats = middle + np.arange(-43200.0, 43200.0, 300.0)
     sun = sun_at(time, campaign.site)
     cosine = beam_cosine(campaign, sun)
     angle = np.degrees(np.arccos(np.clip(cosine, 0, 1))) if campaign.tilt else 90 - sun.elevation

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...arrays import Floats, Integers, Mask
 from ...findings import Finding, Period, Requirement
+from .groups import Cut
 
 PAIRED = "_paired"  # ends the name of a column that describes the readings which a series was paired with
 
@@ -18,26 +19,23 @@ class Points:
     def __init__(
         self,
         time: Floats,
-        rows: Integers,
-        sizes: Integers,
+        cut: Cut,
         kept: Mask,
         factor_at: Callable[[Integers], Floats],
         fit: Mask | None = None,
         limit: float = np.inf,
     ) -> None:
-        """`rows` are those of the session's `time`, series after series. `factor_at` takes any of them.
+        """`time` is the session's, and `factor_at` takes any of its rows.
 
         `fit` has a value for each of the session's rows. `limit` is that of the rejection, relative.
         """
         self._fit, self.limit = fit, limit
         self.kept, self.factor_at = kept, factor_at
-        self._time, self._sizes = time, sizes
-        starts = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
-        self._shifts, self._lengths = rows[starts] - starts, np.diff(starts, append=len(rows))
+        self._time, self._cut = time, cut
 
     @property
     def rows(self) -> Integers:
-        return np.repeat(self._shifts, self._lengths) + np.arange(len(self.kept))
+        return self._cut.rows()
 
     @property
     def time(self) -> Floats:
@@ -50,7 +48,7 @@ class Points:
 
     @property
     def series(self) -> Integers:
-        return np.repeat(np.arange(len(self._sizes)), self._sizes)
+        return np.repeat(np.arange(len(self._cut.sizes)), np.array(self._cut.sizes, int))
 
     @property
     def factor(self) -> Floats:

@@ -1,5 +1,7 @@
 """Cutting a log into series, and worst-first rejection within one."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...arrays import Floats, Integers, Mask
@@ -21,7 +23,7 @@ def cut(time: Floats, spans: list[tuple[int, int]], readings: int = READINGS, sp
     found = []
     for start, stop in spans:
         while True:
-            end = max(start + readings, int(np.searchsorted(time, time[start] + span - 1e-3)) + 1)
+            end = max(start + readings, int(time.searchsorted(time[start] + span - 1e-3)) + 1)
             if end > stop:
                 break
             found.append(slice(start, end))
@@ -30,13 +32,21 @@ def cut(time: Floats, spans: list[tuple[int, int]], readings: int = READINGS, sp
     return found
 
 
+def _lowest_first(values: Floats) -> Iterator[int]:
+    """Their places, the earlier of equals first. Few are asked for, so the rest are not sorted."""
+    left = values.copy()
+    while True:
+        yield (place := int(left.argmin()))
+        left[place] = np.inf
+
+
 def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
     """Which readings stay, when the ratio furthest from sum(top) / sum(bottom) goes first.
 
     `limit` is relative. A reading that is missing or not positive is rejected outright.
     """
     keep = (top > 0) & (bottom > 0)
-    rows = np.flatnonzero(keep)
+    rows = keep.nonzero()[0]
     if not len(rows):
         return keep
     tops, bottoms = top[rows], bottom[rows]
@@ -44,19 +54,17 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
     sum_top, sum_bottom = float(tops.sum()), float(bottoms.sum())
     # The margin keeps a reading that lies exactly on the limit, whatever the rounding.
     limit += 1e-13
-    if np.abs(ratios * (sum_bottom / sum_top) - 1).max() <= limit:
-        return keep
-    order = np.argsort(ratios, kind="stable")
-    low, high = 0, len(order) - 1
-    while low < high:
+    lows, highs = _lowest_first(ratios), (len(rows) - 1 - place for place in _lowest_first(-ratios[::-1]))
+    low, high = next(lows), next(highs)
+    for _ in range(len(rows) - 1):
         mean = sum_top / sum_bottom
-        below, above = 1 - ratios[order[low]] / mean, ratios[order[high]] / mean - 1
+        below, above = 1 - ratios[low] / mean, ratios[high] / mean - 1
         if max(below, above) <= limit:
             break
         if below > above + 1e-13:
-            worst, low = order[low], low + 1
+            worst, low = low, next(lows)
         else:
-            worst, high = order[high], high - 1
+            worst, high = high, next(highs)
         keep[rows[worst]] = False
         sum_top -= tops[worst]
         sum_bottom -= bottoms[worst]

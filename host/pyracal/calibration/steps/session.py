@@ -1,6 +1,6 @@
 """A campaign's readings, with what every method derives from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -65,11 +65,11 @@ class Session:
         self._irradiances: dict[str, Floats] = {}
         self._shared: dict[object, Any] = {}
 
-    def shared(self, derive: "Callable[[Session], Derived]") -> Derived:
-        """Something that is the same for every test instrument, worked out once."""
-        if derive not in self._shared:
-            self._shared[derive] = derive(self)
-        return self._shared[derive]
+    def shared(self, derive: Callable[..., Derived], *arguments: Hashable) -> Derived:
+        """`derive(session, *arguments)`, worked out once for all the test instruments that ask for it."""
+        if (key := (derive, *arguments)) not in self._shared:
+            self._shared[key] = derive(self, *arguments)
+        return self._shared[key]
 
     def periods(self, rows: Mask, reason: str, serial: str | None = None) -> tuple[Period, ...]:
         """That hold those rows. Rows up to half an hour apart are of one period."""

@@ -10,6 +10,7 @@ from ...arrays import ByRow, Floats, Integers, Mask
 from ...campaign import Campaign, Instrument
 from ...findings import Finding
 from . import response, series, sky
+from .groups import Among, Cut, Groups
 from .outcome import Outcome, Points
 from .session import Session
 
@@ -25,26 +26,6 @@ class Ratio:
     corrected: bool = False  # the method has applied the known responses itself
 
 
-class Groups:
-    """Series laid end to end. `rows` are the session's rows that they hold."""
-
-    def __init__(self, groups: list[Integers]) -> None:
-        self.rows = np.concatenate(groups) if groups else np.zeros(0, int)
-        self.sizes = np.array([len(group) for group in groups], int)
-        self.label = np.repeat(np.arange(len(groups), dtype=np.int32), self.sizes)
-        self.starts = np.cumsum(self.sizes) - self.sizes
-
-    def total(self, values: np.ndarray) -> Floats:
-        return np.add.reduceat(values, self.starts, dtype=float) if len(self.starts) else np.zeros(0)
-
-    def mean(self, values: Floats, among: Mask) -> Floats:
-        return self.total(np.where(among, values, 0)) / self.total(among)
-
-    def overall(self, column: Floats) -> Floats:
-        """Each series' mean of one of the session's columns, rejected readings included."""
-        return self.total(column[self.rows]) / self.sizes
-
-
 def body_column(campaign: Campaign, instrument: Instrument) -> str:
     """The column of the series table that holds an instrument's temperature."""
     return f"body{[entry.serial for entry in campaign.instrument].index(instrument.serial) + 1}"
@@ -53,36 +34,37 @@ def body_column(campaign: Campaign, instrument: Instrument) -> str:
 def tabulate(
     session: Session,
     ratio: Ratio,
-    groups: list[Integers],
+    cut: Cut,
     limit: float,
     extras: dict[str, Floats] | None = None,
     fit: Mask | None = None,
 ) -> Outcome:
-    """`groups` holds the rows of each series, and `limit` is that of the rejection.
+    """`limit` is that of the rejection.
 
     Means of `extras` become further columns. Rows that are not `fit` are rejected outright.
     """
-    laid = Groups(groups)
+    circumstances, laid = session.shared(_circumstances, cut), Groups(cut)
     with np.errstate(divide="ignore", invalid="ignore"):
-        columns = _circumstances(session, laid) | _temperatures(session, laid, ratio)
-        top, bottom = _terms(laid.rows, ratio)
+        columns = circumstances | _temperatures(session, laid, ratio)
+        volts = ratio.signal[laid.rows]
+        top, bottom = _terms(volts, _light(laid.rows, ratio), ratio.averages_factors)
         kept = _rejection(laid, top, bottom, limit, fit)
         columns |= _series_factors(laid, top, bottom, kept, ratio.averages_factors)
         del top, bottom
-        columns |= _means_of_kept(session, laid, ratio, kept, extras or {}, columns)
+        columns |= _means_of_kept(session, laid, ratio, volts, kept, extras or {}, columns)
         # A series with no reading kept has no value, but the plots show its readings, and those need a correction too.
         if (void := columns["kept"] == 0).any():
-            shown = kept | void[laid.label] & np.isfinite(_factors(laid.rows, ratio))
-            means = columns | _means_of_kept(session, laid, ratio, shown, extras or {}, columns)
+            shown = kept | laid.spread(void) & np.isfinite(_factors(laid.rows, ratio))
+            means = columns | _means_of_kept(session, laid, ratio, volts, shown, extras or {}, columns)
         else:
             means = columns
-        columns["correction"] = np.ones(len(groups)) if ratio.corrected else _correction(session, ratio, means)
+        columns["correction"] = np.ones(len(cut.sizes)) if ratio.corrected else _correction(session, ratio, means)
     columns["factor"] = columns["factor_uncorrected"] * columns["correction"]
     survived = 2 * columns["kept"] >= laid.sizes  # a series that loses more than half of its readings is dropped
     table = pd.DataFrame(columns | {"used": survived & np.isfinite(columns["factor"])})
     if session.campaign.indoor:
         table[["elevation", "azimuth", "incidence", "hour_angle"]] = np.nan
-    points = Points(session.time, laid.rows, laid.sizes, kept, partial(_factors, ratio=ratio), fit, limit)
+    points = Points(session.time, cut, kept, partial(_factors, ratio=ratio), fit, limit)
     outcome = Outcome(table, points, ratio.averages_factors)
     outcome.findings += _response_findings(session, ratio, int((survived & ~table["used"]).sum()))
     return outcome
@@ -98,13 +80,12 @@ def _factors(rows: Integers, ratio: Ratio) -> Floats:
         return _light(rows, ratio) / ratio.signal[rows]
 
 
-def _terms(rows: Integers, ratio: Ratio) -> tuple[Floats, Floats]:
+def _terms(volts: Floats, light: Floats, averages_factors: bool) -> tuple[Floats, Floats]:
     """The numerator and denominator whose sums give the value of a series.
 
     ISO 9847 divides summed irradiance by summed signal. G167 takes the plain mean of the responsivities.
     """
-    volts, light = ratio.signal[rows], _light(rows, ratio)
-    if ratio.averages_factors:
+    if averages_factors:
         return light, volts
     return 1 / (light / volts), np.where(light > 0, 1.0, np.nan)
 
@@ -117,20 +98,24 @@ def _rejection(laid: Groups, top: Floats, bottom: Floats, limit: float, fit: Mas
 
 
 def _means_of_kept(
-    session: Session, laid: Groups, ratio: Ratio, kept: Mask, extras: dict[str, Floats], angles: dict[str, np.ndarray]
+    session: Session,
+    laid: Groups,
+    ratio: Ratio,
+    volts: Floats,
+    kept: Mask,
+    extras: dict[str, Floats],
+    angles: dict[str, np.ndarray],
 ) -> dict[str, np.ndarray]:
     """Of each reference's part of the irradiance, the signal, the irradiance, the `extras` and the beam's share."""
-
-    def mean(column: ByRow) -> Floats:
-        return laid.mean(column[laid.rows], kept)
-
-    parts = {f"part{number}": mean(share) for number, (_, share) in enumerate(ratio.parts, 1)}
-    totals = {"signal": mean(ratio.signal), "irradiance": np.sum(list(parts.values()), axis=0)}
-    means = parts | totals | {name: mean(column) for name, column in extras.items()}
+    mean = Among(laid, kept).mean
+    parts = {f"part{number}": mean(share[laid.rows]) for number, (_, share) in enumerate(ratio.parts, 1)}
+    totals = {"signal": mean(volts), "irradiance": np.sum(list(parts.values()), axis=0)}
+    means = parts | totals | {name: mean(column[laid.rows]) for name, column in extras.items()}
     return means | {"beam_share": _beam_share(session.campaign, angles | means)}
 
 
-def _circumstances(session: Session, laid: Groups) -> dict[str, np.ndarray]:
+def _circumstances(session: Session, cut: Cut) -> dict[str, np.ndarray]:
+    laid = Groups(cut)
     sun, first, last = session.sun, laid.rows[laid.starts], laid.rows[laid.starts + laid.sizes - 1]
     return {
         "start": session.time[first],
@@ -150,17 +135,18 @@ def _temperatures(session: Session, laid: Groups, ratio: Ratio) -> dict[str, np.
     for instrument in (ratio.test, *(entry for entry, _ in ratio.parts)):
         known = session.knows_temperature(instrument)
         celsius = session.temperature_of(instrument)[laid.rows] if known else None
-        mean = np.full(len(laid.sizes), np.nan) if celsius is None else laid.mean(celsius, np.isfinite(celsius))
+        mean = np.full(len(laid.sizes), np.nan) if celsius is None else Among(laid, np.isfinite(celsius)).mean(celsius)
         columns[body_column(session.campaign, instrument)] = mean
     return columns | {"temperature": columns[body_column(session.campaign, ratio.test)]}
 
 
 def _series_factors(laid: Groups, top: Floats, bottom: Floats, kept: Mask, is_factor: bool) -> dict[str, np.ndarray]:
     """F(j) of ISO 9847 eq. 2 from the readings that were kept, and their standard deviation. It uses up `top`."""
-    count, quotient = laid.total(kept), laid.mean(top, kept) / laid.mean(bottom, kept)
+    among = Among(laid, kept)
+    count, quotient = among.count, among.mean(top) / among.mean(bottom)
     each = np.divide(top, bottom, out=top)  # in place, as these are the largest arrays of a long campaign
-    each -= laid.mean(each, kept)[laid.label]
-    variance = laid.mean(np.square(each, out=each), kept) * count / (count - 1)
+    each -= laid.spread(among.mean(each))
+    variance = among.mean(np.square(each, out=each)) * count / (count - 1)
     return {
         "kept": count.astype(int),
         "factor_uncorrected": quotient if is_factor else 1 / quotient,
@@ -204,7 +190,3 @@ def _response_findings(session: Session, ratio: Ratio, lost: int) -> list[Findin
         text = f"{lost} series were left out: their temperature is missing, or they lie beyond a response's table."
         findings.append(Finding("beyond-response", text))
     return findings
-
-
-def rows_of(slices: list[slice]) -> list[Integers]:
-    return [np.arange(piece.start, piece.stop) for piece in slices]

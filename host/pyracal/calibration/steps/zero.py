@@ -40,10 +40,12 @@ class Zero:
 NONE = Zero("none", np.zeros(0), np.zeros(0), np.zeros(0))
 
 
-def _near(values: Floats, usual: Floats, slight: float) -> Mask:
-    """Those within six robust deviations of the median of `usual`."""
-    middle = np.median(usual)
-    return np.abs(values - middle) <= max(6 * _MAD * np.median(np.abs(usual - middle)), slight)
+def _near_to(usual: Floats, slight: float) -> Callable[[Floats], Mask]:
+    """Tells which values are within six robust deviations of the median of `usual`."""
+    some = usual[:: 1 + len(usual) // 1000]
+    middle = np.median(some)
+    reach = max(6 * _MAD * np.median(np.abs(some - middle)), slight)
+    return lambda values: np.abs(values - middle) <= reach
 
 
 def _nights(values: Floats, sun: Sun) -> Iterator[Integers]:
@@ -51,14 +53,14 @@ def _nights(values: Floats, sun: Sun) -> Iterator[Integers]:
     usual = values[sun.night_rows]
     if not len(usual := usual[np.isfinite(usual)]):
         return
-    usual = usual[:: 1 + len(usual) // 1000]
     by_day = float(np.quantile(np.abs(sample(values)), 0.95))
-    for rows in np.split(sun.night_rows, np.flatnonzero(np.diff(sun.night_number)) + 1):
+    like_all_nights = _near_to(usual, _FAR * by_day)
+    for rows in sun.nights:
         # A night with few rows, as where a log begins, may hold nothing but outliers. The other nights show them.
-        rows = rows[_near(values[rows], usual, _FAR * by_day)]
+        rows = rows[like_all_nights(values[rows])]
         if len(rows):
             night = values[rows]
-            yield rows[_near(night, night[:: 1 + len(night) // 1000], _SLIGHT * by_day)]
+            yield rows[_near_to(night, _SLIGHT * by_day)(night)]
 
 
 def night_rows(values: Floats, sun: Sun) -> Mask:
