@@ -16,7 +16,7 @@ from ..errors import InputError
 from .catalogue import checked_reason, dependants
 from .comparison import History
 from .delivery import Delivery
-from .documents import content, dcc, pdf
+from .documents import content, dcc
 from .documents.content import Issue
 from .proposal import Proposal, propose
 from .register import Entry, Register, looked_up, register_path
@@ -62,6 +62,8 @@ class _Batch:
             raise _KeyTrouble(str(error)) from None
 
     def _documents(self, history: History, issue: Issue, key: "Key | None" = None) -> tuple[bytes, bytes]:
+        from .documents import pdf  # with matplotlib, which the page need not wait for to open
+
         result = self.analysis.results[history.entry.serial]
         fields = content.build(self.analysis, result, history, issue)
         xml = dcc.build(self.analysis, result, issue, fields)

@@ -84,7 +84,7 @@ def _excluded(part: Part, table: Readings, serial: str) -> list[list[str]]:
     reasons: list[list[str]] = [[] for _ in table.time]
     for period in exclusions.periods_of(part.campaign, table) if part.campaign else ():
         if period.serial in (None, serial):
-            for row in np.flatnonzero(exclusions.rows_within(table, period)):
+            for row in exclusions.rows_within(table, period):
                 reasons[row].append(f"excluded: {period.reason}")
     return reasons
 

@@ -46,7 +46,7 @@ def _excluded_light(analysis: Analysis, unscreened: Readings) -> dict[str, Float
     session, lights = analysis.session, {}
     for reference in analysis.campaign.solar_references:
         if periods := [each for each in session.readings.excluded if each.serial in (None, reference.serial)]:
-            rows = np.flatnonzero(np.any([rows_within(unscreened, each) for each in periods], axis=0))
+            rows = np.concatenate([rows_within(unscreened, each) for each in periods])
             net = unscreened.signals[reference.serial].microvolts[rows] - session.zero(reference).at(session.time[rows])
             light = net / (reference.sensitivity or np.nan)
             lights[reference.serial] = np.full(len(session.time), np.nan)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ... import times
-from ...arrays import Mask
+from ...arrays import Integers
 from ...campaign import Campaign, Instrument
 from ...campaign.model import Exclusion
 from ...campaign.values import parse_zone
-from ...data.readings import Readings
+from ...data.readings import Readings, Signal
 from ...errors import InputError
 from ...findings import Finding, Period
 
@@ -49,10 +49,10 @@ def periods_of(campaign: Campaign, readings: Readings) -> list[Period]:
     ]
 
 
-def rows_within(readings: Readings, period: Period) -> Mask:
+def rows_within(readings: Readings, period: Period) -> Integers:
     """An averaged row goes if any of its interval lies within."""
     reach = readings.interval / 2 - 1e-3 if readings.averaged else 0
-    return (readings.time + reach >= period.start) & (readings.time - reach <= period.end)
+    return np.flatnonzero((readings.time >= period.start - reach) & (readings.time <= period.end + reach))
 
 
 def _idle(period: Period) -> Finding:
@@ -60,15 +60,21 @@ def _idle(period: Period) -> Finding:
     return Finding("nothing-excluded", text, advice="Check its dates and its zone.", internal=True, periods=(period,))
 
 
+def _without(signal: Signal, excluded: list[Integers]) -> Signal:
+    if not excluded:
+        return signal
+    rows, volts, flagged = np.concatenate(excluded), signal.microvolts.copy(), signal.flagged.copy()
+    volts[rows], flagged[rows] = np.nan, False
+    return replace(signal, microvolts=volts, flagged=flagged)
+
+
 def applied(campaign: Campaign, readings: Readings) -> Readings:
     """The rows become a gap: they end a series, and enter no zero."""
     periods = periods_of(campaign, readings)
-    signals, findings = dict(readings.signals), list(readings.findings)
-    for period in periods:
-        rows = rows_within(readings, period)
-        findings += [] if rows.any() else [_idle(period)]
-        for serial in [period.serial] if period.serial else list(signals):
-            signal = signals[serial]
-            volts = np.where(rows, np.nan, signal.microvolts)
-            signals[serial] = replace(signal, microvolts=volts, flagged=signal.flagged & ~rows)
+    within = [(period, rows_within(readings, period)) for period in periods]
+    signals = {
+        serial: _without(signal, [rows for period, rows in within if period.serial in (None, serial)])
+        for serial, signal in readings.signals.items()
+    }
+    findings = readings.findings + [_idle(period) for period, rows in within if not len(rows)]
     return replace(readings, signals=signals, findings=findings, excluded=periods)

@@ -58,14 +58,14 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
     low, high = next(lows), next(highs)
     for _ in range(len(rows) - 1):
         mean = sum_top / sum_bottom
-        below, above = 1 - ratios[low] / mean, ratios[high] / mean - 1
+        below, above = 1 - ratios.item(low) / mean, ratios.item(high) / mean - 1
         if max(below, above) <= limit:
             break
         if below > above + 1e-13:
             worst, low = low, next(lows)
         else:
             worst, high = high, next(highs)
-        keep[rows[worst]] = False
+        keep[rows.item(worst)] = False
         sum_top -= tops[worst]
         sum_bottom -= bottoms[worst]
     return keep

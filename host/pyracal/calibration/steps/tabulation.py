@@ -54,7 +54,7 @@ def tabulate(
         columns |= _means_of_kept(session, laid, ratio, volts, kept, extras or {}, columns)
         # A series with no reading kept has no value, but the plots show its readings, and those need a correction too.
         if (void := columns["kept"] == 0).any():
-            shown = kept | laid.spread(void) & np.isfinite(_factors(laid.rows, ratio))
+            shown = kept | laid.spread(void) & np.isfinite(_light(laid.rows, ratio) / volts)
             means = columns | _means_of_kept(session, laid, ratio, volts, shown, extras or {}, columns)
         else:
             means = columns

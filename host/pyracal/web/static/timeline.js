@@ -33,7 +33,9 @@ function inWords({ counts, reasons }) {
   ];
 }
 
-/** Only the newest answer is drawn. `data-drawn` counts up once both plots show it. */
+const painted = () => new Promise((done) => (document.hidden ? done() : requestAnimationFrame(() => setTimeout(done))));
+
+/** Only the newest answer is drawn, and first the plot that is being worked in. `data-drawn` counts up after both. */
 export async function redraw() {
   const [mine, result, shown] = [++asked, chosen(), view()];
   const traces = await get("traces", { serial: result.serial, ...shown }).catch(complain);
@@ -41,9 +43,11 @@ export async function redraw() {
   const value = result.sensitivity ?? 1;
   const scale = ($("#fit").checked && traces.frames.used) || traces.frames.all || [0.99 * value, 1.01 * value];
   await againstTime(result, traces, shown, scale);
-  await againstAngle(traces, scale);
   fill($("#in-view"), inWords(traces));
   showMarked();
+  await painted();
+  if (mine !== asked) return;
+  await againstAngle(traces, scale);
   frame.dataset.drawn = mine;
 }
 
