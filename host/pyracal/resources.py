@@ -1,6 +1,7 @@
-"""Where the firmware and board files are: in the installed package, or in a checkout."""
+"""Where the firmware and board files are: in the installed package, or in a checkout. And the user's cache."""
 
 import ast
+import os
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -12,6 +13,12 @@ def _root() -> Path:
     package = Path(__file__).parent
     checkout = package.parent.parent
     return checkout if (checkout / "firmware" / "station").is_dir() else package / "shipped"
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("PYRACAL_CACHE") or user_cache_path("pyracal"))
 
 
 def board_files(board: str) -> dict[str, Path]:

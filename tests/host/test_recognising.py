@@ -59,6 +59,7 @@ def test_a_usb_console_that_can_hang_is_mentioned():
     ],
 )
 def test_a_refused_board_is_only_asked_and_restarted(monkeypatch, tmp_path, about, stored, said):
+    monkeypatch.setenv("PYRACAL_CACHE", str(tmp_path))  # or the cases would reserve one port
     (tmp_path / "pins.toml").write_text(stored)
     answer, done = [about, pins.settings_file("pico", tmp_path / "pins.toml").decode()], []
     monkeypatch.setattr(install.Remote, "evaluate", lambda *_: done.append("asked") or answer)

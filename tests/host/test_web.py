@@ -1,6 +1,7 @@
 """The page's server, with no browser."""
 
 import os
+import select
 import socket
 import sys
 import threading
@@ -17,6 +18,7 @@ from laboratory import LABORATORY, TRACED, campaign, logged, refused, run
 from pyracal import times
 from pyracal.campaign.write import to_toml
 from pyracal.cli import app
+from pyracal.station.flashing import install
 from pyracal.station.link import operations
 from pyracal.station.link.ports import SerialPort
 from pyracal.web import thinning
@@ -187,6 +189,30 @@ def test_the_page_gives_way_to_a_command_and_a_command_waits_for_the_page():
     assert Station(held.name, None).look()["link"] == "busy"
     threading.Timer(0.3, held.close).start()
     with mock.patch.object(operations, "Link", lambda port: port), closing(operations.connect(held.name)) as port:
+        assert port.name == held.name
+    for end in ends:
+        os.close(end)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no ptys")
+def test_flashing_waits_for_the_page_and_the_page_keeps_off_until_it_is_over(monkeypatch, tmp_path):
+    """mpremote opens the port afresh for each step, and a question between two would land in the board's REPL."""
+    monkeypatch.setenv("PYRACAL_CACHE", str(tmp_path))
+    ends, seen = os.openpty(), []
+    held, alias = SerialPort(os.ttyname(ends[1])), tmp_path / "by-id"
+    alias.symlink_to(held.name)
+
+    def between_two_steps(*_):
+        seen.extend(Station(name, None).look() for name in (held.name, str(alias)))
+        raise pyracal.InputError("the flash failed")
+
+    monkeypatch.setattr(install, "compiled_files", between_two_steps)
+    threading.Timer(0.3, held.close).start()
+    with pytest.raises(pyracal.InputError, match="the flash failed"):
+        install.install(held.name, None, None, {}, False, None, print)
+    assert [(each["link"], "`pyracal flash`" in each["why"]) for each in seen] == [("busy", True)] * 2
+    assert not select.select([ends[0]], [], [], 0)[0]
+    with mock.patch.object(operations, "Link", lambda port: port), closing(operations.connect(held.name, 0)) as port:
         assert port.name == held.name
     for end in ends:
         os.close(end)

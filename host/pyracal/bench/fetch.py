@@ -8,14 +8,13 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
 from ..errors import InputError
+from ..resources import cache_folder
 
 
 def cached(name: str, make: Callable[[Path], None]) -> Path:
     """A folder that `make` has filled. It appears whole or not at all."""
-    root = Path(os.environ.get("PYRACAL_CACHE") or user_cache_path("pyracal"))
+    root = cache_folder()
     folder = root / name
     if not folder.is_dir():
         root.mkdir(parents=True, exist_ok=True)

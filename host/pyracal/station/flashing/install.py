@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from ...campaign.parsing import read_text, read_toml
 from ...errors import InputError
+from ..link.operations import left_alone
 from ..link.ports import SerialPort
 from . import identity
 from .booting import answers, boot_traceback
@@ -190,18 +191,18 @@ def install(
         settings_file(asked, pins)  # a mistake in it need not interrupt the station
     elif pins:
         read_toml(read_text(pins), pins)
-    SerialPort(port).close()  # for its clearer messages
-    compiled_files(asked or "pico")  # now, and not while the board's watchdog runs
-    remote = Remote(port)
-    board, changes = _recognise(remote, asked, pins, say)
-    firmware = compiled_files(board)
-    ours = {"maintenance", "station", *(name.partition("/")[0] for name in firmware)} - {"main.py", "board.mpy"}
-    remote.evaluate(_FEED + _MAKE_WAY % sorted(ours))
-    remote.reset()
-    _copy(remote, extra | changes | firmware, say)
-    say("Verified every file by its SHA-256")
-    if mip:
-        _install_by_mip(remote, index, say)
-    remote.evaluate("import os\nif 'maintenance' in os.listdir(): os.remove('maintenance')\nresult = None")
-    remote.reset()
-    _check_boot(remote, say)
+    with left_alone(port):
+        compiled_files(asked or "pico")  # now, and not while the board's watchdog runs
+        remote = Remote(port)
+        board, changes = _recognise(remote, asked, pins, say)
+        firmware = compiled_files(board)
+        ours = {"maintenance", "station", *(name.partition("/")[0] for name in firmware)} - {"main.py", "board.mpy"}
+        remote.evaluate(_FEED + _MAKE_WAY % sorted(ours))
+        remote.reset()
+        _copy(remote, extra | changes | firmware, say)
+        say("Verified every file by its SHA-256")
+        if mip:
+            _install_by_mip(remote, index, say)
+        remote.evaluate("import os\nif 'maintenance' in os.listdir(): os.remove('maintenance')\nresult = None")
+        remote.reset()
+        _check_boot(remote, say)

@@ -4,8 +4,11 @@ import json
 import time
 from base64 import b64encode
 from binascii import crc32
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from . import reserving
 from .ports import PortBusy, SerialPort, find_port
 from .protocol import Link, Refusal
 
@@ -16,10 +19,13 @@ _UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
 _PATIENCE_S = 8.0  # a question and its greeting may each have to wait out a scan
 
 
-def _opened(name: str, patience: float) -> SerialPort:
+def _opened(name: str, patience: float, reserved: bool = False) -> SerialPort:
+    """`reserved` is by this process."""
     deadline = time.monotonic() + patience
     while True:
         try:
+            if not reserved:
+                reserving.check_free(name)
             return SerialPort(name)
         except PortBusy:
             if time.monotonic() >= deadline:
@@ -35,6 +41,14 @@ def connect(port: str | None, patience: float = _PATIENCE_S) -> Link:
     except BaseException:
         opened.close()
         raise
+
+
+@contextmanager
+def left_alone(port: str) -> Iterator[None]:
+    """Waits for the port as `connect` does. It is then closed, but no other pyracal process opens it."""
+    with reserving.reserved(port):
+        _opened(port, _PATIENCE_S, reserved=True).close()
+        yield
 
 
 def upload(link: Link, value: object) -> str:

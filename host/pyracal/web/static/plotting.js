@@ -19,7 +19,9 @@ export const dates = (seconds) => seconds.map(utc);
 
 export function axis(title, more = {}) {
   const lines = { gridcolor: "#dde0e5", linecolor: INK, showline: true, zeroline: false, ticks: "outside" };
-  return { title: { text: title, standoff: 6, font: { size: 14 } }, exponentformat: "none", ...lines, ...more };
+  // Measuring each label against the frame takes a layout of the page, and only a date is long enough to stick out.
+  const labels = { exponentformat: "none", ticklabeloverflow: more.type === "date" ? "hide past div" : "allow" };
+  return { title: { text: title, standoff: 6, font: { size: 14 } }, ...labels, ...lines, ...more };
 }
 
 export function draw(node, traces, layout) {

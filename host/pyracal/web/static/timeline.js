@@ -33,7 +33,7 @@ function inWords({ counts, reasons }) {
   ];
 }
 
-const painted = () => new Promise((done) => (document.hidden ? done() : requestAnimationFrame(() => setTimeout(done))));
+const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 
 /** Only the newest answer is drawn, and first the plot that is being worked in. `data-drawn` counts up after both. */
 export async function redraw() {
