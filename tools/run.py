@@ -39,6 +39,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(__doc__)
     command, *rest = arguments
     set_up("[test]" if command in ("test", "benchmark") else "")
+    # As pip does for an installed package. Where Python may not keep bytecode, each process would compile it anew.
+    subprocess.call([PYTHON, "-m", "compileall", "-qq", ROOT / "host"])
     if command == "test":
         return subprocess.call([PYTHON, ROOT / "tools" / "check.py", *rest], cwd=ROOT)
     if command == "benchmark":

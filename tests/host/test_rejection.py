@@ -49,6 +49,19 @@ def test_all_three_keep_the_same_readings(pairs):
     assert station.ratio() == pytest.approx(expected, rel=1e-5)
 
 
+_COARSE = st.tuples(st.integers(1, 3), st.sampled_from([0, 96, 97, 98, 100, 102, 103, 104]))
+
+
+@settings(max_examples=200)
+@given(st.lists(st.lists(_COARSE, min_size=1, max_size=12), min_size=1, max_size=4))
+def test_equal_ratios_go_in_the_books_order_and_series_do_not_meet(drawn):
+    """A coarse logger gives equal ratios from unequal signals, so which of them goes first moves the mean."""
+    groups = [[(size * percent, size * 100) for size, percent in group] for group in drawn]
+    starts = np.cumsum([0, *map(len, groups[:-1])])
+    keep = series.reject_each(*np.array(sum(groups, []), float).T, starts, 0.02)
+    assert [np.flatnonzero(own).tolist() for own in np.split(keep, starts[1:])] == [*map(by_the_book, groups)]
+
+
 @pytest.mark.parametrize(("interval", "length"), [(60, 21), (30, 21), (10, 61), (1, 601)])
 def test_a_series_needs_21_readings_and_10_minutes(interval, length):
     time = np.arange(2.5 * length) * interval

@@ -182,6 +182,14 @@ def test_thinning_keeps_every_spike_and_every_gap():
     assert np.array_equal(shown[np.isfinite(shown)], values[across[np.isfinite(shown)].astype(int)])
 
 
+@pytest.mark.parametrize("first", range(5000, 5100, 7))
+def test_a_gap_breaks_the_line_if_it_is_longer_than_a_column_wherever_it_lies(first):
+    time = np.arange(10001.0)
+    for missing, breaks in ((99, []), (100, [first - 1])):
+        across, shown = thinning.line(time, np.where((time >= first) & (time < first + missing), np.nan, 1), 100)
+        assert across[np.isnan(shown)].tolist() == breaks
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="no ptys")
 def test_the_page_gives_way_to_a_command_and_a_command_waits_for_the_page():
     ends = os.openpty()

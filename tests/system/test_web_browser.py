@@ -12,8 +12,8 @@ import pytest
 
 import pages
 import pyracal
-from helpers import MORNING, ROOT, pdf_text, shared
-from laboratory import CUSTOMER, LABORATORY, campaign, run
+from helpers import MORNING, ROOT, clear_log, pdf_text, shared
+from laboratory import CUSTOMER, LABORATORY, TRACED, campaign, logged, run
 from pyracal.bench.serve import Endpoint, serve
 from pyracal.campaign.write import to_toml
 
@@ -120,6 +120,26 @@ def test_the_dew_is_found_excluded_previewed_and_issued(page, tmp_path):
     (issued,) = pyracal.history("T1", path).itertuples()
     assert issued.status == "calibration" and issued.sensitivity == pytest.approx(10, rel=0.001)
     assert "Dew" in pdf_text(tmp_path / "out/T1.pdf") and pyracal.verify(issued.number, path).holds
+
+
+def test_after_quick_keys_both_plots_show_the_last_view_of_the_last_instrument(page, tmp_path):
+    def values(plot, *names):
+        found = "([plot, names]) => document.querySelector(plot).data.filter(each => names.includes(each.name))"
+        return sorted(value for trace in page.evaluate(found, [plot, names]) for value in trace["y"])
+
+    log, instruments = clear_log(), [TRACED, logged("T1"), logged("T2", "t2")]
+    path = campaign(tmp_path, log.assign(t2=1.2 * log["ref"]), instrument=instruments)
+    with pages.served(path, tmp_path / "out") as client:
+        page.goto(client.address)
+        expect(page.locator("#time-frame")).to_have_attribute("data-drawn", "1")
+        whole = values("#time-plot", "Series")
+        for key in ("+", "+", "-", "ArrowLeft"):
+            page.locator("#time-frame").press(key)
+        page.locator("#instruments").get_by_role("button", name="T2").click()
+        expect(page.locator("#time-frame")).to_have_attribute("data-drawn", "6")
+        shown = values("#time-plot", "Series")
+        assert 0 < len(shown) < len(whole) and shown == pytest.approx([12] * len(shown))
+        assert values("#angle-plot", "Morning", "Afternoon") == shown
 
 
 class Cable:
