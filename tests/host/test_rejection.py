@@ -54,8 +54,7 @@ _COARSE = st.tuples(st.integers(1, 3), st.sampled_from([0, 96, 97, 98, 100, 102,
 
 @settings(max_examples=200)
 @given(st.lists(st.lists(_COARSE, min_size=1, max_size=12), min_size=1, max_size=4))
-def test_equal_ratios_go_in_the_books_order_and_series_do_not_meet(drawn):
-    """A coarse logger gives equal ratios from unequal signals, so which of them goes first moves the mean."""
+def test_series_end_to_end_keep_the_books_readings_also_where_ratios_are_equal_or_on_the_limit(drawn):
     groups = [[(size * percent, size * 100) for size, percent in group] for group in drawn]
     starts = np.cumsum([0, *map(len, groups[:-1])])
     keep = series.reject_each(*np.array(sum(groups, []), float).T, starts, 0.02)

@@ -33,7 +33,7 @@ def cut(time: Floats, spans: list[tuple[int, int]], readings: int = READINGS, sp
 
 
 def _lowest_first(values: Floats) -> Iterator[int]:
-    """Their places, the earlier of equals first. Few are asked for, so the rest are not sorted."""
+    """Their places. Few are asked for, so the rest are not sorted."""
     left = values.copy()
     while True:
         yield (place := int(left.argmin()))
@@ -54,7 +54,7 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
     sum_top, sum_bottom = float(tops.sum()), float(bottoms.sum())
     # The margin keeps a reading that lies exactly on the limit, whatever the rounding.
     limit += 1e-13
-    lows, highs = _lowest_first(ratios), (len(rows) - 1 - place for place in _lowest_first(-ratios[::-1]))
+    lows, highs = _lowest_first(ratios), _lowest_first(-ratios)
     low, high = next(lows), next(highs)
     for _ in range(len(rows) - 1):
         mean = sum_top / sum_bottom
