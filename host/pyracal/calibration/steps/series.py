@@ -51,7 +51,7 @@ def reject(top: Floats, bottom: Floats, limit: float) -> Mask:
         return keep
     tops, bottoms = top[rows], bottom[rows]
     ratios = tops / bottoms
-    sum_top, sum_bottom = float(tops.sum()), float(bottoms.sum())
+    sum_top, sum_bottom = tops.sum(), bottoms.sum()
     # The margin keeps a reading that lies exactly on the limit, whatever the rounding.
     limit += 1e-13
     lows, highs = _lowest_first(ratios), _lowest_first(-ratios)
