@@ -1,10 +1,12 @@
 import contextlib
+import gc
 
 import pytest
 from hypothesis import settings
 
 import helpers
 
+gc.set_threshold(200_000)  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

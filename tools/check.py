@@ -3,8 +3,10 @@
 With --quick, pytest leaves out the tests that are marked slow. With any other argument, pytest runs alone.
 """
 
+import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pyracal.bench import fetch
@@ -28,6 +30,10 @@ def firmware_types(port: str) -> list[str]:
     return [*PYTHON, "mypy", "--config-file", str(config), "firmware", *boards]
 
 
+def captured(command: list[str]) -> subprocess.CompletedProcess[bytes]:
+    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+
+
 def main(arguments: list[str]) -> int:
     pytest = [*PYTHON, "pytest", "-q"]
     if "--quick" in arguments:
@@ -42,13 +48,16 @@ def main(arguments: list[str]) -> int:
         "mypy, host": [*PYTHON, "mypy"],
         **{f"mypy, firmware on {port}": firmware_types(port) for port in PORTS},
         "firmware tests under MicroPython": [str(fetch.node()), "tools/micropython.mjs", str(micropython)],
-        "pytest": [*pytest, "-n", "auto", "--dist", "worksteal"],
     }
     failed = []
-    for name, command in steps.items():
-        print(f"== {name}", flush=True)
-        if subprocess.call(command):
-            failed.append(name)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for name, done in zip(steps, pool.map(captured, steps.values()), strict=True):
+            sys.stdout.buffer.write(f"== {name}\n".encode() + done.stdout)
+            sys.stdout.flush()
+            failed += [name] if done.returncode else []
+    print("== pytest", flush=True)
+    if subprocess.call([*pytest, "-n", "auto", "--dist", "worksteal"]):
+        failed.append("pytest")
     if failed:
         print(f"FAILED: {'; '.join(failed)}")
     return bool(failed)

@@ -36,7 +36,7 @@ class Scenario:
 
     def __init__(self, campaign: Campaign, start: float, seed: int, ideal: bool, board: str, cloud: float = 0) -> None:
         self.campaign, self.seed, self.ideal = campaign, seed, ideal
-        self._rig = campaign.procedure.rig
+        self._rig, self._follows_sun = campaign.procedure.rig, campaign.follows_sun
         site, station = campaign.site, campaign.station
         self.sky = Sky(site.latitude, site.longitude, site.altitude, cloud=max(cloud, _CLOUD[campaign.sky]), seed=seed)
         self.air = (lambda _: _ROOM_C) if campaign.indoor else self.sky.air
@@ -174,7 +174,7 @@ class Scenario:
         if instrument.role == "pyrheliometer":  # whole within its slope angle of 1°, and blind beyond 4°
             return Exposure(light.dni * min(1.0, max(0.0, (4 - off) / 3)), 1, 0)
         normal = self._plane
-        if self.campaign.follows_sun:
+        if self._follows_sun:
             normal = self.mount.pointing() if self.mount else light.sun
         cosine = max(0.0, dot(light.sun, normal))
         beam = 0 if self._under_disc(instrument) and off < 1.5 else light.dni * cosine
