@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 from contextlib import closing
+from itertools import groupby
 from unittest import mock
 
 import numpy as np
@@ -20,7 +21,8 @@ from pyracal.campaign.write import to_toml
 from pyracal.cli import app
 from pyracal.station.flashing import install
 from pyracal.station.link import operations
-from pyracal.station.link.ports import SerialPort
+from pyracal.station.link.ports import PortBusy, SerialPort
+from pyracal.station.link.protocol import Link
 from pyracal.web import thinning
 from pyracal.web.station import Station
 
@@ -177,7 +179,7 @@ def test_thinning_keeps_every_spike_and_every_gap():
     time = np.arange(1e6)
     values = np.sin(time / 1e5)
     values[[123_456, 654_321]], values[300_000:310_000] = (9, -9), np.nan
-    across, shown = thinning.line(time, values, 500)
+    across, shown = thinning.line(time, values, np.ones(len(time)), (0, 1e6), 500)
     assert len(shown) < 1010 and {123_456, 654_321, 299_999, 310_000} <= set(across) and np.isnan(shown).sum() == 1
     assert np.array_equal(shown[np.isfinite(shown)], values[across[np.isfinite(shown)].astype(int)])
 
@@ -186,7 +188,8 @@ def test_thinning_keeps_every_spike_and_every_gap():
 def test_a_gap_breaks_the_line_if_it_is_longer_than_a_column_wherever_it_lies(first):
     time = np.arange(10001.0)
     for missing, breaks in ((99, []), (100, [first - 1])):
-        across, shown = thinning.line(time, np.where((time >= first) & (time < first + missing), np.nan, 1), 100)
+        values = np.where((time >= first) & (time < first + missing), np.nan, 1)
+        across, shown = thinning.line(time, values, np.ones(len(time)), (0, 10000), 100)
         assert across[np.isnan(shown)].tolist() == breaks
 
 
@@ -224,6 +227,55 @@ def test_flashing_waits_for_the_page_and_the_page_keeps_off_until_it_is_over(mon
         assert port.name == held.name
     for end in ends:
         os.close(end)
+
+
+def test_a_command_outwaits_a_question_to_a_silent_board(monkeypatch):
+    """Just such a board wants `flash`."""
+    clock = [0.0]
+
+    def wait(seconds):
+        clock[0] += seconds
+        return b""
+
+    def opened(name):
+        if clock[0] < held_until:
+            raise PortBusy(name)
+        return name
+
+    with pytest.raises(pyracal.InputError, match="does not answer"):
+        Link(mock.Mock(now=lambda: clock[0], read=wait))
+    held_until, clock[0] = clock[0], 0
+    monkeypatch.setattr(operations, "time", mock.Mock(monotonic=lambda: clock[0], sleep=wait))
+    with mock.patch.multiple(operations, SerialPort=opened, Link=str):
+        assert operations.connect("silent") == "silent" and held_until > 10
+
+
+def test_flashing_says_so_where_it_cannot_mark_the_port(monkeypatch, tmp_path):
+    (cache := tmp_path / "a file").touch()
+    monkeypatch.setenv("PYRACAL_CACHE", str(cache))
+    monkeypatch.setattr(install, "compiled_files", mock.Mock(side_effect=pyracal.InputError("it went on")))
+    said = []
+    with pytest.raises(pyracal.InputError, match="it went on"):
+        install.install("loop://", None, None, {}, False, None, said.append)
+    assert len(said) == 1 and str(cache) in said[0]
+
+
+def test_lines_follow_a_change_of_interval_and_never_cross_a_gap(tmp_path):
+    log = clear_log(days=1, interval=1)
+    hour = log.index / 3600
+    log = log[((hour < 10) & (log.index % 60 == 0)) | ((hour >= 10) & (hour < 12)) | (hour == 13) | (hour >= 14)]
+    with pages.served(campaign(tmp_path, log), tmp_path / "out") as client:
+
+        def pieces(first, last):
+            """The hours at which each stretch of the reference's line begins and ends."""
+            line = client.get("traces", serial="T1", start=MIDNIGHT + 3600 * first, end=MIDNIGHT + 3600 * last)
+            points = zip(line["irradiance"][0]["time"], line["irradiance"][0]["value"])
+            runs = [list(run) for drawn, run in groupby(points, lambda point: point[1] is not None) if drawn]
+            return [tuple(round((run[end][0] - MIDNIGHT) / 3600, 1) for end in (0, -1)) for run in runs]
+
+        assert pieces(9, 11) == [(9, 11)]
+        assert pieces(11, 15) == [(11, 12), (13, 13), (14, 15)]
+        assert pieces(12.2, 12.8) == [(12, 12), (13, 13)]
 
 
 def test_help_lists_each_command_once_under_its_task():

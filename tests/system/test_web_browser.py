@@ -142,6 +142,23 @@ def test_after_quick_keys_both_plots_show_the_last_view_of_the_last_instrument(p
         assert values("#angle-plot", "Morning", "Afternoon") == shown
 
 
+def test_in_a_narrow_window_the_legend_is_whole_a_lone_row_shows_and_a_drag_marks_its_time(page, tmp_path):
+    log = clear_log()
+    log.loc[[12 * 60, 12 * 60 + 30], "t1"] *= (0.5, 2)
+    page.set_viewport_size({"width": 480, "height": 900})
+    with pages.served(campaign(tmp_path, log.drop(index=[*range(60, 120), *range(121, 180)])), tmp_path) as client:
+        page.goto(client.address)
+        expect(page.locator("#time-frame")).to_have_attribute("data-drawn", "1")
+        plot, legend = (page.locator(each).bounding_box() for each in ("#time-plot", "#time-plot .legend"))
+        assert legend["height"] > 40 and legend["y"] >= plot["y"] - 1
+        assert page.locator("#time-plot .xy2 .point").count() == 2
+        drag_over(page, "2026-06-10 18:00", "2026-06-11 06:00")
+        start = dt.datetime.fromisoformat(page.get_by_label("From (UTC)").input_value())
+        assert abs(start - dt.datetime(2026, 6, 10, 18)) < dt.timedelta(minutes=10)
+        band, legend = (page.locator(each).bounding_box() for each in ("#band", "#time-plot .legend"))
+        assert band["y"] >= legend["y"] + legend["height"] - 1
+
+
 class Cable:
     """Leads to a served station, at one port however often it is pulled."""
 

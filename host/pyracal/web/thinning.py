@@ -6,39 +6,54 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 
+_GAP = 2.5  # intervals; a line goes on past one missing row
+
 
 def window(time: Floats, start: float, end: float, beyond: int = 0) -> slice:
     """Of the times from `start` to `end`, and that many `beyond` each, so that a line runs to the frame."""
     return slice(max(0, int(np.searchsorted(time, start)) - beyond), int(np.searchsorted(time, end, "right")) + beyond)
 
 
-def _starts(across: Floats, columns: int) -> Integers:
-    """The first place in each of that many columns, of those that hold any."""
-    return np.unique(np.searchsorted(across, np.linspace(across[0], across[-1], columns, endpoint=False)))
+def _starts(across: Floats, first: float, last: float, columns: int) -> Integers:
+    """The places where a new one begins of that many columns, and of one more for what lies beyond each end."""
+    places = np.searchsorted(across, [*np.linspace(first, last, columns, endpoint=False), np.nextafter(last, np.inf)])
+    return np.unique(places[(places > 0) & (places < len(across))])
+
+
+def _extremes(values: Floats, starts: Integers) -> Integers:
+    chosen = [0, len(values) - 1]
+    for start, stop in pairwise([0, *starts.tolist(), len(values)]):
+        piece = values[start:stop]
+        chosen += [start + int(piece.argmin()), start + int(piece.argmax())]
+    return np.unique(chosen)
 
 
 def extremes(across: Floats, values: Floats, columns: int) -> Integers:
     """The places of the lowest and the highest value in each of that many columns. `across` rises; none is NaN."""
     if len(across) <= 2 * columns:
         return np.arange(len(across))
-    chosen = [0, len(across) - 1]
-    for start, stop in pairwise([*_starts(across, columns).tolist(), len(across)]):
-        piece = values[start:stop]
-        chosen += [start + int(piece.argmin()), start + int(piece.argmax())]
-    return np.unique(chosen)
+    return _extremes(values, _starts(across, across[0], across[-1], columns))
 
 
-def line(time: Floats, values: Floats, columns: int) -> tuple[Floats, Floats]:
-    """With NaN where readings are missing for longer than a column, so that no line is drawn across a gap."""
+def line(
+    time: Floats, values: Floats, interval: Floats, view: tuple[float, float], columns: int
+) -> tuple[Floats, Floats]:
+    """With NaN where readings are missing for longer than a column, so that no line is drawn across a gap.
+
+    `interval` is the logger's, at each row.
+    """
     known = np.isfinite(values)
     if not known.any():
         return time[:0], values[:0]
-    step = np.median(np.diff(time[:1000])) if len(time) > 1 else 0
+    rows_at = time
     if not known.all():
         time, values = time[known], values[known]
-    longest = max(2.5 * step, (time[-1] - time[0]) / columns)
-    after = _starts(time, 2 * columns)[1:]  # such a gap holds the beginning of half a column
-    edges = after[time[after] - time[after - 1] > longest] - 1
-    chosen = np.unique(np.concatenate([extremes(time, values, columns), edges, edges + 1]))
+    first, last = max(view[0], time[0]), min(view[1], time[-1])
+    after = _starts(time, first, last, 2 * columns)  # such a gap holds the beginning of half a column
+    usual = np.maximum(*(interval[np.searchsorted(rows_at, time[side])] for side in (after - 1, after)))
+    edges = after[time[after] - time[after - 1] > np.maximum(_GAP * usual, (last - first) / columns)] - 1
+    few = len(time) <= 2 * columns
+    shown = np.arange(len(time)) if few else _extremes(values, _starts(time, first, last, columns))
+    chosen = np.unique(np.concatenate([shown, edges, edges + 1]))
     breaks = np.searchsorted(chosen, edges) + 1
     return np.insert(time[chosen], breaks, time[edges]), np.insert(values[chosen], breaks, np.nan)

@@ -68,6 +68,7 @@ class Traces:
         self._middles = (table["start"] + table["end"]).to_numpy(float) / 2
         self._series_why = np.array(marks.of_series(analysis, result), str)
         rows = outcome.points.rows[order]
+        self._interval = session.readings.interval[rows]
         if result.curve and result.curve.name == "angle of incidence":
             self._angles, self._series_angles = session.incidence(rows), table["incidence"].to_numpy(float)
         else:
@@ -116,7 +117,8 @@ class Traces:
 
     def _line(self, values: Floats, start: float, end: float) -> Fields:
         rows = thinning.window(self._session.time, start, end, beyond=1)
-        time, values = thinning.line(self._session.time[rows], values[rows], _LINE_COLUMNS)
+        time, interval = self._session.time[rows], self._session.readings.interval[rows]
+        time, values = thinning.line(time, values[rows], interval, (start, end), _LINE_COLUMNS)
         return {"time": time, "value": values}
 
     def between(self, start: float, end: float) -> Fields:
@@ -126,9 +128,12 @@ class Traces:
         series = np.flatnonzero((table["end"] >= start) & (table["start"] <= end))
         used, unused = series[self._series_why[series] == ""], series[self._series_why[series] != ""]
         sound = [self._means[used], _usual(self._values[kept])]
-        time, values = thinning.line(self._time[kept], self._values[kept], _LINE_COLUMNS)
+        time, values = thinning.line(
+            self._time[kept], self._values[kept], self._interval[kept], (start, end), _LINE_COLUMNS
+        )
         return {
             "counts": {"kept": len(kept), "rejected": len(rejected), "used": len(used), "unused": len(unused)},
+            "thinned": max(len(used), len(unused)) > 2 * _SERIES_COLUMNS,
             "frames": {
                 "used": _frame(*sound),
                 "all": _frame(*sound, self._means[unused], _usual(self._values[rejected])),

@@ -191,7 +191,7 @@ def install(
         settings_file(asked, pins)  # a mistake in it need not interrupt the station
     elif pins:
         read_toml(read_text(pins), pins)
-    with left_alone(port):
+    with left_alone(port, say):
         compiled_files(asked or "pico")  # now, and not while the board's watchdog runs
         remote = Remote(port)
         board, changes = _recognise(remote, asked, pins, say)

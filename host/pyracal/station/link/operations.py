@@ -4,19 +4,19 @@ import json
 import time
 from base64 import b64encode
 from binascii import crc32
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from . import reserving
 from .ports import PortBusy, SerialPort, find_port
-from .protocol import Link, Refusal
+from .protocol import GIVES_UP_S, Link, Refusal
 
 if TYPE_CHECKING:
     from ...campaign import Campaign
 
 _UPLOAD_BYTES = 150  # as base64 in a frame, this fits the station's line
-_PATIENCE_S = 8.0  # a question and its greeting may each have to wait out a scan
+_PATIENCE_S = GIVES_UP_S + 3  # longer than the page's question takes, even if it goes unanswered
 
 
 def _opened(name: str, patience: float, reserved: bool = False) -> SerialPort:
@@ -44,9 +44,9 @@ def connect(port: str | None, patience: float = _PATIENCE_S) -> Link:
 
 
 @contextmanager
-def left_alone(port: str) -> Iterator[None]:
+def left_alone(port: str, say: Callable[[str], None]) -> Iterator[None]:
     """Waits for the port as `connect` does. It is then closed, but no other pyracal process opens it."""
-    with reserving.reserved(port):
+    with reserving.reserved(port, say):
         _opened(port, _PATIENCE_S, reserved=True).close()
         yield
 

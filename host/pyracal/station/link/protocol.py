@@ -13,6 +13,7 @@ PROTOCOL = 1
 _TRIES = 3
 _DAMAGED_TRIES = 30
 _TIMEOUT_S = 4.0  # a station is silent for up to 3.2 s around a scan
+GIVES_UP_S = _TRIES * _TIMEOUT_S  # on a silent board
 _LONGEST_REPLY_S = 30
 _HEAD = 300  # bytes of noise, and a reply's first ones
 _MAX_LINE = 65536

@@ -6,7 +6,7 @@ The mark is SQLite's lock on an empty file, which is the same on every system an
 import hashlib
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -21,23 +21,27 @@ def _mark(port: str) -> Path:
 
 
 @contextmanager
-def _locked(port: str, statement: str, seconds: float) -> Iterator[None]:
-    """Where no mark can be made, the port goes unmarked."""
+def _locked(port: str, statement: str, seconds: float) -> Iterator[bool]:
+    """False where the mark cannot be made or read."""
     with ExitStack() as stack:
+        usable = True
         try:
             mark = stack.enter_context(closing(sqlite3.connect(_mark(port), timeout=seconds)))
             mark.execute(statement)
         except sqlite3.Error as error:
             if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
                 raise PortBusy(f"{port}: `pyracal flash` is at work on it") from None
-        yield
+            usable = False
+        yield usable
 
 
 @contextmanager
-def reserved(port: str) -> Iterator[None]:
+def reserved(port: str, say: Callable[[str], None]) -> Iterator[None]:
     with suppress(OSError):
         _mark(port).parent.mkdir(parents=True, exist_ok=True)
-    with _locked(port, "BEGIN EXCLUSIVE", 1):
+    with _locked(port, "BEGIN EXCLUSIVE", 1) as marked:
+        if not marked:
+            say(f"Cannot mark the port as taken in {cache_folder()}; keep the page's Station view closed meanwhile")
         yield
 
 

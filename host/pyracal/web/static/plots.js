@@ -1,7 +1,7 @@
 // One result against time and against angle.
 
 import { $, UNIT, capital, digits, during, fixed, second, utc } from "./dom.js";
-import { BLUE, GREY, INK, MARGIN, ORANGE, axis, dates, draw, plain, stroke } from "./plotting.js";
+import { BLUE, GREY, INK, ORANGE, area, axis, dates, draw, lone, plain, stroke } from "./plotting.js";
 
 const FEW = 400; // readings, which are then drawn one by one
 const LETTER_PX = 7;
@@ -47,7 +47,8 @@ function marks(sets, [low, high]) {
 
 function line(name, points, style, unit, more) {
   const hovertemplate = `%{x|%Y-%m-%d %H:%M:%S} UTC<br>%{y:${unit}<extra></extra>`;
-  return { name, x: dates(points.time), y: points.value, mode: "lines", line: style, hovertemplate, ...more };
+  const trace = { name, x: dates(points.time), y: points.value, mode: "lines", line: style, hovertemplate, ...more };
+  return [trace, ...lone(trace)];
 }
 
 function shaded({ start, end, fill: fillcolor, dash }) {
@@ -57,7 +58,7 @@ function shaded({ start, end, fill: fillcolor, dash }) {
 
 /** Each is cut to the room before the next. The lists beside the plots have them in full. */
 function labels(periods, view) {
-  const letters = ($("#time-plot").clientWidth - MARGIN.l) / LETTER_PX / (view.end - view.start);
+  const letters = area($("#time-plot")).width / LETTER_PX / (view.end - view.start);
   return periods.flatMap((period, index) => {
     const start = Math.max(period.start, view.start);
     const room = Math.floor(letters * ((periods[index + 1]?.start ?? view.end) - start)) - period.word.length - 2;
@@ -90,13 +91,13 @@ export function againstTime(result, traces, view, frame) {
   ];
   const few = traces.counts.kept <= FEW ? { mode: "markers", marker: KEPT } : {};
   const range = dates([view.start, view.end]);
-  const lights = traces.irradiance.map((light, index) => {
+  const lights = traces.irradiance.flatMap((light, index) => {
     const style = light.excluded ? { color: GREY, dash: "dot", width: 2 } : stroke(index);
     const name = plain(light.serial) + (light.excluded ? ", excluded" : "");
     return line(name, light, style, ".1f} W/m²", { yaxis: "y2", legend: "legend2" });
   });
   const data = [
-    line("Readings", traces.kept, { color: GREY, width: 1.2 }, `.5~r} ${UNIT}`, few),
+    ...line("Readings", traces.kept, { color: GREY, width: 1.2 }, `.5~r} ${UNIT}`, few),
     ...marks(sets, frame),
     {
       name: "Result",
@@ -108,15 +109,14 @@ export function againstTime(result, traces, view, frame) {
       hoverinfo: "skip",
     },
     ...lights,
-    line("Temperature", traces.temperature, stroke(0), ".1f} °C", { yaxis: "y3", showlegend: false }),
+    ...line("Temperature", traces.temperature, stroke(0), ".1f} °C", { yaxis: "y3", showlegend: false }),
   ];
   const { shapes, annotations } = leftOut(result, view);
   const logged = traces.temperature.time.length > 0;
   if (!logged) annotations.push(note("No temperature was logged here", 0.07));
   if (!traces.counts.used && !traces.counts.unused) annotations.push(note("No series lies here", 0.85));
   return draw($("#time-plot"), data, {
-    margin: { ...MARGIN, autoexpand: false },
-    xaxis: axis("", { type: "date", range, anchor: "y3", fixedrange: true, tickformatstops: TICKS }),
+    xaxis: axis("", { type: "date", range, anchor: "y3", fixedrange: true, tickangle: 0, tickformatstops: TICKS }),
     yaxis: axis(`Sensitivity, ${UNIT}`, { domain: [0.49, 1], range: frame, fixedrange: true }),
     yaxis2: axis("W/m²", { domain: [0.22, 0.42], fixedrange: true, nticks: 4 }),
     yaxis3: axis("°C", { domain: [0, 0.14], fixedrange: true, nticks: 4, showticklabels: logged }),

@@ -3,7 +3,7 @@
 import { campaign, chosen } from "./campaign.js";
 import { $, during, fill, make, second } from "./dom.js";
 import { againstAngle, againstTime } from "./plots.js";
-import { MARGIN } from "./plotting.js";
+import { area } from "./plotting.js";
 import { complain, get } from "./server.js";
 
 const SHORTEST_S = 10;
@@ -20,12 +20,12 @@ function whole() {
 }
 
 const view = () => zoomed ?? whole();
-const width = () => frame.clientWidth - MARGIN.l - MARGIN.r;
 
-function inWords({ counts, reasons }) {
+function inWords({ counts, reasons, thinned }) {
   const series = `${counts.used} series used and ${counts.unused} not`;
   return [
     make("p", `In view, ${during(view())} UTC: ${series}; ${counts.kept} readings used and ${counts.rejected} not.`),
+    thinned && make("p", "Of so many series, the plots mark only the lowest and highest. Zoom in to see them all."),
     make(
       "ul",
       reasons.slice(0, 12).map(({ why, count }) => make("li", `✕ ${count}: ${why}`)),
@@ -66,10 +66,10 @@ function move(from, to) {
 }
 
 function showBand(start, end) {
-  const shown = view();
-  const place = (time) => Math.max(0, Math.min(1, (time - shown.start) / (shown.end - shown.start))) * width();
+  const [shown, { left, width, top, bottom }] = [view(), area($("#time-plot"))];
+  const place = (time) => Math.max(0, Math.min(1, (time - shown.start) / (shown.end - shown.start))) * width;
   $("#band").hidden = !(end >= start && end >= shown.start && start <= shown.end);
-  const sides = { left: MARGIN.l + place(start), width: place(end) - place(start), top: MARGIN.t, bottom: MARGIN.b };
+  const sides = { left: left + place(start), width: place(end) - place(start), top, bottom };
   for (const [side, pixels] of Object.entries(sides)) $("#band").style[side] = `${pixels}px`;
 }
 
@@ -120,8 +120,8 @@ function zoomIn() {
 }
 
 function timeAt(event) {
-  const { start, end } = view();
-  const share = (event.clientX - frame.getBoundingClientRect().left - MARGIN.l) / width();
+  const [{ start, end }, { left, width }] = [view(), area($("#time-plot"))];
+  const share = (event.clientX - frame.getBoundingClientRect().left - left) / width;
   return start + Math.max(0, Math.min(1, share)) * (end - start);
 }
 
@@ -153,4 +153,4 @@ frame.addEventListener("keydown", (event) => {
 for (const each of document.querySelectorAll("[data-key]")) each.onclick = KEYS[each.dataset.key];
 fields.start.oninput = fields.end.oninput = showMarked;
 $("#fit").onchange = redraw;
-addEventListener("resize", () => campaign && showMarked());
+$("#time-plot").addEventListener("resized", showMarked);
