@@ -179,7 +179,7 @@ def test_thinning_keeps_every_spike_and_every_gap():
     time = np.arange(1e6)
     values = np.sin(time / 1e5)
     values[[123_456, 654_321]], values[300_000:310_000] = (9, -9), np.nan
-    across, shown = thinning.line(time, values, np.ones(len(time)), (0, 1e6), 500)
+    across, shown = thinning.Line(time, values, np.ones(len(time))).between(0, 1e6, 500)
     assert len(shown) < 1010 and {123_456, 654_321, 299_999, 310_000} <= set(across) and np.isnan(shown).sum() == 1
     assert np.array_equal(shown[np.isfinite(shown)], values[across[np.isfinite(shown)].astype(int)])
 
@@ -189,7 +189,7 @@ def test_a_gap_breaks_the_line_if_it_is_longer_than_a_column_wherever_it_lies(fi
     time = np.arange(10001.0)
     for missing, breaks in ((99, []), (100, [first - 1])):
         values = np.where((time >= first) & (time < first + missing), np.nan, 1)
-        across, shown = thinning.line(time, values, np.ones(len(time)), (0, 10000), 100)
+        across, shown = thinning.Line(time, values, np.ones(len(time))).between(0, 10000, 100)
         assert across[np.isnan(shown)].tolist() == breaks
 
 

@@ -35,25 +35,27 @@ def extremes(across: Floats, values: Floats, columns: int) -> Integers:
     return _extremes(values, _starts(across, across[0], across[-1], columns))
 
 
-def line(
-    time: Floats, values: Floats, interval: Floats, view: tuple[float, float], columns: int
-) -> tuple[Floats, Floats]:
-    """With NaN where readings are missing for longer than a column, so that no line is drawn across a gap.
+class Line:
+    """`interval` is the logger's, at each row. Rows with no value are taken out once, and not at each zoom."""
 
-    `interval` is the logger's, at each row.
-    """
-    known = np.isfinite(values)
-    if not known.any():
-        return time[:0], values[:0]
-    rows_at = time
-    if not known.all():
-        time, values = time[known], values[known]
-    first, last = max(view[0], time[0]), min(view[1], time[-1])
-    after = _starts(time, first, last, 2 * columns)  # such a gap holds the beginning of half a column
-    usual = np.maximum(*(interval[np.searchsorted(rows_at, time[side])] for side in (after - 1, after)))
-    edges = after[time[after] - time[after - 1] > np.maximum(_GAP * usual, (last - first) / columns)] - 1
-    few = len(time) <= 2 * columns
-    shown = np.arange(len(time)) if few else _extremes(values, _starts(time, first, last, columns))
-    chosen = np.unique(np.concatenate([shown, edges, edges + 1]))
-    breaks = np.searchsorted(chosen, edges) + 1
-    return np.insert(time[chosen], breaks, time[edges]), np.insert(values[chosen], breaks, np.nan)
+    def __init__(self, time: Floats, values: Floats, interval: Floats) -> None:
+        known = np.isfinite(values)
+        self._time, self._values = (time, values) if known.all() else (time[known], values[known])
+        self._rows_at, self._interval = time, interval
+
+    def between(self, start: float, end: float, columns: int, beyond: int = 0) -> tuple[Floats, Floats]:
+        """With NaN where readings are missing for longer than a column, so that no line is drawn across a gap."""
+        rows_at = self._rows_at[window(self._rows_at, start, end, beyond)]
+        known = window(self._time, rows_at[0], rows_at[-1]) if len(rows_at) else slice(0)
+        time, values = self._time[known], self._values[known]
+        if not len(time):
+            return time, values
+        first, last = max(start, time[0]), min(end, time[-1])
+        after = _starts(time, first, last, 2 * columns)  # such a gap holds the beginning of half a column
+        usual = np.maximum(*(self._interval[np.searchsorted(self._rows_at, time[side])] for side in (after - 1, after)))
+        edges = after[time[after] - time[after - 1] > np.maximum(_GAP * usual, (last - first) / columns)] - 1
+        few = len(time) <= 2 * columns
+        shown = np.arange(len(time)) if few else _extremes(values, _starts(time, first, last, columns))
+        chosen = np.unique(np.concatenate([shown, edges, edges + 1]))
+        breaks = np.searchsorted(chosen, edges) + 1
+        return np.insert(time[chosen], breaks, time[edges]), np.insert(values[chosen], breaks, np.nan)

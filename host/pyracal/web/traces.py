@@ -1,5 +1,6 @@
 """What the plots of one result show between two times."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,9 @@ def _frame(*groups: Floats) -> list[float] | None:
     return [middle - reach, middle + reach]
 
 
-def _usual(values: Floats) -> Floats:
-    """The range of all but the stray ones."""
-    some = values[:: 1 + len(values) // 20000]
+def _usual(values: Floats, rows: Integers) -> Floats:
+    """The range of all but the stray ones of those rows."""
+    some = values[rows[:: 1 + len(rows) // 20000]]
     return np.quantile(some, [0.005, 0.995]) if len(some := some[np.isfinite(some)]) else some
 
 
@@ -39,6 +40,11 @@ def _thinned(across: Floats, values: Floats, rows: Integers, columns: int) -> In
     """Some of those rows. One with no value counts as the highest, as it is drawn on the upper edge."""
     rows = rows[np.argsort(across[rows], kind="stable")]
     return rows[thinning.extremes(across[rows], np.nan_to_num(values[rows], nan=np.inf), columns)]
+
+
+def _drawn(line: thinning.Line, start: float, end: float, beyond: int) -> Fields:
+    time, values = line.between(start, end, _LINE_COLUMNS, beyond)
+    return {"time": time, "value": values}
 
 
 def _excluded_light(analysis: Analysis, unscreened: Readings) -> dict[str, Floats]:
@@ -68,7 +74,10 @@ class Traces:
         self._middles = (table["start"] + table["end"]).to_numpy(float) / 2
         self._series_why = np.array(marks.of_series(analysis, result), str)
         rows = outcome.points.rows[order]
-        self._interval = session.readings.interval[rows]
+        self._kept, self._not_kept = np.flatnonzero(self._why == 0), np.flatnonzero(self._why)
+        self._kept_line = thinning.Line(
+            self._time[self._kept], self._values[self._kept], session.readings.interval[rows[self._kept]]
+        )
         if result.curve and result.curve.name == "angle of incidence":
             self._angles, self._series_angles = session.incidence(rows), table["incidence"].to_numpy(float)
         else:
@@ -76,10 +85,16 @@ class Traces:
                 90 - session.sun.elevation[rows],
                 90 - table["elevation"].to_numpy(float),
             )
-        self._lights = {each.serial: session.irradiance(each) for each in analysis.campaign.solar_references}
+        lights = {each.serial: session.irradiance(each) for each in analysis.campaign.solar_references}
         if result.sensitivity:
-            self._lights[result.instrument.serial] = session.net(result.instrument) / result.sensitivity
-        self._excluded = _excluded_light(analysis, unscreened)
+            lights[result.instrument.serial] = session.net(result.instrument) / result.sensitivity
+        line = partial(thinning.Line, session.time, interval=session.readings.interval)
+        self._lights = [
+            ({"serial": serial, "excluded": excluded}, line(light))
+            for excluded, some in ((False, lights), (True, _excluded_light(analysis, unscreened)))
+            for serial, light in some.items()
+        ]
+        self._temperature = line(session.temperature_of(result.instrument))
 
     def _readings(self, rows: Integers) -> Fields:
         return {"time": self._time[rows], "angle": self._angles[rows], "value": self._values[rows]}
@@ -87,7 +102,7 @@ class Traces:
     def _rejected(self, rows: Integers, across: Floats) -> Fields:
         """Thinned for each kind of reason apart, so that a rare one is not hidden by a common one."""
         kinds = np.minimum(self._why[rows], marks.WITH_ITS_SERIES)
-        groups = [rows[kinds == kind] for kind in np.unique(kinds)]
+        groups = [rows[kinds == kind] for kind in np.flatnonzero(np.bincount(kinds))]
         columns = _MARK_COLUMNS // max(1, len(groups))
         rows = np.concatenate([rows[:0], *(_thinned(across, self._values, group, columns) for group in groups)])
         return self._readings(rows) | {"why": [self._reasons[place] for place in self._why[rows]]}
@@ -115,30 +130,23 @@ class Traces:
             "rejected": self._rejected(rejected, self._angles),
         }
 
-    def _line(self, values: Floats, start: float, end: float) -> Fields:
-        rows = thinning.window(self._session.time, start, end, beyond=1)
-        time, interval = self._session.time[rows], self._session.readings.interval[rows]
-        time, values = thinning.line(time, values[rows], interval, (start, end), _LINE_COLUMNS)
-        return {"time": time, "value": values}
-
     def between(self, start: float, end: float) -> Fields:
-        rows = np.arange(len(self._time))[thinning.window(self._time, start, end)]
-        kept, rejected = rows[self._why[rows] == 0], rows[self._why[rows] > 0]
+        rows = thinning.window(self._time, start, end)
+        kept, rejected = (
+            each[slice(*np.searchsorted(each, (rows.start, rows.stop)))] for each in (self._kept, self._not_kept)
+        )
         table = self.result.outcome.series
         series = np.flatnonzero((table["end"] >= start) & (table["start"] <= end))
         used, unused = series[self._series_why[series] == ""], series[self._series_why[series] != ""]
-        sound = [self._means[used], _usual(self._values[kept])]
-        time, values = thinning.line(
-            self._time[kept], self._values[kept], self._interval[kept], (start, end), _LINE_COLUMNS
-        )
+        sound = [self._means[used], _usual(self._values, kept)]
         return {
             "counts": {"kept": len(kept), "rejected": len(rejected), "used": len(used), "unused": len(unused)},
             "thinned": max(len(used), len(unused)) > 2 * _SERIES_COLUMNS,
             "frames": {
                 "used": _frame(*sound),
-                "all": _frame(*sound, self._means[unused], _usual(self._values[rejected])),
+                "all": _frame(*sound, self._means[unused], _usual(self._values, rejected)),
             },
-            "kept": {"time": time, "value": values},
+            "kept": _drawn(self._kept_line, start, end, beyond=0),
             "rejected": self._rejected(rejected, self._time),
             "reasons": [
                 {"why": self._reasons[place], "count": count}
@@ -147,11 +155,7 @@ class Traces:
             ],
             "used": self._series(used),
             "unused": self._series(unused),
-            "irradiance": [
-                {"serial": serial, "excluded": lights is self._excluded} | self._line(light, start, end)
-                for lights in (self._lights, self._excluded)
-                for serial, light in lights.items()
-            ],
-            "temperature": self._line(self._session.temperature_of(self.result.instrument), start, end),
+            "irradiance": [whose | _drawn(light, start, end, beyond=1) for whose, light in self._lights],
+            "temperature": _drawn(self._temperature, start, end, beyond=1),
             "angle": self._against_angle(kept, rejected),
         }
