@@ -9,6 +9,7 @@ It needs nothing but Python 3.11 or later.
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -48,6 +49,8 @@ def main(arguments: list[str]) -> int:
         if not rest or rest[0] not in names:
             sys.exit(f"Name a benchmark: {', '.join(names)}")
         return subprocess.call([PYTHON, ROOT / "tools" / f"benchmark_{rest[0]}.py", *rest[1:]], cwd=ROOT)
+    # Ctrl-C reaches the command too, which is left to end by itself. It would inherit SIG_IGN, but not a handler.
+    signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call([PYTHON, "-m", "pyracal", *arguments])
 
 
