@@ -144,7 +144,7 @@ def test_after_quick_keys_both_plots_show_the_last_view_of_the_last_instrument(p
 
 def test_in_a_narrow_window_the_legend_is_whole_a_lone_row_shows_and_a_drag_marks_its_time(page, tmp_path):
     log = clear_log()
-    log.loc[[12 * 60, 12 * 60 + 30], "t1"] *= (0.5, 2)
+    log.loc[[12 * 60, 12 * 60 + 30], "t1"] *= [0.5, 2]
     page.set_viewport_size({"width": 480, "height": 900})
     with pages.served(campaign(tmp_path, log.drop(index=[*range(60, 120), *range(121, 180)])), tmp_path) as client:
         page.goto(client.address)
