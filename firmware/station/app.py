@@ -45,7 +45,7 @@ class App:
         self._panel = Panel(board, report)
         self._setups = setups = Setups(Settings(journal.next), self._equip)
         self._supervisor = Supervisor(board.watchdog.feed, resets, self._deadlines, gate, report, setups.make_safe)
-        self._campaign = Campaign(setups, resets, clock, gate, self._deadlines, self._supervisor.spawn, report)
+        self._campaign = Campaign(setups, resets, clock, journal, gate, self._deadlines, self._supervisor.spawn, report)
         self._upload = Upload()
         self._session = Session(board.port, gate, self._deadlines, Commands(self._commands, journal))
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ..rig.rig import Rig
     from ..sequences.base import Base
     from ..storage.events import Report
+    from ..storage.journal import Journal
     from ..timing.clock import Clock
     from ..timing.deadlines import Deadlines
     from ..timing.gate import Gate
@@ -32,6 +33,7 @@ class Campaign:
         setups: "Setups",
         resets: "Resets",
         clock: "Clock",
+        journal: "Journal",
         gate: "Gate",
         deadlines: "Deadlines",
         spawn: "Callable[[Work], asyncio.Task]",
@@ -40,6 +42,7 @@ class Campaign:
         self._setups = setups
         self._resets = resets
         self._clock = clock
+        self._journal = journal
         self._gate = gate
         self._deadlines = deadlines
         self._spawn = spawn
@@ -115,9 +118,13 @@ class Campaign:
         self._change(lambda: self._setups.renumber(afresh))
 
     async def set_clock(self, millis: int, tick: int, source: str) -> None:
+        """Set the clock, but never unlogged: only the log can show that earlier readings were stamped wrong."""
         await self._gate.wait(1500)
+        if self._clock.known and not self._journal.takes_vital():
+            raise Refused("the flash is full, so the setting could not be logged; pull, then set the clock")
         ahead = self._clock.set(millis, tick)
         self._report("clock-set", "%s by %s" % ("was unset," if ahead is None else "%d ms ahead, set" % ahead, source))
+        self._journal.flush()  # before the clock chip takes the time
         if ahead is None or abs(ahead) > 1000:  # a smaller step need not cost a series
             self.restart()
         if (rig := self.rig()) and abs(ahead or 0) > _SUN_STEP_MS:

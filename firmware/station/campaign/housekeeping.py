@@ -43,6 +43,16 @@ def flashes(campaign: "Campaign", clock: "Clock", journal: "Journal", resets: "R
     return 1 if campaign.settings.running and not (rig and rig.operator.prompt) else 2
 
 
+def report_dropped(journal: "Journal", report: "Report") -> None:
+    """Move the count of dropped records into the log, where there is room for it."""
+    if journal.dropped and journal.takes_vital():
+        kept = "; every boot was logged" if journal.full else ""  # as the reserve has not run out
+        report("records-dropped", "%d, while the flash was full%s" % (journal.dropped, kept))
+        journal.flush()
+        journal.dropped = 0
+        journal.save_dropped()
+
+
 async def keep_journal(journal: "Journal", gate: "Gate", report: "Report") -> None:
     while True:
         await asyncio.sleep_ms(max(BEAT_MS, _FLUSH_MS - journal.waiting_ms()))
@@ -50,5 +60,8 @@ async def keep_journal(journal: "Journal", gate: "Gate", report: "Report") -> No
             await gate.wait()
             journal.flush()
         if journal.dropped and not journal.full:
-            dropped, journal.dropped = journal.dropped, 0
-            report("records-dropped", "%d, while the flash was full" % dropped)
+            await gate.wait()
+            report_dropped(journal, report)
+        elif journal.dropped_unsaved():
+            await gate.wait()
+            journal.save_dropped()

@@ -1,5 +1,6 @@
 """The commands on the journal, and the greeting that says whose it is."""
 
+from ..campaign.housekeeping import report_dropped
 from ..errors import Refused
 from ..sequences import METHODS
 from ..storage.frames import FORMAT
@@ -43,8 +44,14 @@ class Pulling:
 
     async def do_segments(self) -> dict[str, object]:
         journal = self._journal
+        report_dropped(journal, self._report)
         journal.flush()
-        return {"journal": journal.identity, "segments": journal.segments(), "stored": journal.stored}
+        return {
+            "journal": journal.identity,
+            "segments": journal.segments(),
+            "stored": journal.stored,
+            "dropped": journal.dropped,
+        }
 
     async def do_read(self, base: str, offset: str, count: str) -> bytes:
         return self._journal.read(whole(base), whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ))

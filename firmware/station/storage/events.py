@@ -12,6 +12,12 @@ if TYPE_CHECKING:
 
     Report = Callable[[str, str], None]  # how every part gets `Events.report`
 
+# The host needs these to judge the readings, also those from before or after the time that the flash was full.
+_VITAL = (
+    " boot safe-mode clock-set records-dropped configured homed tracker-slip open-wire sensor gps-place"
+    " response-time wall-temperature "
+)
+
 
 class Events:
     def __init__(self, journal: "Journal", stamp: "Callable[[], int]") -> None:
@@ -21,4 +27,4 @@ class Events:
     def report(self, code: str, text: str) -> None:
         diagnostics.log(code + " " + text[-100:], code.endswith("fault"))
         payload = json.dumps({"code": code, "text": text[-600:]}).encode()
-        self._journal.append(records.EVENT, self._stamp(), payload)
+        self._journal.append(records.EVENT, self._stamp(), payload, vital=" %s " % code in _VITAL)

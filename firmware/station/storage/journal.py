@@ -21,7 +21,9 @@ _JOINED = 256  # a shorter record waits in one piece
 _SEGMENT = 32700  # with littlefs's own pointers this just fills eight blocks
 _SEGMENTS = 64  # at most, however large the flash: tidying their folder takes littlefs ever longer
 _BRISK_MS = 250  # a longer write had to tidy up, and leaves no time to count free blocks as well
-_RESERVE = 24576  # left free, so that settings can still be replaced on a full flash
+_FOR_SETTINGS = 24576  # bytes always left free, so that settings can still be replaced on a full flash
+_RESERVE = 28672  # bytes left free by all but vital records, which so have a block to themselves
+_SAVED_EVERY = 64  # dropped records; a power cut takes fewer than these off their count
 
 
 def _free_bytes() -> int:
@@ -49,18 +51,23 @@ class Journal:
         self._base = self._bases[-1] if self._size else 0  # of the open segment; no base, none open
         self._id = found.identity() or entropy[:8]
         self.identity = hexlify(self._id).decode()
-        marker = store.load("confirmed")
-        self.confirmed: int = marker[1] if marker and marker[0] == self.identity else 0
+        self.confirmed = self._load_number("confirmed")
         if self.next <= self.confirmed:  # a file has gone, and a host knows its numbers
             self.damaged, self.next, self._base = True, self.confirmed + 1, 0
         self.stored = self.next - 1
         self.full = False
-        self.dropped = 0  # records lost to a full flash since boot
+        self.dropped = self._load_number("dropped")  # records lost to a full flash, and not yet logged as lost
+        self._dropped_saved = self.dropped
         self._pending: list[bytes | bytearray] = []
         self._waiting = 0  # bytes in that
         self._file: BinaryIO | None = None
         self._since = 0
         self._free = _free_bytes()
+
+    def _load_number(self, name: str) -> int:
+        """Return the number in that settings file, or 0 where it is of another journal."""
+        saved = store.load(name)
+        return saved[1] if saved and saved[0] == self.identity else 0
 
     def since(self, number: int, kind: int) -> "Iterator[tuple[int, int, bytes]]":
         """Number, time and payload of recent stored records of one kind."""
@@ -69,18 +76,19 @@ class Journal:
         heap.unload(recovery)
         return recovery.since(self._bases if number < self.stored else [], number, kind)
 
-    def append(self, kind: int, time: int, *parts: bytes | bytearray) -> int:
-        """Buffer a record and return its number, or 0 where the flash is full.
+    def append(self, kind: int, time: int, *parts: bytes | bytearray, vital: bool = False) -> int:
+        """Buffer a record and return its number, or 0 where the flash is full. A `vital` one may use the reserve.
 
         The parts of its payload are kept as they are, as the heap may have no room for them in one piece.
         """
+        in_reserve = vital and self._free > _FOR_SETTINGS  # before the flush, so that `takes_vital` keeps its word
         size = frames.FRAME
         for part in parts:
             size += len(part)
         if not self._base or self._size + self._waiting + size > _SEGMENT:
             self.flush()
             self._close()
-        if not self._room(size):
+        if not (self._room(size) or in_reserve):
             self.dropped += 1
             return 0
         if not self._pending:
@@ -114,6 +122,22 @@ class Journal:
             crowded = False  # one at a time, as an older firmware may have left hundreds
         self.full = False
         return True
+
+    def takes_vital(self) -> bool:
+        """Return whether a vital record that is appended now will be kept."""
+        return self._room(1) or self._free > _FOR_SETTINGS
+
+    def dropped_unsaved(self) -> bool:
+        """Return whether `save_dropped` is due: at the first dropped record, and then at intervals."""
+        return self.dropped >= (self._dropped_saved + _SAVED_EVERY if self._dropped_saved else 1)
+
+    def save_dropped(self) -> None:
+        """Store the count of dropped records, so that it outlives a power cut."""
+        self._dropped_saved = self.dropped
+        try:
+            store.save("dropped", [self.identity, self.dropped])
+        except OSError:
+            pass  # a ruined block; the station must stay up to be pulled
 
     def waiting_ms(self) -> int:
         """The age of the oldest record that is not yet on flash."""
@@ -172,3 +196,4 @@ class Journal:
         if number > self.confirmed:
             store.save("confirmed", [identity, number])
             self.confirmed = number
+        self.full = self.full and not self.space()

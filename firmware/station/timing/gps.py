@@ -3,7 +3,7 @@
 import asyncio
 from time import ticks_diff, ticks_ms
 
-from ..errors import DeviceError
+from ..errors import DeviceError, Refused
 from . import nmea
 
 TYPE_CHECKING = False
@@ -79,6 +79,6 @@ class Gps:
             if fix:
                 try:
                     await self._adopt(fix[0], fix[1], (fix[2], fix[3]))
-                except DeviceError:
-                    pass  # the clock chip's fault, which the clock reports
+                except (DeviceError, Refused):
+                    pass  # a fault of the clock chip, or a full flash; `status` shows both
             await asyncio.sleep_ms(_PERIOD_MS if self._clock.known else _SEARCH_MS)

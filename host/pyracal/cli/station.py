@@ -125,7 +125,7 @@ def pull(
     archive: ArchivePath = None,
     confirm: Annotated[bool, typer.Option(help="Let the station free pulled records when it needs the room.")] = True,
 ) -> None:
-    """Copy the station's new records into the archive. Exits with 3 where some could not be read."""
+    """Copy the station's new records into the archive. Exits with 3 where some could not be read or kept."""
     from ..station.collecting import collect
     from ..station.link.pull import Interrupted
 

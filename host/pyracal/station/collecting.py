@@ -24,6 +24,10 @@ def _numbers(ranges: list[Range]) -> str:
 
 def _shortfalls(pulled: Pulled) -> list[str]:
     lines = []
+    if pulled.dropped:
+        lines.append(
+            f"The station's flash was full, and {pulled.dropped} or more records were not kept. Pull more often."
+        )
     if pulled.lost:
         lines.append(f"Missing, as damaged or already freed on the station: records {_numbers(pulled.lost)}.")
     if pulled.left:
@@ -48,4 +52,4 @@ def collect(port: str | None, archive: Path | None, confirm: bool, progress: Cal
             f"No campaign here names an archive, so {path.resolve()} is new, and the station keeps these records too."
             " If it is the right place, pull again; if not, delete it and pull in the campaign's folder."
         )
-    return Collected(lines + _shortfalls(pulled), pulled.complete)
+    return Collected(lines + _shortfalls(pulled), pulled.complete and not pulled.dropped)

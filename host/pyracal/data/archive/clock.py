@@ -16,6 +16,7 @@ from .journal import Event
 LIMIT_S = 60
 _DRIFT = 10e-6  # five times the clock chip's specification
 _UNLOGGED = ("boot", "safe-mode", "records-dropped")
+_NO_BOOT_DROPPED = "; every boot was logged"
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def _settings(events: list[Event], gaps: list[int]) -> list[_Setting]:
             found = re.match(r"(-?\d+) ms", event.text)
             ahead = int(found[1]) / 1000 if found else None
             settings.append(_Setting(event.number, event.time, ahead, event.text.endswith("GPS")))
-        elif event.code in _UNLOGGED:
+        elif event.code in _UNLOGGED and not event.text.endswith(_NO_BOOT_DROPPED):
             settings[-1].breaks.append(event.number)
     return settings
 

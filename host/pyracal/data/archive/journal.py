@@ -4,6 +4,7 @@ import json
 import re
 import struct
 from binascii import crc32
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 FORMAT = 2
@@ -224,3 +225,8 @@ def decode_event(record: Record) -> tuple[str, str]:
     if not is_text(code) or not is_text(text) or not re.match(_EVENT_TEXTS.get(str(code), ""), str(text)):
         raise Malformed("is not an event")
     return str(code), str(text)
+
+
+def dropped_records(events: Iterable[Event]) -> int:
+    """Return how many records those events say that a full flash did not keep."""
+    return sum(int(event.text.split(",")[0]) for event in events if event.code == "records-dropped")

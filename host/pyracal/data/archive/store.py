@@ -2,11 +2,11 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...errors import InputError
-from .journal import Record
+from .journal import Event, Malformed, Record, decode_event
 from .troubles import advice
 
 FORMAT = 1
@@ -137,6 +137,17 @@ class Archive:
     def records(self, journal: str, last: int = 2**32) -> list[Record]:
         query = "SELECT number, kind, time, payload FROM records WHERE journal = ? AND number <= ? ORDER BY number"
         return [Record(*row) for row in self.database.execute(query, (journal, last))]
+
+    def events(self, journal: str, first: int, last: int) -> list[Event]:
+        query = (
+            "SELECT number, kind, time, payload FROM records WHERE journal = ? AND number BETWEEN ? AND ? AND kind = 2"
+        )
+        found = [Record(*row) for row in self.database.execute(query, (journal, first, last))]
+        events = []
+        for record in found:
+            with suppress(Malformed):
+                events.append(Event(record.number, record.time, *decode_event(record)))
+        return events
 
     def last_numbers(self) -> dict[str, int]:
         return dict(self.database.execute("SELECT journal, max(number) FROM records GROUP BY journal"))

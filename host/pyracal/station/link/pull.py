@@ -6,7 +6,7 @@ read after read, or two pulls found the flash unreadable there and sound elsewhe
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...data.archive import journal
 from ...data.archive.store import Archive
@@ -29,6 +29,7 @@ class Pulled:
     left: list[Range] = field(default_factory=list)  # these are still on the station, and not confirmed
     complete: bool = True  # all that the station listed was read, but for what earlier pulls gave up
     complaint: str = ""  # about the last read that failed
+    dropped: int = 0  # records that a full flash did not keep, as far as no earlier pull into this archive has told
 
 
 @dataclass
@@ -68,6 +69,7 @@ class _Pull:
         listing = link.ask("segments")
         self.identity: str = listing["journal"]
         self.stored: int = listing["stored"]
+        self.unlogged: int = listing.get("dropped", 0)  # dropped records, whose count the log has no room for
         held, sizes = archive.offsets(self.identity), dict(listing["segments"])
         ends = [*list(sizes)[1:], self.stored + 1]
         self.segments = [
@@ -152,8 +154,11 @@ class _Pull:
             (lost if segment.done else left).extend(_within(gaps, segment.base, segment.last))
         complete = not left and not self._missed
         total = self._archive.count(self.identity)
+        told = [event for first, last in self._gaps for event in self._archive.events(self.identity, first, last)]
         complaint = "" if complete else self._reader.complaint
-        return Pulled(self._new, total, _joined(lost), _joined(left), complete, complaint)
+        return Pulled(
+            self._new, total, _joined(lost), _joined(left), complete, complaint, journal.dropped_records(told)
+        )
 
 
 def pull(
@@ -163,6 +168,17 @@ def pull(
     link.hello = link.ask("hello")  # the station on this port may not be the one that was greeted
     if link.hello["journal_format"] > journal.FORMAT:
         raise InputError(f"{link.port.name}: journal format {link.hello['journal_format']} is newer; update pyracal")
+    pulled, unlogged = _round(link, archive, progress, confirm)
+    if unlogged and confirm and pulled.complete:  # the confirmation has made room to log their count
+        again, unlogged = _round(link, archive, None, confirm)
+        pulled = replace(again, new=pulled.new + again.new, dropped=pulled.dropped + again.dropped)
+    return replace(pulled, dropped=pulled.dropped + unlogged)
+
+
+def _round(
+    link: Link, archive: Archive, progress: Callable[[int, int], None] | None, confirm: bool
+) -> tuple[Pulled, int]:
+    """Copy what the station lists. Also return the count of dropped records that it could not log."""
     work = _Pull(link, archive, progress)
     try:
         work.copy()
@@ -171,4 +187,4 @@ def pull(
     pulled = work.result()
     if confirm:
         link.ask(f"confirm {work.identity} {pulled.left[0][0] - 1 if pulled.left else work.stored}")
-    return pulled
+    return pulled, work.unlogged
