@@ -5,6 +5,7 @@ import io
 import math
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -30,11 +31,14 @@ def relative(path: Path, folder: Path) -> str:
         return path.resolve().as_posix()
 
 
-def write(path: Path, data: bytes | str) -> None:
+def write(path: Path, data: bytes | str | Iterable[str]) -> None:
+    """Write a file whole or not at all. A long text may come in pieces."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         try:
-            partial.write_bytes(data.encode() if isinstance(data, str) else data)
+            with partial.open("wb") as file:
+                for piece in [data] if isinstance(data, bytes | str) else data:
+                    file.write(piece.encode() if isinstance(piece, str) else piece)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -1,6 +1,9 @@
 """Unix seconds for people."""
 
 import datetime as dt
+import math
+
+Window = tuple[float, float]  # a start and an end in Unix seconds, both included
 
 _EARLIEST, _LATEST = dt.datetime(1970, 1, 3), dt.datetime(2999, 12, 31)
 
@@ -30,3 +33,13 @@ def limits(start: dt.date | None, end: dt.date | None) -> tuple[dt.datetime | No
         return min(max(exact, _EARLIEST.replace(tzinfo=exact.tzinfo)), _LATEST.replace(tzinfo=exact.tzinfo))
 
     return moment(start, dt.time.min), moment(end, dt.time.max)
+
+
+def window_of(start: dt.date | None, end: dt.date | None, zone: dt.tzinfo) -> Window:
+    """Return the `limits` in Unix seconds. `zone` is that of a limit which has none."""
+
+    def seconds(moment: dt.datetime | None, otherwise: float) -> float:
+        return moment.replace(tzinfo=moment.tzinfo or zone).timestamp() if moment else otherwise
+
+    first, last = limits(start, end)
+    return seconds(first, -math.inf), seconds(last, math.inf)

@@ -208,7 +208,7 @@ class TestDamage:
             self.spoil(rig.archive, self.root(rig.archive, table))
         self.salvaged(rig.archive)
         assert 0.95 * len(records) < len(rows(rig.archive)) < len(records)
-        assert rig.records() == records and rig.runs()[0].station == rig.link.hello["station"]
+        assert rig.records() == records and rig.runs()[0].journal.station == rig.link.hello["station"]
 
     def test_a_lost_certificate_is_named(self, sample):
         (certificate,) = rows(sample, "certificates")

@@ -120,7 +120,7 @@ class TestLink:
         other.runtime.run(1400)
         assert other.pull().new > first
         with open_archive(rig.archive) as archive:
-            assert [archive.count(identity) for identity in archive.journals()][:2] == [first, 1]
+            assert [len(archive.records(identity)) for identity in archive.journals()][:2] == [first, 1]
             assert len(set(archive.journals().values())) == 2
 
     def test_a_host_that_never_reads_delays_nothing(self, station):

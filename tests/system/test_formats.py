@@ -92,7 +92,7 @@ def test_the_archive_gives_its_records_certificate_and_result(sample):
         }
         monitored, measured = runs_of(archive)[-2:]
     assert monitored.readings[-1].spread[0][3] == 20 and ("note", "Première note") in [
-        event[1:] for event in measured.events
+        event[2:] for event in measured.journal.events
     ]
     stored = json.loads((sample / "result.json").read_text("utf-8"))
     now, then = calibrate(sample / "campaign.toml").to_dict(), stored["instruments"]["T1"]

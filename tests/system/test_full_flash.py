@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from helpers import HOUR, MORNING, wired
+from helpers import DAY, HOUR, MORNING, codes, wired
 from pyracal import InputError, times
 
 INTERVAL = 30
@@ -98,3 +98,23 @@ def test_the_pull_that_ends_a_campaign_tells_of_dropped_records_once(rig, option
     assert first.exit_code == 3 and HOUR / INTERVAL <= count <= 1.3 * HOUR / INTERVAL
     assert second.exit_code == 0 and "was full" not in second.stdout
     assert is_full(rig) == bool(options) and dropped(rig) == count
+
+
+def test_the_count_outlives_a_power_cut_and_a_pull_months_later(rig):
+    fill(rig)
+    rig.runtime.run(2 * HOUR)
+    rig.link.ask("stop")
+    rig.power_cycle(100 * DAY)
+    assert 2 * HOUR / INTERVAL - 64 <= dropped(rig) <= 2.3 * HOUR / INTERVAL
+
+
+def test_the_next_campaign_is_not_charged_with_them(rig):
+    fill(rig)
+    rig.link.ask("stop")
+    assert dropped(rig)
+    path = rig.scenario.campaign.path
+    path.write_text(path.read_text(encoding="utf-8").replace('"T', '"U'), encoding="utf-8")
+    assert rig.command("configure", path).exit_code == 0
+    rig.link.ask("start")
+    rig.runtime.run(HOUR)
+    assert "flash-was-full" not in codes(rig.results()["U1"])

@@ -5,16 +5,16 @@ from typing import Any
 
 from ..campaign import Campaign
 from ..data.archive.readings import read_archive
-from ..data.archive.visits import Span
 from ..data.importers.logger import Report, read_files
 from ..data.readings import Readings
 from ..data.sources import together
 from ..errors import InputError
+from ..times import Window
 from . import audit
 
 
 def read_audited(
-    campaign: Campaign, number: int, until: dict[str, int] | None = None, certified: Sequence[Span] = ()
+    campaign: Campaign, number: int, until: dict[str, int] | None = None, certified: Sequence[Window] = ()
 ) -> Readings:
     """One [[data]] that names an archive."""
     table, runs = read_archive(campaign, number, until, certified)
@@ -23,7 +23,7 @@ def read_audited(
 
 
 def gather(
-    campaign: Campaign, report: Report, extent: list[Any] | None = None, certified: Sequence[Span] = ()
+    campaign: Campaign, report: Report, extent: list[Any] | None = None, certified: Sequence[Window] = ()
 ) -> Readings:
     """With the `extent` of an earlier table, files and records that came since are left out.
 

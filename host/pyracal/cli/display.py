@@ -1,6 +1,6 @@
 """Tables and progress bars on the terminal."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +28,24 @@ def table(*headers: str) -> "Table":
     for header in headers:
         made.add_column(header.rstrip(">"), justify="right" if header.endswith(">") else "left", overflow="fold")
     return made
+
+
+def print_long_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Print years of rows, for which `table` is too slow. Only the last column may hold several lines."""
+    names = [header.rstrip(">") for header in headers]
+    widths = [max(map(len, column)) for column in zip(names, *rows, strict=True)][:-1]
+    layout = "".join(
+        f"%{'' if header.endswith('>') else '-'}{width}s  " for header, width in zip(headers, widths, strict=False)
+    )
+    next_line = "\n" + " " * (sum(widths) + 2 * len(widths))
+    for *cells, text in (names, *rows):
+        shown = text if text.isprintable() else next_line.join(map(_printable, text.splitlines()))
+        print((layout % tuple(cells) + shown).rstrip())
+
+
+def _printable(text: str) -> str:
+    """Replace the characters that would steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def number(value: float | None, form: str) -> str:

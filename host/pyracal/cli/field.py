@@ -13,6 +13,8 @@ from . import display
 from .station import ArchivePath
 
 Station = Annotated[str | None, typer.Option(help="Only this station, as `status` names it.")]
+Start = Annotated[str | None, typer.Option(help="The first date or time. UTC, unless it has an offset.")]
+End = Annotated[str | None, typer.Option(help="The last date or time. A date includes its day.")]
 
 
 def _warn(texts: list[str]) -> None:
@@ -29,7 +31,7 @@ def check(
     """Write a one-page quality report of one day."""
     with display.progress() as progress:
         from .. import files
-        from ..data.archive.readings import UNREADABLE
+        from ..data.archive.losses import UNREADABLE
         from ..field import quality, report
         from ..loading import load, measured
 
@@ -48,20 +50,22 @@ def check(
         raise typer.Exit(3)
 
 
-def events(archive: ArchivePath = None, station: Station = None) -> None:
+def events(archive: ArchivePath = None, station: Station = None, start: Start = None, end: End = None) -> None:
     """List the pulled event log: boots, faults, clock settings, cleanings and notes."""
     from ..campaign.archives import find_records
     from ..data.archive.runs import complaints, journals_of
     from ..data.archive.store import open_archive
 
+    first, last = times.window_of(_moment(start, "--start"), _moment(end, "--end"), dt.UTC)
     with open_archive(find_records(archive)) as opened:
         journals = journals_of(opened, station)
-    shown = display.table("Station", "Record>", "Time", "Event", "Text")
-    for found in journals:
-        for event in found.events:
-            when = times.iso(event.time) if event.time else "not set"
-            shown.add_row(found.station, str(event.number), when, event.code, event.text)
-    display.console().print(shown)
+    rows = [
+        (found.station, str(number), times.iso(time) if time else "not set", code, text)
+        for found in journals
+        for number, time, code, text in found.events
+        if first <= time <= last
+    ]
+    display.print_long_table(("Station", "Record>", "Time", "Event", "Text"), rows)
     _warn([complaints(journals)])
 
 
@@ -86,8 +90,8 @@ def export(
     campaign: Annotated[
         Path | None, typer.Option(help="All readings, with this campaign's as it corrects them.")
     ] = None,
-    start: Annotated[str | None, typer.Option(help="The first date or time. UTC, unless it has an offset.")] = None,
-    end: Annotated[str | None, typer.Option(help="The last date or time. A date includes its day.")] = None,
+    start: Start = None,
+    end: End = None,
 ) -> None:
     """Write the archive's readings as tidy CSV, with pvlib's names and UTC."""
     from ..campaign.archives import find_records

@@ -1,6 +1,8 @@
 """Which readings an export holds, and what a campaign corrects in them."""
 
 import datetime as dt
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,18 +14,19 @@ from ..campaign import Campaign, Instrument
 from ..campaign.model import Site
 from ..certificates import references
 from ..certificates.origins import certified_periods
-from ..data.archive.readings import archive_path, select, window_of, within
-from ..data.archive.runs import Journal, Run, complaints, journals_of
+from ..data.archive.readings import archive_path, select, within
+from ..data.archive.runs import Journal, RunOutline, complaints, journals_of
 from ..data.archive.setups import SITE
-from ..data.archive.store import open_archive
+from ..data.archive.store import Archive
 from ..errors import InputError
+from ..times import Window
 
 
 @dataclass(frozen=True)
 class Part:
     """Readings of one run, and the campaign that corrects them, if any."""
 
-    run: Run
+    run: RunOutline
     campaign: Campaign | None = None
     number: int = 1  # of its [[data]]
 
@@ -60,12 +63,11 @@ class Part:
         return not (setup.config["tilt"] or setup.config["tracking"] or recorded_as(setup.method).indoor)
 
 
-def read(archive: Path, station: str | None) -> list[Journal]:
-    with open_archive(archive) as opened:
-        journals = journals_of(opened, station)
-        held = ", ".join(sorted(set(opened.journals().values()))) or "none"
-    if not any(run.readings for found in journals for run in found.runs):
-        text = f"{archive}: no readings{f' of station {station}' if station else ''}; its stations: {held}"
+def read(archive: Archive, station: str | None) -> list[Journal]:
+    journals = journals_of(archive, station)
+    if not any(run.blocks for found in journals for run in found.runs):
+        held = ", ".join(sorted(set(archive.journals().values()))) or "none"
+        text = f"{archive.path}: no readings{f' of station {station}' if station else ''}; its stations: {held}"
         raise InputError(". ".join(filter(None, [text, complaints(journals)])))
     return journals
 
@@ -77,7 +79,9 @@ def archives_of(campaign: Campaign, instead: Path | None) -> dict[int, Path]:
 
 
 def _period(parts: list[Part]) -> tuple[float, float]:
-    stamps = [reading.time + part.offset for part in parts for reading in part.run.readings]
+    stamps = [
+        time + part.offset for part in parts for block in part.run.blocks for time in (block.earliest, block.latest)
+    ]
     return min(stamps), max(stamps)
 
 
@@ -97,18 +101,29 @@ def of_campaign(campaign: Campaign, journals: dict[int, list[Journal]]) -> list[
 
 
 def the_rest(journals: list[Journal], parts: list[Part]) -> list[Part]:
-    taken = {(part.run.journal, reading.number) for part in parts for reading in part.run.readings}
-    runs = [
-        replace(run, readings=[each for each in run.readings if (run.journal, each.number) not in taken])
-        for found in journals
-        for run in found.runs
-    ]
-    return [Part(run) for run in runs if run.readings]
+    """Return the readings of those journals that are in none of those parts."""
+    rest = []
+    for found in journals:
+        for run in found.runs:
+            same = [
+                part.run for part in parts if (part.run.journal.identity, part.run.first) == (found.identity, run.first)
+            ]
+            rest += [Part(piece) for gap in _outside([each.window for each in same]) for piece in within([run], gap)]
+    return rest
+
+
+def _outside(windows: list[Window]) -> Iterator[Window]:
+    """Yield the times that none of those windows covers."""
+    free_from = -math.inf
+    for start, end in sorted(windows):
+        yield free_from, math.nextafter(start, -math.inf)
+        free_from = max(free_from, math.nextafter(end, math.inf))
+    yield free_from, math.inf
 
 
 def between(parts: list[Part], start: dt.date | None, end: dt.date | None) -> list[Part]:
     """By the corrected times. A limit with no zone is in UTC."""
-    first, last = window_of(start, end, dt.UTC)
+    first, last = times.window_of(start, end, dt.UTC)
     cut = [
         replace(part, run=run)
         for part in parts
@@ -118,3 +133,19 @@ def between(parts: list[Part], start: dt.date | None, end: dt.date | None) -> li
         held = " to ".join(map(times.minute, _period(parts)))
         raise InputError(f"no readings between --start and --end; they run from {held}")
     return cut
+
+
+def batch_edges(parts: list[Part], rows: int) -> list[float]:
+    """Return corrected times that divide the parts into batches of about that many rows, or of one block."""
+    blocks = sorted(
+        (block.earliest + part.offset, block.readings * len(part.run.setup.instruments))
+        for part in parts
+        for block in part.run.blocks
+    )
+    edges, filled = [-math.inf], 0
+    for time, size in blocks:
+        if filled and filled + size > rows:
+            edges.append(time)
+            filled = 0
+        filled += size
+    return [*edges, math.inf]

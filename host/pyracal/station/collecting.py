@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..campaign import archives
-from ..data.archive.store import open_archive
+from ..data.archive.store import NumberRange, open_archive
 from .link.homes import may_confirm
 from .link.operations import connect
-from .link.pull import Pulled, Range, pull
+from .link.pull import Pulled, pull
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Collected:
     complete: bool
 
 
-def _numbers(ranges: list[Range]) -> str:
+def _numbers(ranges: list[NumberRange]) -> str:
     shown = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in ranges[:20])
     return shown + (", and more" if len(ranges) > 20 else "")
 

@@ -16,6 +16,7 @@ from ..certificates.delivery import Delivery
 from ..certificates.folder import left_over, write_results
 from ..certificates.previewing import Preview, issue, preview, standing
 from ..certificates.register import register_path
+from ..data.archive.readings import update_outlines
 from ..data.importers.logger import find_files
 from ..data.readings import Readings
 from ..errors import InputError, suggestion
@@ -61,6 +62,7 @@ class Opened:
     def read(cls, path: Path) -> "Opened":
         version = Version.read(path)
         campaign = loading.parse(version.text, path)
+        update_outlines(campaign)
         stamps, readings = _stamps(version, campaign), loading.measured(campaign)
         return cls(version, stamps, readings, loading.reanalysed(campaign, readings))
 

@@ -14,7 +14,7 @@ from . import journal
 from .runs import Run
 
 _QUANTITIES = (("temperature", own_temperature, -(2**15)), ("irradiance", own_irradiance, -(2**31)))  # and what is none
-_HELD_S = 120
+HELD_S = 120  # for how long a body temperature stands for the readings after it
 
 
 def _layout(run: Run) -> np.dtype:
@@ -30,7 +30,7 @@ def _layout(run: Run) -> np.dtype:
 def _held(column: Floats, recorded: list[int], time: Floats) -> Floats:
     """A body sensor is not recorded with every reading. `recorded` has the rows with which it was."""
     last = np.maximum.accumulate(np.where(np.isin(np.arange(len(column)), recorded), np.arange(len(column)), 0))
-    return np.where(np.abs(time - time[last]) <= _HELD_S, column[last], np.nan)
+    return np.where(np.abs(time - time[last]) <= HELD_S, column[last], np.nan)
 
 
 def columns(run: Run) -> dict[str, Floats]:
@@ -62,9 +62,9 @@ def columns(run: Run) -> dict[str, Floats]:
 def _events(run: Run, code: str, index: int, words: int) -> Iterator[tuple[float, list[str]]]:
     """Those of one instrument, whose serial follows that many words. It is the serial as the station had it."""
     serial = (run.recorded_setup or run.setup).instruments[index]["serial"]
-    for time, found, text in run.events:
-        if found == code and (parts := text.split(" ", words))[-1] == serial:
-            yield time, parts[:-1]
+    for event in run.journal.events_of(code):
+        if (parts := event.text.split(" ", words))[-1] == serial:
+            yield float(event.time), parts[:-1]
 
 
 def open_spans(run: Run, index: int) -> list[tuple[float, float]]:

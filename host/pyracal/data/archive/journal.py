@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 FORMAT = 2
 SETUP, EVENT, READING, SERIES, ZERO, MINUTE = 1, 2, 3, 4, 5, 6
 DETAILS, RESISTANCE = 8, 9
+READINGS = (READING, MINUTE)
+OF_A_SETUP = (*READINGS, SERIES, ZERO, DETAILS, RESISTANCE)
 MICROVOLTS = 2.5e6 / 32 / 2**23  # per count
 
 SHADED, DARK, IN_SERIES, SECOND, ROTATION, CLOUDED, UNUSABLE = 0x01, 0x02, 0x04, 0x08, 0x70, 0x80, 0xFF00
@@ -128,9 +130,28 @@ def _codes(data: bytes, count: int) -> list[int]:
     return [int.from_bytes(data[3 * index : 3 * index + 3], "little", signed=True) for index in range(count)]
 
 
-def _require_size(record: Record, *sizes: int) -> None:
-    if len(record.payload) not in sizes:
-        raise Malformed(f"holds {len(record.payload)} bytes")
+def quotes(record: Record, setup_number: int) -> bool:
+    """Return whether the record begins with the low byte of that set-up's number."""
+    return bool(record.payload) and record.payload[0] == setup_number & 0xFF
+
+
+def fits(record: Record, channels: int, tests: int) -> bool:
+    """Return whether the record can be decoded under a set-up with that many instruments, and that many under test."""
+    size = len(record.payload)
+    if record.kind == READING:
+        return size in (5 + 3 * channels, 5 + 4 * channels)
+    if record.kind == MINUTE:
+        return size == 5 + 13 * channels
+    if record.kind == ZERO:
+        return size == 2 + 3 * channels
+    if record.kind == SERIES:
+        _, _, taken, count = struct.unpack_from("<BIHB", record.payload.ljust(8))
+        return taken > 0 and count == tests and size == 8 + count * _series_entry_size(taken)
+    return size > 0
+
+
+def _series_entry_size(taken: int) -> int:
+    return 6 + (taken + 7) // 8
 
 
 def is_text(value: object) -> bool:
@@ -158,30 +179,28 @@ class Reading(NamedTuple):
     spread: list[list[int]] | None = None  # of a minute, for each channel: least, most, deviation and samples
 
 
+def reading_time(record: Record) -> int:
+    """Return a reading's Unix time. That of a minute is the middle of its samples."""
+    return record.time - 29 if record.kind == MINUTE else record.time
+
+
 def decode_reading(record: Record, channels: int) -> Reading:
-    _require_size(record, 5 + 3 * channels, 5 + 4 * channels)
-    return _reading(record, channels)
-
-
-def _reading(record: Record, channels: int) -> Reading:
     _, state, air = struct.unpack_from("<BHh", record.payload)
     faults = record.payload[5 + 3 * channels :] or bytes(channels)
     celsius = None if air == _NO_AIR else air / 100
-    return Reading(record.number, record.time, state, celsius, _codes(record.payload[5:], channels), faults)
+    return Reading(record.number, reading_time(record), state, celsius, _codes(record.payload[5:], channels), faults)
 
 
 def decode_minute(record: Record, channels: int) -> Reading:
-    """Its time is the middle of its samples. A mean of under 90 % of them is flagged as no data."""
-    _require_size(record, 5 + 13 * channels)
-    whole = _reading(record, 4 * channels)
+    """A mean of under 90 % of them is flagged as no data."""
+    whole = decode_reading(record, 4 * channels)
     counts = record.payload[-channels:]
     spread = [[*whole.codes[4 * index + 1 : 4 * index + 4], counts[index]] for index in range(channels)]
     faults = bytes(count < 18 for count in counts)
-    return whole._replace(time=record.time - 29, codes=whole.codes[::4], faults=faults, spread=spread)
+    return whole._replace(codes=whole.codes[::4], faults=faults, spread=spread)
 
 
 def decode_zero(record: Record, channels: int) -> list[int]:
-    _require_size(record, 2 + 3 * channels)
     return _codes(record.payload[2:], channels)
 
 
@@ -195,14 +214,10 @@ class Series(NamedTuple):
     rejected: list[list[bool]]
 
 
-def decode_series(record: Record, expected: int | None = None) -> Series:
-    """`expected` is the set-up's count of test instruments."""
-    _, first, taken, tests = struct.unpack_from("<BIHB", record.payload.ljust(8))
+def decode_series(record: Record) -> Series:
+    _, first, taken, tests = struct.unpack_from("<BIHB", record.payload)
     series = Series(record.number, record.time, first, taken, [], [], [])
-    size = 6 + (taken + 7) // 8
-    _require_size(record, 8 + tests * size)
-    if not taken or expected not in (None, tests):
-        raise Malformed("is not a series of this set-up")
+    size = _series_entry_size(taken)
     for at in range(8, 8 + tests * size, size):
         factor, deviation = struct.unpack_from("<fH", record.payload, at)
         mask = int.from_bytes(record.payload[at + 6 : at + size], "little")
@@ -212,11 +227,18 @@ def decode_series(record: Record, expected: int | None = None) -> Series:
     return series
 
 
+TimedEvent = tuple[float, str, str]  # Unix seconds, code and text
+
+
 class Event(NamedTuple):
     number: int
     time: int
     code: str
     text: str
+
+    @property
+    def timed(self) -> TimedEvent:
+        return float(self.time), self.code, self.text
 
 
 def decode_event(record: Record) -> tuple[str, str]:

@@ -1,13 +1,13 @@
 """Which of a campaign's readings were stamped by a wrong clock, and what is to be done about them."""
 
-from bisect import bisect_left
 from dataclasses import dataclass, field
 
 from ... import times
 from ...campaign import Data
 from ...findings import Finding, Period
 from .clock import LIMIT_S, Span
-from .runs import Run
+from .outline import Block
+from .runs import RunOutline
 
 _CODE = "clock-was-wrong"
 
@@ -28,18 +28,21 @@ class Verdict:
     findings: list[Finding] = field(default_factory=list)
     left_out: list[tuple[str, Span]] = field(default_factory=list)  # with the journal of each
 
-    def keeps(self, journal: str, number: int) -> bool:
-        return not any(journal == owner and span.first <= number < span.end for owner, span in self.left_out)
+    def keeps(self, run: RunOutline, number: int) -> bool:
+        identity = run.journal.identity
+        return not any(identity == owner and span.first <= number < span.end for owner, span in self.left_out)
 
 
-def _parts(runs: list[Run]) -> list[_Part]:
+def _parts(runs: list[RunOutline]) -> list[_Part]:
+    """A span begins at an event or a gap, so no block of readings lies in two."""
     parts = []
     for run in runs:
-        numbers = [reading.number for reading in run.readings]
-        for span in run.clock:
-            own = run.readings[bisect_left(numbers, span.first) : bisect_left(numbers, span.end)]
-            if stamps := [reading.time for reading in own]:
-                parts.append(_Part(run.journal, span, len(stamps), min(stamps), max(stamps)))
+        spans: dict[Span, list[Block]] = {}
+        for block in run.blocks:
+            spans.setdefault(run.journal.clock_at(block.first), []).append(block)
+        for span, blocks in spans.items():
+            _, _, counts, earliest, latest = zip(*blocks, strict=True)
+            parts.append(_Part(run.journal.identity, span, sum(counts), min(earliest), max(latest)))
     return parts
 
 
@@ -110,7 +113,7 @@ def _claimed(parts: list[_Part], data: Data) -> float | None:
     return ahead if borne_out and "clock_offset" in data.model_fields_set else None
 
 
-def judge(runs: list[Run], data: Data) -> Verdict:
+def judge(runs: list[RunOutline], data: Data) -> Verdict:
     """Readings are left out unasked only where the clock was right both before and after them."""
     parts = _parts(runs)
     if all(part.span.error.must_be(0) for part in parts):

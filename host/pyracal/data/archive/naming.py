@@ -9,7 +9,7 @@ from ...campaign.write import value
 from ...errors import InputError
 from ...findings import Finding
 from . import moves
-from .runs import Run
+from .runs import RunOutline
 
 Entry = dict[str, Any]  # one instrument of a set-up
 
@@ -63,7 +63,7 @@ def _owners(entries: list[Entry], instruments: list[Instrument]) -> dict[str, st
     return owners
 
 
-def corrected(run: Run, instruments: list[Instrument]) -> Run:
+def corrected(run: RunOutline, instruments: list[Instrument]) -> RunOutline:
     """With the true serials in its set-up."""
     owners = _owners(run.setup.instruments, instruments)
     if all(recorded == true for recorded, true in owners.items()):
@@ -75,11 +75,11 @@ def corrected(run: Run, instruments: list[Instrument]) -> Run:
     )
 
 
-def _as_recorded(run: Run) -> list[Entry]:
+def _as_recorded(run: RunOutline) -> list[Entry]:
     return (run.recorded_setup or run.setup).instruments
 
 
-def _sightings(runs: list[Run], instrument: Instrument) -> list[tuple[Run, Entry]]:
+def _sightings(runs: list[RunOutline], instrument: Instrument) -> list[tuple[RunOutline, Entry]]:
     """Each run that has the instrument, and its entry there as the station wrote it."""
     return [
         (run, recorded)
@@ -89,11 +89,11 @@ def _sightings(runs: list[Run], instrument: Instrument) -> list[tuple[Run, Entry
     ]
 
 
-def _recorded_on(run: Run, place: Place | None) -> str | None:
+def _recorded_on(run: RunOutline, place: Place | None) -> str | None:
     return next((entry["serial"] for entry in _as_recorded(run) if _recorded_place(entry) == place), None)
 
 
-def remedy(instrument: Instrument, runs: list[Run]) -> str:
+def remedy(instrument: Instrument, runs: list[RunOutline]) -> str:
     """For an instrument that no run has."""
     there = next(filter(None, (_recorded_on(run, _place(instrument)) for run in reversed(runs))), None)
     found = f"The station recorded {there} on {_place(instrument)}. " if there else ""
@@ -103,7 +103,7 @@ def remedy(instrument: Instrument, runs: list[Run]) -> str:
     )
 
 
-def _disagreement(instrument: Instrument, place: Place, run: Run, entry: Entry) -> str:
+def _disagreement(instrument: Instrument, place: Place, run: RunOutline, entry: Entry) -> str:
     recorded = _recorded_place(entry)
     text = f"{place.setting}, but the station recorded {entry['serial']} on {recorded}"
     restore = f"write {recorded.setting}" + ", or leave channel out if it was moved" * (place.key == "channel")
@@ -115,17 +115,17 @@ def _disagreement(instrument: Instrument, place: Place, run: Run, entry: Entry) 
     return f"{text}, and nothing on {place}. For those records, {restore}"
 
 
-def _really_moved(place: Place, agreeing: list[tuple[Run, Entry]], run: Run, entry: Entry) -> bool:
+def _really_moved(place: Place, agreeing: list[tuple[RunOutline, Entry]], run: RunOutline, entry: Entry) -> bool:
     """To a place that was free, where no other signal can be its own; or as its signal bears out."""
     entries = _as_recorded(run)
     others = [index for index, other in enumerate(entries) if _recorded_place(other) == place]
     if not (others and agreeing):
         return bool(agreeing)
-    longest, there = max(agreeing, key=lambda sighting: len(sighting[0].readings))
+    longest, there = max(agreeing, key=lambda sighting: sighting[0].reading_count)
     return moves.signal_followed((longest, _as_recorded(longest).index(there)), run, entries.index(entry), others[0])
 
 
-def _require_place(campaign: Campaign, instrument: Instrument, sightings: list[tuple[Run, Entry]]) -> None:
+def _require_place(campaign: Campaign, instrument: Instrument, sightings: list[tuple[RunOutline, Entry]]) -> None:
     if not (place := _place(instrument)):
         return
     agreeing = [(run, entry) for run, entry in sightings if _recorded_place(entry) == place]
@@ -134,7 +134,7 @@ def _require_place(campaign: Campaign, instrument: Instrument, sightings: list[t
             raise ChannelsDiffer(str(refusal(campaign, instrument, _disagreement(instrument, place, run, entry))))
 
 
-def _require_correction_used(campaign: Campaign, instrument: Instrument, runs: list[Run]) -> None:
+def _require_correction_used(campaign: Campaign, instrument: Instrument, runs: list[RunOutline]) -> None:
     name = instrument.recorded_serial
     if any(entry["serial"] == name for _, entry in _sightings(runs, instrument)):
         return
@@ -147,7 +147,7 @@ def _require_correction_used(campaign: Campaign, instrument: Instrument, runs: l
     raise refusal(campaign, instrument, text)
 
 
-def require_agreement(campaign: Campaign, instruments: list[Instrument], runs: list[Run]) -> None:
+def require_agreement(campaign: Campaign, instruments: list[Instrument], runs: list[RunOutline]) -> None:
     for instrument in instruments:
         _require_place(campaign, instrument, _sightings(runs, instrument))
         _require_correction_used(campaign, instrument, runs)

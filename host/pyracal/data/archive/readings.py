@@ -1,6 +1,5 @@
 """A station's pulled records, as a readings table."""
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,14 +14,14 @@ from ...campaign.method import Method
 from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...findings import Finding, Period
+from ...times import Window
 from ..readings import Readings, concatenate
-from . import details, journal, mistimed, naming, visits
-from .runs import Journal, Run, complaints, journals_of
-from .store import Archive, open_archive
+from . import details, journal, losses, mistimed, naming, visits
+from .journal import TimedEvent
+from .runs import Journal, Run, RunOutline, complaints, journals_of
+from .store import open_archive
 from .table import slipped, table_of
-from .visits import Span
 
-UNREADABLE = "records-unreadable"
 _NOTES_S = 86400  # before and after the readings
 
 
@@ -30,14 +29,12 @@ def archive_path(campaign: Campaign, data: Data) -> Path:
     return campaign.path.parent / Path(data.archive or "").expanduser()
 
 
-def window_of(start: dt.date | None, end: dt.date | None, zone: dt.tzinfo) -> Span:
-    """`zone` is that of a limit which has none."""
-
-    def seconds(moment: dt.datetime | None, otherwise: float) -> float:
-        return moment.replace(tzinfo=moment.tzinfo or zone).timestamp() if moment else otherwise
-
-    first, last = times.limits(start, end)
-    return seconds(first, -np.inf), seconds(last, np.inf)
+def update_outlines(campaign: Campaign) -> None:
+    """Do now the only writing that reading the campaign's archives may do, for one who watches those files."""
+    for data in campaign.data:
+        if data.archive:
+            with open_archive(archive_path(campaign, data)) as archive:
+                journals_of(archive, data.station)
 
 
 class Pulled(NamedTuple):
@@ -48,64 +45,58 @@ class Pulled(NamedTuple):
 class Selection(NamedTuple):
     """The part of an archive that one [[data]] means."""
 
-    runs: list[Run]  # with corrected serials
-    window: Span
+    runs: list[RunOutline]  # with corrected serials
     findings: list[Finding]
 
 
-def select(campaign: Campaign, number: int, journals: list[Journal], certified: Sequence[Span] | None) -> Selection:
+def select(campaign: Campaign, number: int, journals: list[Journal], certified: Sequence[Window] | None) -> Selection:
     """`certified` are the periods of the certificates that this campaign has issued. With None, all visits count."""
     data, own = campaign.data[number - 1], campaign.logged_by(number)
-    window = window_of(data.start, data.end, parse_zone(data.timezone or "UTC"))
+    window = times.window_of(data.start, data.end, parse_zone(data.timezone or "UTC"))
     findings = naming.findings(campaign, own)
     runs = within(_matching(campaign, own, journals), window)
     _require_readings(campaign, number, runs, journals)
     if certified is not None and len(found := visits.visits_of(runs, own, mistimed.judge(runs, data))) > 1:
         chosen = visits.choose(campaign, number, found, certified)
-        window = max(window[0], chosen.window[0]), min(window[1], chosen.window[1])
-        runs = within(runs, window)
+        runs = within(runs, chosen.window)
         findings.append(visits.finding(found, chosen))
     naming.require_agreement(campaign, own, runs)
-    return Selection(runs, window, findings)
+    return Selection(runs, findings)
 
 
 def read_archive(
-    campaign: Campaign, number: int, until: dict[str, int] | None = None, certified: Sequence[Span] = ()
+    campaign: Campaign, number: int, until: dict[str, int] | None = None, certified: Sequence[Window] = ()
 ) -> Pulled:
     data = campaign.data[number - 1]
     path = archive_path(campaign, data)
     serials = [instrument.serial for instrument in campaign.logged_by(number)]
     with open_archive(path) as archive:
+        until = until or archive.last_numbers()
         journals = journals_of(archive, data.station, until)
-        runs, window, findings = select(campaign, number, journals, certified)
-        timing = mistimed.judge(runs, data)
+        chosen, findings = select(campaign, number, journals, certified)
+        timing, runs = mistimed.judge(chosen, data), [run.load() for run in chosen]
         table = concatenate([_well_timed(run, campaign.procedure, serials, timing) for run in runs]).in_order(path.name)
         table.findings += (
             findings
-            + _losses(archive, runs)
-            + _unreadable(journals, runs)
+            + losses.findings(journals, chosen)
             + _flagged(campaign, runs, serials)
             + _site(campaign, runs)
             + _slips(runs)
             + details.changed_outputs(runs, serials)
             + timing.findings
         )
-        table.extent = [until or archive.last_numbers()]
+        table.extent = [until]
         table.events = _events(runs, table.time[0], table.time[-1])
     table.time = table.time + data.clock_offset
-    return Pulled(table, [_kept(run, timing, *window) for run in runs])
+    return Pulled(table, [_kept(run, timing) for run in runs])
 
 
-def _serials(runs: list[Run]) -> set[str]:
-    return {entry["serial"] for run in runs for entry in run.setup.instruments}
-
-
-def _require_readings(campaign: Campaign, number: int, runs: list[Run], journals: list[Journal]) -> None:
+def _require_readings(campaign: Campaign, number: int, runs: list[RunOutline], journals: list[Journal]) -> None:
     data, own = campaign.data[number - 1], campaign.logged_by(number)
-    if not (absent := [instrument for instrument in own if instrument.serial not in _serials(runs)]):
+    if not (absent := [each for each in own if not any(each.serial in run.serials for run in runs)]):
         return
     every = [run for found in journals for run in found.runs]
-    held = _serials(every)
+    held = {serial for run in every for serial in run.serials}
     text = (
         f"{archive_path(campaign, data)}: no {campaign.method} readings of"
         f" {', '.join(sorted(instrument.serial for instrument in absent))}"
@@ -120,50 +111,29 @@ def _require_readings(campaign: Campaign, number: int, runs: list[Run], journals
 
 def _well_timed(run: Run, method: Method, serials: list[str], timing: mistimed.Verdict) -> Readings:
     """Its source still covers the readings that are left out, as for any that go unused."""
-    keep = np.array([timing.keeps(run.journal, entry.number) for entry in run.readings])
+    keep = np.array([timing.keeps(run, entry.number) for entry in run.readings])
     return table_of(run, method, serials).take(keep)
 
 
-def _kept(run: Run, timing: mistimed.Verdict, start: float, end: float) -> Run:
-    readings = [reading for reading in run.readings if timing.keeps(run.journal, reading.number)]
-    series = [entry for entry in run.series if timing.keeps(run.journal, entry.number) and start <= entry.time <= end]
+def _kept(run: Run, timing: mistimed.Verdict) -> Run:
+    readings = [reading for reading in run.readings if timing.keeps(run, reading.number)]
+    series = [entry for entry in run.series if timing.keeps(run, entry.number)]
     return replace(run, readings=readings, series=series)
 
 
-def _matching(campaign: Campaign, own: list[Instrument], journals: list[Journal]) -> list[Run]:
+def _matching(campaign: Campaign, own: list[Instrument], journals: list[Journal]) -> list[RunOutline]:
     """Runs of this method that hold all its references and a test instrument. A control is in other campaigns too."""
     references = {instrument.serial for instrument in own if instrument.role != "test"}
     tests = {instrument.serial for instrument in own if instrument.role == "test" and not instrument.control}
     runs = [
         naming.corrected(run, own) for found in journals for run in found.runs if run.setup.method == campaign.method
     ]
-    return [run for run in runs if references <= _serials([run]) and (tests & _serials([run]) or not tests)]
+    return [run for run in runs if references <= run.serials and (tests & run.serials or not tests)]
 
 
-def within(runs: list[Run], window: Span) -> list[Run]:
-    start, end = window
-    cut = (replace(run, readings=[each for each in run.readings if start <= each.time <= end]) for run in runs)
-    return [run for run in cut if run.readings]
-
-
-def _losses(archive: Archive, runs: list[Run]) -> list[Finding]:
-    lost = sum(
-        last - first + 1
-        for run in runs
-        for first, last in archive.gaps(run.journal, run.readings[-1].number)
-        if first > run.readings[0].number
-    )
-    text = f"Up to {lost} records were damaged on the station's flash, or freed before this archive had them."
-    findings = [Finding("records-lost", text)] if lost else []
-    dropped = sum(
-        int(text.split(",")[0])
-        for _, code, text in _events(runs, runs[0].readings[0].time, runs[-1].readings[-1].time + visits.PAUSE_S)
-        if code == "records-dropped"
-    )
-    text = f"{dropped} or more records were not kept while the station's flash was full."
-    if dropped:
-        findings.append(Finding("flash-was-full", text, advice="Pull more often."))
-    return findings
+def within(runs: list[RunOutline], window: Window) -> list[RunOutline]:
+    """Return the part of each run that lies in the window, where it has readings there."""
+    return [part for run in runs if (part := run.within(*window)).blocks]
 
 
 def _flagged(campaign: Campaign, runs: list[Run], serials: list[str]) -> list[Finding]:
@@ -225,21 +195,9 @@ def _slips(runs: list[Run]) -> list[Finding]:
     ]
 
 
-def _unreadable(journals: list[Journal], runs: list[Run]) -> list[Finding]:
-    """For the record only, unless the campaign's own records are touched."""
-    spans = [(run.journal, run.readings[0].number, run.readings[-1].number) for run in runs]
-    touched = any(run.setup.flaws for run in runs) or any(
-        found.identity == identity and first <= number <= last
-        for found in journals
-        for number in found.malformed + found.orphans
-        for identity, first, last in spans
-    )
-    text = complaints(journals)
-    return [Finding(UNREADABLE, text, note=not touched, internal=not touched)] if text else []
-
-
-def _events(runs: list[Run], first: float, last: float) -> list[tuple[float, str, str]]:
+def _events(runs: list[Run], first: float, last: float) -> list[TimedEvent]:
     """Only the notes of these set-ups: those of the batch before may be just minutes away."""
-    near = {event for run in runs for event in run.events if first - 3600 <= event[0] <= last + 3600}
-    notes = {note for run in runs for note in run.notes if first - _NOTES_S <= note[0] <= last + _NOTES_S}
+    logs = {run.journal for run in runs}
+    near = {event.timed for log in logs for event in log.events if first - 3600 <= event.time <= last + 3600}
+    notes = {note for run in runs for note in run.notes() if first - _NOTES_S <= note[0] <= last + _NOTES_S}
     return sorted({event for event in near if event[1] != "note"} | notes)

@@ -51,6 +51,6 @@ def salvage(path: Path, out: Path) -> Salvaged:
             if row[:2] in kept:
                 archive.add_addendum(cast(Addendum, row))
         lasts = archive.last_numbers()
-        count = sum(archive.count(identity) for identity in lasts)
+        (count,) = database.execute("SELECT count(*) FROM records").fetchone()
     lost = sorted({str(row[0]) for row in _shaped(rows, _CERTIFICATE_INDEX) if row[:2] not in kept})
     return Salvaged(count, sum(lasts.values()) - count, len(kept), lost)

@@ -2,11 +2,11 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...errors import InputError
-from .journal import Event, Malformed, Record, decode_event
+from .journal import Record
 from .troubles import advice
 
 FORMAT = 1
@@ -37,10 +37,12 @@ COMMIT;
 
 # What was learnt of a certificate after its issue: its number and serial, a campaign key, and that key's value as JSON.
 Addendum = tuple[str, str, str, str]
+NumberRange = tuple[int, int]  # the first and last of some record numbers
 
 
 @contextmanager
 def open_archive(path: Path, create: bool = False) -> Iterator["Archive"]:
+    """Open the archive. A file with nothing in it, as a full disk or a kill leaves at first, is an empty archive."""
     if not create and not path.is_file():
         raise InputError(f"{path}: no such archive; `pyracal pull` makes one, and so does issuing a certificate")
     database = None
@@ -49,7 +51,10 @@ def open_archive(path: Path, create: bool = False) -> Iterator["Archive"]:
         application, version = (
             database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
         )
-        if create and not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+        if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+            if not create:
+                database.close()
+                database = sqlite3.connect(":memory:")
             database.executescript(_SCHEMA)
         elif application != _APPLICATION:
             raise InputError(f"{path}: not a pyracal archive")
@@ -113,7 +118,7 @@ class Archive:
 
     def addenda(self) -> list[Addendum]:
         """Oldest first."""
-        if not self.database.execute("SELECT 1 FROM sqlite_master WHERE name = 'addenda'").fetchone():
+        if not self.has_table("addenda"):
             return []
         return self.database.execute("SELECT * FROM addenda ORDER BY rowid").fetchall()
 
@@ -122,32 +127,28 @@ class Archive:
         self.database.execute("CREATE TABLE IF NOT EXISTS addenda (number TEXT, serial TEXT, key TEXT, value TEXT)")
         self.database.execute("INSERT INTO addenda VALUES (?, ?, ?, ?)", addendum)
 
-    def count(self, journal: str) -> int:
-        return int(self.database.execute("SELECT count(*) FROM records WHERE journal = ?", (journal,)).fetchone()[0])
+    def has_table(self, name: str) -> bool:
+        return bool(self.database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
 
-    def gaps(self, journal: str, last: int) -> list[tuple[int, int]]:
-        """First and last of each run of numbers from 1 to `last` that is missing."""
+    def gaps(self, journal: str, first: int, last: int) -> list[NumberRange]:
+        """Return each run of numbers from `first` to `last` that is missing."""
         query = """
             SELECT before + 1, number - 1 FROM (
-                SELECT number, lag(number, 1, 0) OVER (ORDER BY number) AS before FROM (
-                    SELECT number FROM records WHERE journal = ?1 AND number <= ?2 UNION ALL SELECT ?2 + 1))
+                SELECT number, lag(number, 1, ?2 - 1) OVER (ORDER BY number) AS before FROM (
+                    SELECT number FROM records WHERE journal = ?1 AND number BETWEEN ?2 AND ?3 UNION ALL SELECT ?3 + 1))
             WHERE number > before + 1"""
-        return self.database.execute(query, (journal, last)).fetchall()
+        return self.database.execute(query, (journal, first, last)).fetchall()
 
-    def records(self, journal: str, last: int = 2**32) -> list[Record]:
-        query = "SELECT number, kind, time, payload FROM records WHERE journal = ? AND number <= ? ORDER BY number"
-        return [Record(*row) for row in self.database.execute(query, (journal, last))]
-
-    def events(self, journal: str, first: int, last: int) -> list[Event]:
-        query = (
-            "SELECT number, kind, time, payload FROM records WHERE journal = ? AND number BETWEEN ? AND ? AND kind = 2"
-        )
-        found = [Record(*row) for row in self.database.execute(query, (journal, first, last))]
-        events = []
-        for record in found:
-            with suppress(Malformed):
-                events.append(Event(record.number, record.time, *decode_event(record)))
-        return events
+    def records(
+        self, journal: str, last: int = 2**32, *, first: int = 0, kinds: tuple[int, ...] = (), limit: int = -1
+    ) -> list[Record]:
+        """Return the records from `first` to `last` in order: of those `kinds` only, and no more than `limit`."""
+        of_kinds = f"AND kind IN ({', '.join('?' * len(kinds))})" if kinds else ""
+        query = f"""SELECT number, kind, time, payload FROM records
+            WHERE journal = ? AND number BETWEEN ? AND ? {of_kinds} ORDER BY number LIMIT ?"""
+        return list(map(Record._make, self.database.execute(query, (journal, first, last, *kinds, limit))))
 
     def last_numbers(self) -> dict[str, int]:
-        return dict(self.database.execute("SELECT journal, max(number) FROM records GROUP BY journal"))
+        """Return the number of the last record of each journal that has any."""
+        query = "SELECT id, (SELECT max(number) FROM records WHERE journal = id) FROM journals ORDER BY id"
+        return {identity: last for identity, last in self.database.execute(query) if last is not None}

@@ -10,14 +10,15 @@ from ...arrays import Floats, Integers, Mask
 from ...campaign.method import Method, States
 from ..readings import DARK, LIT, Readings, Signal, Source
 from . import details, journal
-from .runs import Run
+from .runs import Run, RunOutline
 from .setups import Setup
 
 
-def slipped(run: Run) -> list[tuple[float, float]]:
+def slipped(run: RunOutline) -> list[tuple[float, float]]:
     """From the last good homing to each discovery that the tracker was not where it believed."""
-    spans, homed = [], None
-    for time, code, _ in run.events:
+    spans: list[tuple[float, float]] = []
+    homed = None
+    for _, time, code, _ in run.journal.events_of("tracker-slip", "homed"):
         if code == "tracker-slip" and homed is not None:
             spans.append((homed, time))
         homed = time if code == "homed" else homed
@@ -52,7 +53,7 @@ def _extras(run: Run, method: Method, time: Floats, state: Integers) -> dict[str
         extras["position"] = np.where(state & journal.SECOND, 2.0, 1.0)
     if "rotation" in method.records:
         extras["rotation"] = ((state & journal.ROTATION) >> 4) * 60.0
-    if wall := [(when, float(text)) for when, code, text in run.events if code == "wall-temperature"]:
+    if wall := [(event.time, float(event.text)) for event in run.journal.events_of("wall-temperature")]:
         extras["wall_temperature"] = np.interp(time, *np.array(wall).T)
     return extras | details.columns(run)
 
@@ -64,7 +65,8 @@ def _source(run: Run) -> Source:
     for record in run.records:
         if record.kind in (journal.READING, journal.MINUTE, journal.DETAILS) and first <= record.number <= last:
             digest.update(struct.pack("<II", record.number, record.time) + record.payload)
-    return Source(f"station {run.station}, journal {run.journal}, records {first} to {last}", digest.hexdigest())
+    name = f"station {run.journal.station}, journal {run.journal.identity}, records {first} to {last}"
+    return Source(name, digest.hexdigest())
 
 
 def table_of(run: Run, method: Method, serials: list[str]) -> Readings:

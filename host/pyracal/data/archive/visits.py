@@ -11,12 +11,11 @@ from ...arrays import Floats
 from ...campaign import Campaign, Instrument
 from ...errors import InputError
 from ...findings import Finding
+from ...times import Window
 from .mistimed import Verdict
-from .runs import Run
+from .runs import RunOutline
 
-Span = tuple[float, float]  # Unix seconds
-
-PAUSE_S = 45 * 86400  # readings further apart than this are two campaigns
+_PAUSE_S = 45 * 86400  # readings further apart than this are two campaigns
 _MARGIN_S = 86400
 
 
@@ -24,46 +23,44 @@ _MARGIN_S = 86400
 class Visit:
     first: float
     last: float
-    window: Span  # a little wider, but no other visit reaches into it
+    window: Window  # a little wider, but no other visit reaches into it
     serials: frozenset[str]
 
     def __str__(self) -> str:
         return f"{times.minute(self.first)} to {times.minute(self.last)}"
 
 
-def _serials(run: Run) -> set[str]:
-    return {entry["serial"] for entry in run.setup.instruments}
+def _stamps(run: RunOutline, timing: Verdict) -> Floats:
+    """Return the first and last stamp of each block, which show every long pause."""
+    return np.ravel([(block.earliest, block.latest) for block in run.blocks if timing.keeps(run, block.first)]) * 1.0
 
 
 def _returns(stamps: list[Floats]) -> Floats:
     """The first stamp after each long pause."""
     ordered = np.sort(np.concatenate([[], *stamps]))
-    return ordered[1:][np.diff(ordered) > PAUSE_S]
+    return ordered[1:][np.diff(ordered) > _PAUSE_S]
 
 
-def visits_of(runs: list[Run], instruments: list[Instrument], timing: Verdict) -> list[Visit]:
+def visits_of(runs: list[RunOutline], instruments: list[Instrument], timing: Verdict) -> list[Visit]:
     """A new one begins whenever an instrument comes back, even if others have stayed.
 
     Readings that a wrong clock has stamped, and that are left out, begin none.
     """
-    timed = [
-        (run, np.array([each.time for each in run.readings if timing.keeps(run.journal, each.number)], float))
-        for run in runs
-    ]
-    returns = [_returns([time for run, time in timed if each.serial in _serials(run)]) for each in instruments]
+    timed = [(run, _stamps(run, timing)) for run in runs]
+    returns = [_returns([time for run, time in timed if each.serial in run.serials]) for each in instruments]
     ordered = np.sort(np.concatenate([time for _, time in timed]))
     parts = np.split(ordered, np.searchsorted(ordered, np.unique(np.concatenate([_returns([ordered]), *returns]))))
     edges = [-np.inf, *((before[-1] + after[0]) / 2 for before, after in pairwise(parts)), np.inf]
     found = []
     for part, (start, end) in zip(parts, pairwise(edges), strict=True):
         if len(part):
-            serials = [_serials(run) for run, time in timed if ((start < time) & (time < end)).any()]
+            serials = [run.serials for run, time in timed if ((start < time) & (time < end)).any()]
             window = max(start, part[0] - _MARGIN_S), min(end, part[-1] + _MARGIN_S)
             found.append(Visit(part[0], part[-1], window, frozenset().union(*serials)))
     return found
 
 
-def choose(campaign: Campaign, number: int, visits: list[Visit], certified: Sequence[Span]) -> Visit:
+def choose(campaign: Campaign, number: int, visits: list[Visit], certified: Sequence[Window]) -> Visit:
     """The one that this campaign's certificates are from; or else the only one of its instruments."""
     serials = {instrument.serial for instrument in campaign.logged_by(number)}
     offset = campaign.data[number - 1].clock_offset

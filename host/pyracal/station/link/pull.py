@@ -9,12 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from ...data.archive import journal
-from ...data.archive.store import Archive
+from ...data.archive.runs import journals_of
+from ...data.archive.store import Archive, NumberRange
 from ...errors import InputError
 from .protocol import Link, Unanswered
 from .segments import Cause, Reader, Stretch, Survey
-
-Range = tuple[int, int]  # the first and last of some record numbers
 
 
 class Interrupted(InputError):
@@ -25,8 +24,8 @@ class Interrupted(InputError):
 class Pulled:
     new: int
     total: int
-    lost: list[Range]  # neither side has these
-    left: list[Range] = field(default_factory=list)  # these are still on the station, and not confirmed
+    lost: list[NumberRange]  # neither side has these
+    left: list[NumberRange] = field(default_factory=list)  # these are still on the station, and not confirmed
     complete: bool = True  # all that the station listed was read, but for what earlier pulls gave up
     complaint: str = ""  # about the last read that failed
     dropped: int = 0  # records that a full flash did not keep, as far as no earlier pull into this archive has told
@@ -41,12 +40,12 @@ class _Segment:
     done: bool = False
 
 
-def _within(gaps: list[Range], first: int, last: int) -> list[Range]:
+def _within(gaps: list[NumberRange], first: int, last: int) -> list[NumberRange]:
     return [(max(low, first), min(high, last)) for low, high in gaps if low <= last and high >= first]
 
 
-def _joined(ranges: list[Range]) -> list[Range]:
-    joined: list[Range] = []
+def _joined(ranges: list[NumberRange]) -> list[NumberRange]:
+    joined: list[NumberRange] = []
     for first, last in sorted(ranges):
         if joined and joined[-1][1] + 1 == first:
             first = joined.pop()[0]
@@ -82,7 +81,8 @@ class _Pull:
                 " restored from a copy; pull into a new archive with --archive"
             )
         self._reader = Reader(link, list(sizes), self._advance)
-        self._gaps = archive.gaps(self.identity, self.stored)
+        self._oldest = min(sizes, default=self.stored + 1)  # the first record that the station still has
+        self._gaps = archive.gaps(self.identity, self._oldest, self.stored)
         self._done, self._total = 0, sum(segment.size - segment.held for segment in self.segments)
         self._new = 0
         self._missed = False  # something listed was freed or given up in this pull
@@ -105,8 +105,8 @@ class _Pull:
 
     def _bytes_held(self, segment: _Segment) -> int:
         """The least room that the archive's records of a file take in it."""
-        version, records = self._link.hello["journal_format"], self._archive.records(self.identity, segment.last)
-        return sum(journal.least_size(record, version) for record in records if record.number >= segment.base)
+        records = self._archive.records(self.identity, segment.last, first=segment.base)
+        return sum(journal.least_size(record, self._link.hello["journal_format"]) for record in records)
 
     def _surveys(self, segment: _Segment, known: dict[int, bytes]) -> dict[tuple[int, int], Survey]:
         """By their offsets: what is new, and old damage, which may have been a bad read's."""
@@ -147,17 +147,22 @@ class _Pull:
 
     def result(self) -> Pulled:
         """From what the archive now holds, which also shows that it can be read."""
-        gaps = self._archive.gaps(self.identity, self.stored)
-        left: list[Range] = []
-        lost = _within(gaps, 1, self.segments[0].base - 1) if self.segments else gaps
+        gaps = self._archive.gaps(self.identity, self._oldest, self.stored)
+        last = self._archive.last_numbers().get(self.identity, 0)
+        held = journals_of(self._archive, until={self.identity: last})
+        missing = [gap for found in held for gap in found.gaps]
+        left: list[NumberRange] = []
+        lost = _within([*missing, (last + 1, max(last + 1, self._oldest))], 1, self._oldest - 1)
         for segment in self.segments:
             (lost if segment.done else left).extend(_within(gaps, segment.base, segment.last))
         complete = not left and not self._missed
-        total = self._archive.count(self.identity)
-        told = [event for first, last in self._gaps for event in self._archive.events(self.identity, first, last)]
+        total = last - sum(high - low + 1 for low, high in missing)
+        new_events = [
+            event for found in held for low, high in self._gaps for event in found.events_between(low - 1, high + 1)
+        ]
         complaint = "" if complete else self._reader.complaint
         return Pulled(
-            self._new, total, _joined(lost), _joined(left), complete, complaint, journal.dropped_records(told)
+            self._new, total, _joined(lost), _joined(left), complete, complaint, journal.dropped_records(new_events)
         )
 
 
