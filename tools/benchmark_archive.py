@@ -44,7 +44,9 @@ def write_campaign(folder: Path, **limits: str) -> Path:
     fields = tomllib.loads(demo_campaign("iso9847-Ia", "clear")[0])
     fields["instrument"] += [{"serial": f"T{n}", "role": "test", "channel": n + 1} for n in range(5, 10)]
     fields["data"][0] |= limits
-    fields["laboratory"] = {"name": "Modelled", "address": "Bench", "signatory": "Nobody"}
+    fields["instrument"][0]["traceability"] = "Modelled"
+    fields["customer"] = {"name": "Modelled", "address": "The bench"}
+    fields["laboratory"] = fields["customer"] | {"signatory": "Modelled"}
     (path := folder / "campaign.toml").write_text(to_toml(fields), encoding="utf-8")
     return path
 

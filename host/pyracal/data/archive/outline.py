@@ -50,6 +50,10 @@ class Section:
     orphans: list[int] = field(default_factory=list)  # records with no usable set-up
     settled: bool = True  # False where orphans at its end may yet be explained by a later set-up record
 
+    @property
+    def record_count(self) -> int:
+        return self.last - self.start + 1 - sum(last - first + 1 for first, last in self.gaps)
+
 
 def sections_after(archive: Archive, identity: str, previous: Section, last: int) -> Iterator[Section]:
     """Outline the records that follow a settled section, up to the number `last`."""

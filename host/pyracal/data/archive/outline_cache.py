@@ -34,16 +34,12 @@ def outlines(archive: Archive, lasts: dict[str, int]) -> dict[str, list[Section]
     changes = _changes_by_others(archive)
     found: dict[str, list[Section]] = {}
     new: list[tuple[str, Section]] = []
-    records = 0
     for identity, last in lasts.items():
         cached = _load(archive, identity, last)
-        previous = cached[-1] if cached else Section()
-        made = list(sections_after(archive, identity, previous, last))
+        made = list(sections_after(archive, identity, cached[-1] if cached else Section(), last))
         found[identity] = cached + made
-        if settled := [section for section in made if section.settled]:
-            new += [(identity, section) for section in settled]
-            records += settled[-1].last - previous.last
-    if records >= _WORTH_STORING and not archive.database.in_transaction:
+        new += [(identity, section) for section in made if section.settled]
+    if sum(section.record_count for _, section in new) >= _WORTH_STORING and not archive.database.in_transaction:
         with suppress(sqlite3.OperationalError):  # read-only, full or locked
             _store(archive, new, changes)
     return found
@@ -58,10 +54,12 @@ def _load(archive: Archive, identity: str, last: int) -> list[Section]:
     if not archive.has_table("outlines"):
         return []
     query = "SELECT section FROM outlines WHERE journal = ? AND last <= ? AND release = ? ORDER BY last"
-    sections = []
-    with suppress(zlib.error):  # from a damaged section on, the outline is made again
+    sections: list[Section] = []
+    with suppress(zlib.error):  # from a damaged or missing section on, the outline is made again
         for (packed,) in archive.database.execute(query, (identity, last, __version__)).fetchall():
-            sections.append(_unpacked(packed))
+            if (section := _unpacked(packed)).start != (sections[-1].last + 1 if sections else 1):
+                break
+            sections.append(section)
     return sections
 
 
