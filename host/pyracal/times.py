@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import time
 
 Window = tuple[float, float]  # a start and an end in Unix seconds, both included
 
@@ -13,7 +14,7 @@ def utc(seconds: float) -> dt.datetime:
 
 
 def iso(seconds: float) -> str:
-    return utc(round(seconds)).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(round(seconds)))
 
 
 def minute(seconds: float) -> str:
@@ -26,10 +27,10 @@ def limits(start: dt.date | None, end: dt.date | None) -> tuple[dt.datetime | No
     One that stands for "ever" is drawn in, so that no zone or rounding takes it off the calendar.
     """
 
-    def moment(value: dt.date | None, time: dt.time) -> dt.datetime | None:
+    def moment(value: dt.date | None, time_of_day: dt.time) -> dt.datetime | None:
         if value is None:
             return None
-        exact = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, time)
+        exact = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, time_of_day)
         return min(max(exact, _EARLIEST.replace(tzinfo=exact.tzinfo)), _LATEST.replace(tzinfo=exact.tzinfo))
 
     return moment(start, dt.time.min), moment(end, dt.time.max)

@@ -30,17 +30,19 @@ def table(*headers: str) -> "Table":
     return made
 
 
-def print_long_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def print_long_table(headers: Sequence[str], rows: Sequence[tuple[str, ...]]) -> None:
     """Print years of rows, for which `table` is too slow. Only the last column may hold several lines."""
-    names = [header.rstrip(">") for header in headers]
+    names = tuple(header.rstrip(">") for header in headers)
     widths = [max(map(len, column)) for column in zip(names, *rows, strict=True)][:-1]
     layout = "".join(
         f"%{'' if header.endswith('>') else '-'}{width}s  " for header, width in zip(headers, widths, strict=False)
     )
     next_line = "\n" + " " * (sum(widths) + 2 * len(widths))
-    for *cells, text in (names, *rows):
-        shown = text if text.isprintable() else next_line.join(map(_printable, text.splitlines()))
-        print((layout % tuple(cells) + shown).rstrip())
+    lines = []
+    for row in (names, *rows):
+        text = row[-1] if row[-1].isprintable() else next_line.join(map(_printable, row[-1].splitlines()))
+        lines.append((layout % row[:-1] + text).rstrip())
+    print("\n".join(lines))
 
 
 def _printable(text: str) -> str:
