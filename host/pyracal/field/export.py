@@ -28,7 +28,7 @@ from . import parts
 from .parts import Part
 
 _IRRADIANCES = ("ghi", "poa_global", "dni", "dhi", "poa_diffuse", "lwnet")
-_BATCH_ROWS = 100_000  # so many take some 100 MB while they are written
+_BATCH_ROWS = 50_000  # so many take some 100 MB while they are written
 _SUNSHINE = 100  # W/m²
 _SPREAD = ("signal_min_uv", "signal_max_uv", "signal_std_uv", "samples")
 COLUMNS = [

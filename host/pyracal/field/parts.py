@@ -136,14 +136,15 @@ def between(parts: list[Part], start: dt.date | None, end: dt.date | None) -> li
 
 
 def batch_edges(parts: list[Part], rows: int) -> list[float]:
-    """Return corrected times that divide the parts into batches of about that many rows, or of one block."""
-    blocks = sorted(
-        (block.earliest + part.offset, block.readings * len(part.run.setup.instruments))
-        for part in parts
-        for block in part.run.blocks
-    )
-    edges, filled = [-math.inf], 0
-    for time, size in blocks:
+    """Return corrected times that divide the parts into batches of about that many rows."""
+    pieces = []  # when each begins, and its rows
+    for part in parts:
+        for block in part.run.blocks:
+            size = block.readings * len(part.run.setup.instruments)
+            starts = np.linspace(block.earliest, block.latest, math.ceil(size / rows), endpoint=False)
+            pieces += [(start + part.offset, size / len(starts)) for start in starts]
+    edges, filled = [-math.inf], 0.0
+    for time, size in sorted(pieces):
         if filled and filled + size > rows:
             edges.append(time)
             filled = 0
