@@ -73,7 +73,8 @@ def test_eight_sensors_are_read_within_the_second_of_twenty_channels(station, ki
     status, readings = rig.status(), rig.runs()[0].readings
     assert status["scan_ms"] <= 1000 and status["bus"]["ms"] <= 1000 and status["late_ms"] <= 2
     assert not status["bus"]["retries"] and not any(any(reading.faults) for reading in readings)
-    signals = [time for time, frame in rig.bench.rs485.heard if frame[3] in (10, 18, 20)]
+    began = readings[0].time - 1  # before that, the signal is asked for only to bring each sensor into step
+    signals = [time for time, frame in rig.bench.rs485.heard if frame[3] in (10, 18, 20) and time > began]
     assert len(signals) >= 8 * len(readings) and max(abs((time + 15) % 30 - 15) for time in signals) < 0.2
 
 

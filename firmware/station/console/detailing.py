@@ -2,6 +2,8 @@
 
 from time import ticks_add, ticks_ms
 
+from ..measuring.sensor import AT_MARKER
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..measuring.bus import Bus
@@ -11,11 +13,13 @@ if TYPE_CHECKING:
 
     Check = tuple[str, str, str]
 
+_NO_MARKER = "; it has answered once, but must also answer a request of another length, so add one to its map"
+
 
 def _sensor(sensor: "Sensor") -> "Check":
     name = "address %d, %s" % (sensor.node.address, sensor.serial)
     if sensor.fault:
-        return name, "FAIL", sensor.problem()
+        return name, "FAIL", sensor.problem() + (_NO_MARKER if sensor.steps_left == AT_MARKER else "")
     found = ["%.1f W/m2" % (sensor.irradiance() or 0)]
     if "signal" in sensor.values:
         found.append("%.0f uV" % sensor.values["signal"])

@@ -33,8 +33,12 @@ async def answering(board: "Board", setup: "Setup | None", bus: "Bus | None") ->
         return {"baud": baud, "parity": parity, "busy": True, "answers": [], "garbled": []}
     answers: list[int] = []
     garbled: list[int] = []
+    known = {sensor.node.address: sensor for sensor in bus.sensors} if bus else {}
     for address in range(1, 248):
-        fault, _ = await master.read(modbus.request(address, 3, 0, 1))
+        if bus and (sensor := known.get(address)):  # the bus must know of every request that it may yet answer
+            fault = await bus.ask(sensor, sensor.signal)
+        else:
+            fault, _ = await master.read(modbus.request(address, 3, 0, 1))
         if fault != NO_DATA and len(answers) + len(garbled) < _MOST_LISTED:
             (garbled if fault == CHECKSUM else answers).append(address)
     return {"baud": baud, "parity": parity, "busy": False, "answers": answers, "garbled": garbled}

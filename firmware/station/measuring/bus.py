@@ -1,4 +1,13 @@
-"""Reads the digital sensors about a scan's instant, in the time that the scan leaves."""
+"""Reads the digital sensors about a scan's instant, in the time that the scan leaves.
+
+A Modbus reply does not name its request, and no wait can prove that a late one will not come. But a sensor answers in
+order, and each request once at most. So a sensor that has left a request unanswered must first answer three others,
+whose data are thrown away. Each is repeated until it is answered:
+
+1. Its signal. After that reply, only replies to this request can still come.
+2. A marker, whose reply has another length or function. After that reply, only replies to markers can still come.
+3. Its signal, once. After that reply, nothing can still come. Without it, all three begin again.
+"""
 
 import asyncio
 from time import ticks_add, ticks_diff, ticks_ms
@@ -8,7 +17,7 @@ from ..drivers.ads1263 import CONVERSION_MS
 from ..drivers.faults import NO_DATA
 from ..drivers.modbus import ALARM, REFUSED
 from ..storage.maps import OF_A_READING, OF_IDENTITY
-from .sensor import Sensor
+from .sensor import AT_MARKER, OUT_OF_STEP, Sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +33,6 @@ _TRIES = 3
 _SIGNAL_MS = 490  # a signal that was read further from the instant is not of that reading
 _OTHERS_MS = 900
 _TURNING_MS = 22  # expected of a request, besides its bytes
-_REST_MS = 150  # after a failure, so that a late reply cannot pass for that of the next request
 _WORK_MS = 4  # the longest step between two pauses
 _IDENTITY_S = 600
 
@@ -40,7 +48,7 @@ class Bus:
         self.sensors = [Sensor(index, entry, entry.node) for index, entry in enumerate(instruments) if entry.node]
         self._gate, self._report = gate, report
         self._guard_ms = _WORK_MS + line.blocks_ms()
-        self._longest_ms = timeout_ms + self.master.wire_ms(64) + _REST_MS
+        self._longest_ms = timeout_ms + self.master.wire_ms(64) + _TURNING_MS
         self._grid: int | None = None  # ticks at which the scan in hand begins
         self._task: asyncio.Task | None = None
         self._error: Exception | None = None
@@ -65,22 +73,32 @@ class Bus:
             ms += left + 1 if left <= self._guard_ms else 0
         await asyncio.sleep_ms(ms)
 
-    async def _ask(self, sensor: Sensor, request: "Request") -> int:
-        """One try, and its fault."""
-        if sensor.failed_at is not None:
-            await self._pause(_REST_MS - min(abs(ticks_diff(ticks_ms(), sensor.failed_at)), _REST_MS))
-        fault, data = await self.master.read(sensor.frame(request))
-        self.requests += 1
-        sensor.failed_at = ticks_ms() if fault and fault != REFUSED else None
-        if not fault:
-            sensor.take(request, data)
-        return fault
+    async def ask(self, sensor: Sensor, request: "Request", until: int | None = None) -> int:
+        """Make one try, and return its fault. Nothing is sent after the ticks `until`, or else close to a scan."""
+        while self._gate.clear(self._longest_ms) if until is None else ticks_diff(until, ticks_ms()) > 0:
+            step = sensor.steps_left
+            frame = sensor.marker() if step == AT_MARKER else sensor.frame(sensor.signal if step else request)
+            if step != AT_MARKER:
+                sensor.steps_left = OUT_OF_STEP  # beforehand, as this task may be cancelled while it waits
+            fault, data = await self.master.read(frame)
+            self.requests += 1
+            # A refusal tells only its function, so out of step it may be that of any request of the map.
+            sensor.failed = bool(fault and (fault != REFUSED or step and frame[1] == sensor.node.map.function))
+            if sensor.failed:
+                sensor.markers_failed += step == AT_MARKER
+                return fault
+            sensor.steps_left = step and step - 1
+            if not step:
+                if not fault:
+                    sensor.take(request, data)
+                return fault
+        return NO_DATA
 
     # Between scans.
 
     async def identify(self, now: int) -> None:
         """Ask who is there, of each sensor that is new, has failed, or was last asked long ago."""
-        for sensor in sorted(self.sensors, key=lambda sensor: sensor.failed_at is not None):
+        for sensor in sorted(self.sensors, key=lambda sensor: sensor.failed):
             if abs(now - sensor.identified_at) > _IDENTITY_S and self._gate.clear(self._longest_ms + 300):
                 await self.ask_identity(sensor, now)
 
@@ -88,12 +106,12 @@ class Bus:
         """A sensor that refuses has no identity to give, and is read all the same."""
         sensor.forget(OF_IDENTITY)
         sensor.identified_at = 0
-        for request in sensor.identity:
-            for _ in range(1 if sensor.failed_at is not None else _TRIES):
-                fault = await self._ask(sensor, request) if self._gate.clear(self._longest_ms) else NO_DATA
-                if sensor.failed_at is None:
+        for request in sensor.identity or [sensor.signal]:  # a silent sensor must not take a reading's time
+            for _ in range(1 if sensor.failed else _TRIES):
+                fault = await self.ask(sensor, request)
+                if not sensor.failed:
                     break
-            if fault not in (0, REFUSED):
+            if fault and (fault != REFUSED or sensor.failed):
                 sensor.fault = fault
                 return
         known = sensor.node.map
@@ -141,7 +159,7 @@ class Bus:
             sensor.forget(OF_A_READING)
             if sensor.identified_at:
                 sensor.fault = 0
-            elif sensor.failed_at is None:
+            elif not sensor.failed:
                 sensor.fault = NO_DATA
         left = await self._try_each(self._before, instant)
         await self._pause(ticks_diff(instant, ticks_ms()) - self._expected_ms(self._signals) // 2)
@@ -162,11 +180,9 @@ class Bus:
             sensor, request = job
             if not sensor.identified_at:
                 continue
-            limit = _SIGNAL_MS if request == sensor.signal else _OTHERS_MS
-            rest = 0 if sensor.failed_at is None else _REST_MS
             if not sensor.fault:
-                in_time = ticks_diff(ticks_ms(), instant) + rest < limit
-                sensor.fault = await self._ask(sensor, request) if in_time else NO_DATA
+                until = ticks_add(instant, _SIGNAL_MS if request == sensor.signal else _OTHERS_MS)
+                sensor.fault = await self.ask(sensor, request, until)
             if sensor.fault:
                 left.append(job)
         return left

@@ -31,7 +31,7 @@ class Pacer:
     def next_slot(self, interval: int) -> int:
         """The first multiple of `interval` that a scan can still be centred on."""
         # Before their first reading, sensors are asked who they are.
-        lead = _LEAD_MS + 1500 if self.bus and not self.bus.requests else _LEAD_MS
+        lead = _LEAD_MS + 1500 + 100 * len(self.bus.sensors) if self.bus and not self.bus.requests else _LEAD_MS
         earliest = self._clock.now() + 1 + (self._half_ms + lead + 999) // 1000
         return earliest + -earliest % interval
 

@@ -13,9 +13,13 @@ if TYPE_CHECKING:
     from ..storage.maps import Node, Request
     from ..storage.setup import Instrument
 
+# Values of `steps_left`. bus.py explains the three steps.
+OUT_OF_STEP = 3
+AT_MARKER = 2
+
 _TROUBLES = {
-    NO_DATA: "does not answer; check its supply, its address, the A and B wires, and the baud and parity",
-    CHECKSUM: "answers with garbled replies; check the parity, the termination, and that no other has its address",
+    NO_DATA: "does not answer; check its supply, its address, the A and B wires, baud, parity and timeout",
+    CHECKSUM: "answers with garbled replies; check parity, timeout, termination, and that no other has its address",
     REFUSED: "refuses a request; check its map",
     OVERLOAD: "reports a signal beyond its range; check its map, or raise full_scale",
 }
@@ -38,10 +42,19 @@ class Sensor:
         self.identified_at = 0  # 0 while it is unknown who answers at its address
         self.announced = ""  # its identity, as the journal last had it
         self.fault = self.code = 0  # of its last reading
-        self.failed_at: int | None = None  # ticks
+        self.failed = False  # its last request had no answer
+        self.steps_left = OUT_OF_STEP  # until its replies can be believed; one may be on its way from before a reset
+        self.markers_failed = 0
 
     def frame(self, request: "Request") -> bytes:
         return self._frames[request]
+
+    def marker(self) -> bytes:
+        """Return a request whose reply cannot pass for the signal's. Some sensors ignore one, so they take turns."""
+        (first, count), function = self.signal, self.node.map.function
+        choices = [(function,) + request for request in self.others + self.identity if request[1] != count][:1]
+        choices += [(7 - function, first, count), (function, first, count - 1 or 2)]  # 3 and 4 change places
+        return modbus.request(self.node.address, *choices[self.markers_failed % len(choices)])
 
     def forget(self, names: tuple[str, ...]) -> None:
         for name in names:

@@ -22,11 +22,14 @@ class Responder(Protocol):
 
 
 class Line:
+    """A responder has one serial port, so its replies leave in the order of the requests, however late they are."""
+
     def __init__(self) -> None:
         self.responders: list[Responder] = []
         self.echo = False  # the transceiver hands the master its own bytes back
         self.heard: deque[tuple[float, bytes]] = deque(maxlen=1000)  # the master's frames, with their ends
         self._arriving: list[tuple[float, int]] = []
+        self._free_at: dict[Responder, float] = {}  # when each may begin its next reply
 
     def transmit(self, frame: bytes, now: float, framing: Framing) -> None:
         """A frame that follows other bytes within 3.5 characters is taken for part of them."""
@@ -37,15 +40,17 @@ class Line:
             self._send(frame, now, each)
         self.heard.append((end, frame))
         replies = [
-            (responder.latency, reply)
+            (responder, reply)
             for responder in self.responders
             if responder.framing[:2] == framing[:2] and not crowded and (reply := responder.answer(frame, end))
         ]
         if len(replies) > 1:  # two drivers fight
-            latency, reply = replies[0]
-            replies = [(latency, bytes(byte ^ 0x24 * (at % 3) for at, byte in enumerate(reply)))]
-        for latency, reply in replies:
-            self._send(reply, end + latency, each)
+            responder, reply = replies[0]
+            replies = [(responder, bytes(byte ^ 0x24 * (at % 3) for at, byte in enumerate(reply)))]
+        for responder, reply in replies:
+            start = max(end + responder.latency, self._free_at.get(responder, 0))
+            self._free_at[responder] = start + (len(reply) + 3.5) * each
+            self._send(reply, start, each)
 
     def _send(self, data: bytes, start: float, each: float) -> None:
         self._arriving = sorted(self._arriving + [(start + (at + 1) * each, byte) for at, byte in enumerate(data)])
