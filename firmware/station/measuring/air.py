@@ -1,7 +1,7 @@
 """Air temperature, read every two minutes between scans."""
 
 import asyncio
-from time import ticks_diff, ticks_ms
+from time import time
 
 from ..errors import DeviceError
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..timing.gate import Gate
 
 _PERIOD_MS = 120000
-_FRESH_MS = 150000
+_FRESH_S = 150
 
 
 def thermometer(chips: "list[Ads1263]", spec: "Divider") -> "Thermistor":
@@ -39,7 +39,7 @@ class Air:
         self._report = report
         self._value: int | None = None
         self._raw: int | None = None
-        self._tick = 0
+        self._stale_at = 0  # in the port's own seconds; ticks would wrap while the station is stopped
         self.problem = ""
         self.sensor: Ds18b20 | Thermistor | None = None
         if setup.thermometer == "ds18b20":
@@ -60,7 +60,7 @@ class Air:
 
     def value(self) -> int | None:
         """Hundredths of a degree Celsius."""
-        return self._value if ticks_diff(ticks_ms(), self._tick) < _FRESH_MS else None
+        return self._value if time() < self._stale_at else None
 
     async def update(self) -> None:
         if not self.sensor:
@@ -81,7 +81,7 @@ class Air:
                 self._report("thermometer-fault", str(error))
             self.problem = str(error)
         else:
-            self._value, self._tick, self.problem = value, ticks_ms(), ""
+            self._value, self._stale_at, self.problem = value, time() + _FRESH_S, ""
 
     async def run(self) -> None:
         self._raw = self._value = None

@@ -1,7 +1,7 @@
 """The instruments' own thermistors and Pt100s, read every minute between scans."""
 
 import asyncio
-from time import ticks_diff, ticks_ms
+from time import time
 
 from ..errors import DeviceError
 from .air import thermometer
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..timing.gate import Gate
 
 _PERIOD_MS = 60000
-_FRESH_MS = 150000
+_FRESH_S = 150
 _READING_MS = 400
 
 
@@ -26,12 +26,12 @@ class Body:
         self._serial, self._report = serial, report
         self._sensor: Thermistor = thermometer(chips, spec)
         self._value: int | None = None
-        self._tick = 0
+        self._stale_at = 0  # in the port's own seconds; ticks would wrap while the station is stopped
         self._problem = ""
 
     def temperature(self) -> int | None:
         """In hundredths of a degree Celsius."""
-        return self._value if 0 <= ticks_diff(ticks_ms(), self._tick) < _FRESH_MS else None
+        return self._value if time() < self._stale_at else None
 
     def problem(self) -> str:
         return self._problem
@@ -47,7 +47,7 @@ class Body:
                 self._report("thermometer-fault", text)
             self._value, self._problem = None, text
         else:
-            self._value, self._tick, self._problem = value, ticks_ms(), ""
+            self._value, self._stale_at, self._problem = value, time() + _FRESH_S, ""
 
 
 async def keep_fresh(bodies: list[Body], gate: "Gate") -> None:
