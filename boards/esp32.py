@@ -44,4 +44,4 @@ def build(pins: dict[str, int]) -> Board:
     # SPI(1) would claim GPIO 12, which selects the flash voltage at boot.
     spi, i2c = buses(pins, 2, 0)
     # UART 2's default transmit pin, GPIO 17, may be the PSRAM's. GPIO 15 idles high, as a UART does.
-    return Board("esp32", pins, spi, i2c, lambda pin: UART(2, 9600, rx=pin, tx=Pin(15), rxbuf=1024))
+    return Board("esp32", pins, spi, i2c, lambda pin: UART(2, 9600, 8, None, 1, rx=pin, tx=Pin(15), rxbuf=1024))

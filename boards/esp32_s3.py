@@ -42,4 +42,4 @@ def build(pins: dict[str, int]) -> Board:
     remount(bdev)
     spi, i2c = buses(pins, 1, 0)
     # A UART must have a transmit pin. GPIO 3 is left open, and straps nothing unless an eFuse is burnt.
-    return Board("esp32-s3", pins, spi, i2c, lambda pin: UART(2, 9600, rx=pin, tx=Pin(3), rxbuf=1024))
+    return Board("esp32-s3", pins, spi, i2c, lambda pin: UART(2, 9600, 8, None, 1, rx=pin, tx=Pin(3), rxbuf=1024))

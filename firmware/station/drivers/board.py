@@ -44,6 +44,7 @@ class Board:
         # Armed first, so that even a failed boot is tried again. Nothing but a reset stops it.
         self.watchdog = machine.WDT(timeout=_WATCHDOG_MS)
         self._open_uart = open_uart
+        self._uart_pin = -1
         self.name = name
         self.spi = spi
         self.i2c = i2c
@@ -87,9 +88,16 @@ class Board:
     def entropy(self) -> bytes:
         return os.urandom(8)
 
+    def shared_uart_pin(self, name: str) -> machine.Pin:
+        """Return a receive pin for the GPS's UART, and disconnect the last one. A Pico would hear the OR of both."""
+        if self._uart_pin not in (-1, self.number(name)):
+            machine.Pin(self._uart_pin, machine.Pin.IN)
+        self._uart_pin = self.number(name)
+        return machine.Pin(self._uart_pin)
+
     def receiver(self) -> machine.UART:
         """For NMEA at 9600 baud."""
-        return self._open_uart(machine.Pin(self.number("gps_rx")))
+        return self._open_uart(self.shared_uart_pin("gps_rx"))
 
     def powered_on(self) -> bool:
         return machine.reset_cause() == machine.PWRON_RESET

@@ -15,4 +15,5 @@ def assemble(name: str, pins: dict[str, int]) -> Board:
     spi, i2c = buses(pins, pins["sck"] >> 3 & 1, pins["sda"] >> 1 & 1)
     port = Port((lambda: mem32[_USB_FRAME]) if sys.implementation.version[:3] < (1, 26, 1) else None)
     # The UART also claims its default transmit pin, GPIO 0, which is otherwise unused.
-    return Board(name, pins, spi, i2c, lambda pin: UART(0, 9600, rx=pin, rxbuf=1024), port)
+    # It keeps any setting that is left out, and RS-485 may have had it before: so 8N1 is stated.
+    return Board(name, pins, spi, i2c, lambda pin: UART(0, 9600, 8, None, 1, rx=pin, rxbuf=1024), port)

@@ -29,13 +29,15 @@ class Rs485:
     """Without an `rs485_enable` pin, the transceiver must turn round by itself."""
 
     def __init__(self, board: "Board", gps: bool, baud: int, parity: str, stop_bits: int) -> None:
+        number = _uart_number(board, gps)
         self._uart = UART(
-            _uart_number(board, gps),
+            number,
             baud,
+            8,  # a Pico keeps any setting that is left out
             parity={"even": 0, "odd": 1}.get(parity),
             stop=stop_bits,
             tx=Pin(board.number("rs485_tx")),
-            rx=Pin(board.number("rs485_rx")),
+            rx=Pin(board.number("rs485_rx")) if number else board.shared_uart_pin("rs485_rx"),
             rxbuf=256,
         )
         self._enable = board.output("rs485_enable", 0) if board.has("rs485_enable") else None

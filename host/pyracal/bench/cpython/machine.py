@@ -2,13 +2,12 @@
 
 import errno
 import time as host_time
-from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 from ..ds18b20 import crc8
 from .core import Core
-from .uart import open_uart
+from .uart import Uarts
 
 _TICKS = 1 << 30
 _USB_FRAME = 0x50110048  # SOF_RD, on the RP2040 and the RP2350
@@ -30,17 +29,19 @@ def time_module(processor: Core) -> SimpleNamespace:
 
 
 def machine_module(processor: Core) -> SimpleNamespace:
-    bench, chip = processor.bench, processor.chip
+    bench, chip, uarts = processor.bench, processor.chip, Uarts(processor)
 
     class Pin:
         IN, OUT, PULL_UP, IRQ_FALLING = 0, 1, 1, 4
 
-        def __init__(self, number: int, mode: int = 0, pull: int | None = None, value: int = 0) -> None:
+        def __init__(self, number: int, mode: int | None = None, pull: int | None = None, value: int = 0) -> None:
             if number not in chip.gpios:
                 raise ValueError("invalid pin")
             if number in chip.input_only and (mode == Pin.OUT or pull):
                 raise ValueError("pin can only be input")
             self.number = number
+            if mode is not None:
+                uarts.disconnect(number)
             if mode == Pin.OUT:
                 self(value)
 
@@ -125,7 +126,7 @@ def machine_module(processor: Core) -> SimpleNamespace:
         SPI=SPI,
         I2C=I2C,
         PWM=PWM,
-        UART=partial(open_uart, processor),
+        UART=uarts.open,
         WDT=WDT,
         PWRON_RESET=1,
         WDT_RESET=3,

@@ -18,6 +18,7 @@ const ERASE_NS = 45e6; // for 4 KiB
 const PAGE_NS = 0.7e6; // for 256 bytes
 const I2C_BYTE_NS = 22500; // at 400 kHz
 const UART_BYTE_NS = 1.04e6; // at 9600 baud
+const PARITY_ON = 2; // in the UART's line control register
 const rom = new Uint32Array(new Uint8Array(readFileSync(romPath)).buffer);
 let flash = new Uint8Array(readFileSync(flashPath));
 
@@ -102,6 +103,7 @@ function attachUart(uart) {
   const frame = [];
   uart.onByte = (byte) => {
     if (frame.push(byte) < 8) return;
+    if (uart.wordLength !== 8) return void frame.splice(0); // no sensor understands it
     tell("uart", Math.round(uart.baudRate), uart.lineCtrlRegister, ...frame.splice(0));
     for (const arrival of nextLine().split(" ").filter(Boolean)) {
       const [nanos, value] = arrival.split(":").map(Number);
@@ -255,9 +257,11 @@ function run(nanos, untilOutput) {
   before = Math.max(before, end);
 }
 
+// A GPS sends at 9600 baud, 8N1, without gaps. A UART that is set otherwise gets garbage.
 function receiveLater(byte, index) {
   const uart = mcu.uart[0];
-  mcu.clock.createAlarm(() => uart.feedByte(byte)).schedule(index * UART_BYTE_NS);
+  const suits = Math.abs(uart.baudRate / 9600 - 1) < 0.03 && uart.wordLength === 8 && !(uart.lineCtrlRegister & PARITY_ON);
+  mcu.clock.createAlarm(() => uart.feedByte(suits ? byte : (byte >> 1) | 0x80)).schedule(index * UART_BYTE_NS);
 }
 
 const commands = {
