@@ -23,6 +23,15 @@ FIR_DB = {50: 95, 60: 94}  # at 20 SPS, with the frequency 2 % off
 FULL_SCALE = 2.5 / 32
 INPUT_AMPS = 2e-9
 PIN_LIMIT_AMPS = 10e-3
+CHIP_AMPS = (4.3e-3, 6.5e-3)  # typical, and at most
+
+# The analogue supply, with each pair as the least and the greatest
+SOURCE_VOLTS = (11.4, 12.6)  # PS1
+RAIL_VOLTS = (4.96, 5.02)  # two TL431B
+REGULATOR_AMPS = (1e-3, 100e-3)
+FEED_TOLERANCE = 0.05  # R13
+PT100_AMPS = 0.5e-3
+MOST_PT100 = 10  # one for each instrument, where they fill four chips
 
 TEST_AMPS = 10e-6
 SURGE_RUN = "option reltol=1e-4 abstol=1e-7 vntol=1e-6\ntran 0.5u 400u"  # amps need no nanovolts
@@ -74,7 +83,7 @@ class Circuit:
             "Cshield_plus plus 0 {shield_plus}",
             "Cshield_minus minus 0 {shield_minus}",
             added,
-            ".options reltol=1e-6 vntol=1e-9 abstol=1e-8 gmin=1e-15 method=gear",
+            ".options reltol=1e-6 vntol=1e-9 abstol=1e-7 gmin=1e-15 method=gear",
         ]
 
     def run(self, analysis: str, *probes: str, emf: str = "0", added: str = "") -> np.ndarray:
@@ -243,13 +252,33 @@ def fault_table(miswired: Stress, surged: Stress) -> Iterator[str]:
     yield _row("AVSS below GND", [*(f"{each.below_ground:.2f} V" for each in both), "2.6 V in use"])
 
 
+def supply_margins(feed_ohms: float, fault_amps: float) -> tuple[float, float]:
+    """Return the least and the greatest current in the regulators, in amps, with every part at its worst."""
+    least = (SOURCE_VOLTS[0] - RAIL_VOLTS[1]) / (feed_ohms * (1 + FEED_TOLERANCE))
+    most = (SOURCE_VOLTS[1] - RAIL_VOLTS[0]) / (feed_ohms * (1 - FEED_TOLERANCE))
+    return least - 4 * CHIP_AMPS[1] - MOST_PT100 * PT100_AMPS, most - CHIP_AMPS[0] + fault_amps
+
+
+def supply_table(least: float, most: float) -> Iterator[str]:
+    yield _row("Current in U2 and U3", ["At worst", "Limit"])
+    yield "|---|---|---|"
+    yield _row(
+        "With four chips and ten Pt100s", [f"{least * 1e3:.1f} mA", f"{REGULATOR_AMPS[0] * 1e3:.0f} mA at least"]
+    )
+    yield _row(
+        "With one chip, and 24 V on a lead", [f"{most * 1e3:.0f} mA", f"{REGULATOR_AMPS[1] * 1e3:.0f} mA at most"]
+    )
+
+
 def main() -> int:
     if not shutil.which("ngspice"):
         sys.exit("This benchmark needs ngspice on the path; Debian's package is `ngspice`.")
     miswired, surged = worst_stress(24, surge=False), worst_stress(1000, surge=True)
-    for table in (signal_table(), open_wire_table(), fault_table(miswired, surged)):
+    least, most = supply_margins(part_values()["R13"], miswired.clamp)
+    for table in (signal_table(), open_wire_table(), fault_table(miswired, surged), supply_table(least, most)):
         print("\n".join(table), end="\n\n")
-    return int(max(miswired.pin, surged.pin) > PIN_LIMIT_AMPS)
+    regulates = REGULATOR_AMPS[0] < least and most < REGULATOR_AMPS[1]
+    return int(max(miswired.pin, surged.pin) > PIN_LIMIT_AMPS or not regulates)
 
 
 if __name__ == "__main__":

@@ -48,13 +48,18 @@ def test_a_surge_would_overload_a_pin_behind_100_ohms():
 def test_no_fault_overloads_a_pin_and_the_manual_has_the_figures(capsys):
     assert TOOL["main"]() == 0
     tables = capsys.readouterr().out.strip().split("\n\n")
-    assert len(tables) == 3
+    assert len(tables) == 4
     printed = [line for table in tables for line in table.splitlines() if not line.startswith("|---")]
     for line in printed:
         title = line.split("|")[1]
         stated = [numbers(row) for row in PAGE.splitlines() if row.startswith(f"|{title}|")]
         # Another version of ngspice may differ a little.
         assert pytest.approx(numbers(line), rel=0.02) in stated, line
+
+
+def test_the_supply_feeds_four_chips_with_their_pt100s_where_220_ohms_would_not():
+    least = {ohms: TOOL["supply_margins"](ohms, 0)[0] for ohms in (220, TOOL["part_values"]()["R13"])}
+    assert [amps > TOOL["REGULATOR_AMPS"][0] for amps in least.values()] == [False, True]
 
 
 def numbers(line):
