@@ -1,7 +1,10 @@
 """`flash` tells the boards apart by what MicroPython says of itself."""
 
+import re
+
 import pytest
 
+from helpers import ROOT
 from pyracal import InputError
 from pyracal.bench.cpython.chips import CHIPS
 from pyracal.resources import BOARDS
@@ -45,6 +48,16 @@ def test_pico_stands_for_any_pico_and_no_other_name_is_loose():
     assert "not --board pico2" in wireless.problem("pico2") and "not --board esp32;" in s3.problem("esp32")
 
 
+def test_the_manuals_pins_keep_off_the_ethernet_chip_and_the_defaults_do_not(tmp_path):
+    taken, path = identity("rp2", "W5500-EVB-Pico with RP2040").taken_pins, tmp_path / "pins.toml"
+    assert "Ethernet" in pins.stored_problem("pico", "", taken) and not pins.stored_problem("pico", "")
+    path.write_text("led = -1")
+    with pytest.raises(InputError, match="Ethernet"):
+        pins.settings_file("pico", path, taken)
+    path.write_text(re.findall(r"```toml\n(.*?)```", (ROOT / "docs/flashing.md").read_text("utf-8"), re.DOTALL)[1])
+    assert not pins.stored_problem("pico", pins.settings_file("pico", path, taken).decode(), taken)
+
+
 def test_a_usb_console_that_can_hang_is_mentioned():
     assert "1.26.1" in identity("rp2", CHIPS["pico"].machine, (1, 26, 0)).advice()
     assert not identity("esp32", CHIPS["esp32"].machine, (1, 26, 0)).advice()
@@ -56,6 +69,8 @@ def test_a_usb_console_that_can_hang_is_mentioned():
         (["esp32", "ESP32C3 module with ESP32C3", [1, 25, 0], 6], "", "no pins for this board .ESP32C3 module"),
         (["rp2", "", [1, 18, 0], 0], "", "1.23 or later"),
         (["rp2", CHIPS["pico-w"].machine, [1, 25, 0], 6], "lamp = 28", "give --pins: lamp and led are both on GPIO 28"),
+        (["rp2", "W5500-EVB-Pico with RP2040", [1, 25, 0], 6], "", "give --pins: sck = 18: .* Ethernet chip"),
+        (["rp2", "W5100S-EVB-Pico with RP2040", [1, 25, 0], 6], "led = -1", "Ethernet chip"),
     ],
 )
 def test_a_refused_board_is_only_asked_and_restarted(monkeypatch, tmp_path, about, stored, said):

@@ -9,6 +9,7 @@ _OLDEST = (1, 23)
 _USB_TIMES_OUT = (1, 26, 1)
 # A module's package, such as PICO-D4, may follow. The other families begin with a letter and a digit: S2, C3, P4.
 _ORIGINAL_ESP32 = re.compile(r"ESP32(-(D\dWD|U4WD|S0WD|PICO|UNICORE).*)?")
+_WIZNET = re.compile(r"W5\d00S?-EVB-Pico")
 
 SCRIPT = """
 import sys
@@ -39,6 +40,12 @@ class Identity:
         if self.platform == "esp32" and re.match("ESP32-?S3", chip):
             return "esp32-s3"
         return "esp32" if self.platform == "esp32" and _ORIGINAL_ESP32.fullmatch(chip) else None
+
+    @property
+    def taken_pins(self) -> dict[int, str]:
+        """The GPIOs that its maker has wired to a chip of its own, each with the reason."""
+        ethernet = range(16, 22) if _WIZNET.search(self.machine) else ()
+        return dict.fromkeys(ethernet, "belongs to this board's Ethernet chip")
 
     def problem(self, asked: str | None) -> str | None:
         """Why the firmware cannot go on it, where the user has said that it is the board `asked`."""

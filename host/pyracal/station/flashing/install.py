@@ -107,9 +107,9 @@ def _recognise(
         if wrong := found.problem(asked):
             raise InputError(f"{remote.port}: {wrong}")
         assert found.board
-        if not pins and (wrong := stored_problem(found.board, stored)):
-            raise InputError(f"{remote.port}: its stored pins do not suit a {found.board}, so give --pins: {wrong}")
-        changes = {"pins.set": settings_file(found.board, pins)} if pins else {}
+        if not pins and (wrong := stored_problem(found.board, stored, found.taken_pins)):
+            raise InputError(f"{remote.port}: the pins in use do not suit this board, so give --pins: {wrong}")
+        changes = {"pins.set": settings_file(found.board, pins, found.taken_pins)} if pins else {}
     except InputError:
         remote.reset()  # whatever ran before runs again
         raise

@@ -53,9 +53,13 @@ _RULES = {
 }
 
 
-def problem(board: str, pins: dict[str, int]) -> str | None:
-    """The first thing wrong with a whole pin table, in which -1 marks a pin that is not fitted."""
-    rules = _RULES[board]
+def problem(board: str, pins: dict[str, int], taken: dict[int, str] | None = None) -> str | None:
+    """The first thing wrong with a whole pin table, in which -1 marks a pin that is not fitted.
+
+    `taken` says why further GPIOs are not free, on another maker's board.
+    """
+    rules, taken = _RULES[board], taken or {}
+    rules = replace(rules, free=rules.free - set(taken), traps=rules.traps | taken)
     owners: dict[int, str] = {}
     for name, pin in pins.items():
         if pin == -1 and name not in _REQUIRED or rules.fixed_on and _YIELDING.get(name) == pin:
@@ -68,8 +72,8 @@ def problem(board: str, pins: dict[str, int]) -> str | None:
             return f"{name} = {pin}: the {rules.fixed_on} cannot put {name} on that GPIO"
         if (other := owners.setdefault(pin, name)) != name:
             return f"{other} and {name} are both on GPIO {pin}; move one, or set it to -1"
-    if pins["gps_rx"] >= 0 and (taken := owners.get(rules.transmit)):
-        return f"{taken} = {rules.transmit}: the GPS's UART claims that GPIO; move it, or set gps_rx = -1"
+    if pins["gps_rx"] >= 0 and (owner := owners.get(rules.transmit)):
+        return f"{owner} = {rules.transmit}: the GPS's UART claims that GPIO; move it, or set gps_rx = -1"
     if rules.fixed_on:
         if len({pins[name] >> 3 & 1 for name in ("sck", "mosi", "miso")}) > 1:
             return "sck, mosi and miso must belong to one SPI controller"
@@ -83,22 +87,22 @@ def problem(board: str, pins: dict[str, int]) -> str | None:
     return None if fitted == sorted(fitted, reverse=True) else "chip selects must be fitted from cs1 upwards"
 
 
-def stored_problem(board: str, stored: str) -> str | None:
-    """What is wrong with the pins.set that a board already has. The firmware ignores a damaged one."""
+def stored_problem(board: str, stored: str, taken: dict[int, str] | None = None) -> str | None:
+    """What is wrong with the pins that a board would use with its pins.set. The firmware ignores a damaged one."""
     body = stored.partition("\n")[2].encode()
-    return problem(board, board_pins(board) | json.loads(body)) if stored.encode() == _sealed(body) else None
+    return problem(board, board_pins(board) | (json.loads(body) if stored.encode() == _sealed(body) else {}), taken)
 
 
 def _sealed(body: bytes) -> bytes:
     return b"pyracal 1 %08x\n%s" % (crc32(body), body)
 
 
-def settings_file(board: str, path: Path) -> bytes:
+def settings_file(board: str, path: Path, taken: dict[int, str] | None = None) -> bytes:
     """The board's pins.set for a TOML file of `name = GPIO` lines."""
     defaults = board_pins(board)
     fields: dict = {name: (int, pin) for name, pin in defaults.items()}
     model = create_model("Pins", __config__=ConfigDict(extra="forbid", strict=True), **fields)
     changes = validate(model, read_toml(read_text(path), path), path).model_dump(exclude_unset=True)
-    if wrong := problem(board, defaults | changes):
+    if wrong := problem(board, defaults | changes, taken):
         raise InputError(f"{path}: {wrong}")
     return _sealed(json.dumps(changes).encode())
