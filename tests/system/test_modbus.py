@@ -40,7 +40,8 @@ def test_the_mixed_demo_gives_the_truth_and_the_factor_on_what_each_sensor_repor
         assert results[serial]["sensitivity"] == pytest.approx(truths[serial], rel=5e-4), serial
     for serial, sensor in rig.scenario.sensors.items():
         assert results[serial]["irradiance_factor"] == pytest.approx(sensor.sensitivity / truths[serial], rel=5e-4)
-        assert results[serial]["stored_serial"] == sensor.serial and not codes(results[serial]) & {"flagged-readings"}
+        assert results[serial]["stored_serial"] == (None if serial == "S24047032" else sensor.serial)  # EKO's has none
+        assert not codes(results[serial]) & {"flagged-readings"}
         assert "Voltage gain, chip 1" in [
             term["name"] for term in results[serial]["budget"] if term["standard_percent"] > 0.1
         ]

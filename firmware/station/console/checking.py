@@ -39,7 +39,13 @@ class Checking:
         self._report("selftest", "")
         try:
             checks: list[Check] = []
-            for part in (self._check_chips, self._check_channels, self._check_details, self._check_fittings):
+            for part in (
+                self._check_chips,
+                self._check_channels,
+                self._check_dividers,
+                self._check_details,
+                self._check_fittings,
+            ):
                 heap.settle(True)
                 await part(rig, checks)
             return checks
@@ -75,6 +81,14 @@ class Checking:
                 verdict, found = await channels.check(chip, rig.setup, entry, scale)
                 checks.append(("channel %d, %s" % (entry.input.channel, entry.serial), verdict, found))
 
+    async def _check_dividers(self, rig: "Rig | None", _: "list[Check]") -> None:
+        """What it finds shows when the thermistors are read."""
+        if rig:
+            from ..measuring import wires
+
+            heap.unload(wires)
+            await wires.check_dividers(self._chips, rig.setup, 0, lambda: True)
+
     async def _check_details(self, rig: "Rig | None", checks: "list[Check]") -> None:
         if rig and rig.details:
             from . import detailing
@@ -86,5 +100,5 @@ class Checking:
         from . import fittings
 
         heap.unload(fittings)
-        checks += await fittings.check_thermometer(rig.air if rig else None)
+        checks += await fittings.check_thermometer(rig.air) + await fittings.check_wall(rig.air) if rig else []
         checks += [await fittings.check_clock(self._clock)] + fittings.check_storage(self._journal)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     Check = tuple[str, str, str]
 
+_LIT_WATTS = 50
 _NO_MARKER = "; it has answered once, but must also answer a request of another length, so add one to its map"
 
 
@@ -29,6 +30,8 @@ def _sensor(sensor: "Sensor") -> "Check":
         found.append("sensitivity %.5g" % sensor.stored_sensitivity())
     if sensor.stored_serial():
         found.append("serial %d" % sensor.stored_serial())
+    if (sensor.irradiance() or 0) > _LIT_WATTS and sensor.values.get("signal", 1) < 1:
+        return name, "FAIL", ", ".join(found) + "; light, but no signal: its map is that of another layout"
     if sensor.node.serials and sensor.stored_serial():
         return name, "ok", ", ".join(found)
     return name, "note", ", ".join(found) + "; its serial is not checked, so mind its address"

@@ -1,5 +1,6 @@
 """The self-test of the thermometer, the clock and the flash."""
 
+from ..errors import DeviceError
 from ..storage import diagnostics
 
 TYPE_CHECKING = False
@@ -11,12 +12,19 @@ if TYPE_CHECKING:
     Check = tuple[str, str, str]
 
 
-async def check_thermometer(air: "Air | None") -> "list[Check]":
-    if not (air and air.sensor):
+async def check_thermometer(air: "Air") -> "list[Check]":
+    if not air.sensor:
         return []
     await air.update()
     value = air.value()
     return [("thermometer", "FAIL", air.problem) if value is None else ("thermometer", "ok", "%.1f C" % (value / 100))]
+
+
+async def check_wall(air: "Air") -> "list[Check]":
+    try:
+        return [("wall thermistor", "ok", "%.1f C" % (await air.wall.read() / 100))] if air.wall else []
+    except DeviceError as error:
+        return [("wall thermistor", "FAIL", str(error))]
 
 
 async def check_clock(clock: "Clock") -> "Check":

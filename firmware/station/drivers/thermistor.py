@@ -21,11 +21,17 @@ class Thermistor:
         self._series = series
         self._curve = curve
 
+    def wrong_resistor(self) -> str:
+        """Return what is wrong with its fixed resistor, where that has been measured and is not as stated."""
+        return self._chip.wrong_dividers.get((self._mux, self._series), "")
+
     async def read(self) -> int:
         """Hundredths of a degree Celsius."""
         share = await auxiliary.read_both_ways(self._chip, self._mux, True)
         if not 0.0002 < share < 0.995:
             raise DeviceError("the %s is %s" % (self.name, "shorted" if -0.01 < share < 0.5 else "open"))
+        if wrong := self.wrong_resistor():
+            raise DeviceError(wrong)
         return round(100 * self._celsius(self._series * share / (1 - share)))
 
     def _celsius(self, ohms: float) -> float:

@@ -42,24 +42,27 @@ class Air:
         self._stale_at = 0  # in the port's own seconds; ticks would wrap while the station is stopped
         self.problem = ""
         self.sensor: Ds18b20 | Thermistor | None = None
+        self._thermistor: Thermistor | None = None
         if setup.thermometer == "ds18b20":
             from ..drivers import ds18b20
 
             self.sensor = ds18b20.Ds18b20(one_wire())
         elif setup.thermometer == "thermistor" and setup.thermistor:
-            self.sensor = thermometer(chips, setup.thermistor)
-        self._wall = thermometer(chips, setup.wall) if setup.wall else None
+            self.sensor = self._thermistor = thermometer(chips, setup.thermistor)
+        self.wall = thermometer(chips, setup.wall) if setup.wall else None
 
     async def record_wall(self) -> None:
         """Note the temperature of a sphere's wall, where it has a thermistor."""
-        if self._wall:
+        if self.wall:
             try:
-                self._report("wall-temperature", "%.2f" % (await self._wall.read() / 100))
+                self._report("wall-temperature", "%.2f" % (await self.wall.read() / 100))
             except DeviceError as error:
                 self._report("thermometer-fault", str(error))
 
     def value(self) -> int | None:
         """Hundredths of a degree Celsius."""
+        if self._thermistor and self._thermistor.wrong_resistor():  # it may have been found since the last reading
+            return None
         return self._value if time() < self._stale_at else None
 
     async def update(self) -> None:

@@ -31,7 +31,7 @@ class Body:
 
     def temperature(self) -> int | None:
         """In hundredths of a degree Celsius."""
-        return self._value if time() < self._stale_at else None
+        return self._value if time() < self._stale_at and not self._sensor.wrong_resistor() else None
 
     def problem(self) -> str:
         return self._problem

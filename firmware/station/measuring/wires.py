@@ -22,6 +22,8 @@ _BYPASSED = 0x8000
 _TWO_MICROAMPERES = 2
 _TEN_MICROAMPERES = 3
 _OPEN_VOLTS = 1.2  # a sound sensor gives 0.5 V with its current, and 0.63 V of its own
+_OPEN_SWING = 1.5  # volts; an open input swings by 2.4 or more, and an output of 50 kΩ by 1.1
+_REVERSE = 8  # added to a current's code
 _RESISTANCE = 9  # the kind of record
 _RECOVERY_MS = 450  # before a scan: 18 time constants of 250 kΩ with 100 nF
 
@@ -49,9 +51,24 @@ async def biased(chip: "Ads1263", mux: int, bias: int, ms: int) -> float | None:
 
 
 async def is_open(chip: "Ads1263", instrument: "Instrument") -> bool | None:
-    mux = instrument.input.mux
-    volts = await biased(chip, mux if bypassed(instrument) else mux & 0xFF | GAIN_1, *current(instrument))
-    return None if volts is None else volts > (2.499 if bypassed(instrument) else _OPEN_VOLTS)
+    """An open lead of a grounded output stops at a rail, within its range; so there the current flows both ways."""
+    mux, (bias, ms) = instrument.input.mux, current(instrument)
+    if not bypassed(instrument):
+        volts = await biased(chip, mux & 0xFF | GAIN_1, bias, ms)
+        return None if volts is None else volts > _OPEN_VOLTS
+    up = await biased(chip, mux, bias, ms)
+    down = await biased(chip, mux, bias | _REVERSE, ms)
+    return None if up is None or down is None else up - down > _OPEN_SWING
+
+
+async def check_dividers(chips: "list[Ads1263]", setup: "Setup", done: int, free: "Callable[[], bool]") -> int:
+    """This is `divider.check`, which is loaded only where a set-up has a divider."""
+    if not (setup.thermistor or setup.wall or any([instrument.body for instrument in setup.instruments])):
+        return -1
+    from . import divider
+
+    heap.unload(divider)
+    return await divider.check(biased, chips, setup, done, free)
 
 
 async def _test_one(chip: "Ads1263", leads: "Leads", index: int, instrument: "Instrument", report: "Report") -> bool:
@@ -84,14 +101,16 @@ async def test(
     """
     instruments, chips, clear = setup.instruments, pacer.scanner.chips, pacer.gate.clear
     await pacer.scanner.prepare()
+    if leads.dividers >= 0:
+        leads.dividers = await check_dividers(chips, setup, leads.dividers, lambda: clear(_RECOVERY_MS + 250))
     for index in [] if leads.waiting else list(leads.open):
-        if clear(_RECOVERY_MS + current(instruments[index])[1]):
+        if clear(_RECOVERY_MS + 2 * current(instruments[index])[1]):
             await _test_one(chips[instruments[index].input.chip], leads, index, instruments[index], report)
     for index in range(len(instruments) - leads.waiting, len(instruments)):
         instrument = instruments[index]
         if not instrument.node:
             weighs = leads.weighed == leads.began and not bypassed(instrument)
-            if not clear(_RECOVERY_MS + (7 if weighs else 1) * current(instrument)[1]):
+            if not clear(_RECOVERY_MS + (7 if weighs else 2) * current(instrument)[1]):
                 return
             chip = chips[instrument.input.chip]
             if await _test_one(chip, leads, index, instrument, report) and weighs:

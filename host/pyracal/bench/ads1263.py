@@ -13,7 +13,8 @@ _RESTARTS_ADC1 = {_MODE0, _MODE1, _MODE2, _INPMUX, 0x0D, 0x0E, 0x0F}
 _RATES = (2.5, 5, 10, 16.6, 20, 50, 60, 100, 400, 1200, 2400, 4800, 7200, 14400, 19200, 38400)
 _ADC2_LATENCY = (0.121, 0.0312, 0.00871, 0.00497)
 _SENSOR_BIAS = (0, 0.5e-6, 2e-6, 10e-6, 50e-6, 200e-6, 0.25e-6, 0)
-_IDACMUX, _IDACMAG = 0x0D, 0x0E
+_IDACMUX, _IDACMAG, _REFMUX = 0x0D, 0x0E, 0x0F
+_SUPPLY_AS_REFERENCE = 0x24
 
 Transfer = Generator[int, int, None]  # yields the byte on DOUT, and is sent the byte on DIN
 
@@ -30,7 +31,6 @@ class Ads1263:
         self.celsius: Callable[[float], float] = lambda _: 25.0
         self.clock_error = 0.0  # relative; up to 2 % on the internal oscillator
         self.noise = 1.0  # times the data sheet's
-        self.analog_supply = 5.0
         self.identity = _DEFAULTS[0]
         self.common_grounded = False  # the Waveshare HAT's jumper between COM and AVSS
         self.stuck: int | None = None  # a byte that DOUT gives whatever is asked
@@ -51,6 +51,14 @@ class Ads1263:
         self.pins.driven = None
         self._held: list[tuple[int, int] | None] = [None, None]  # code and alarms
         self._new = [False, False]
+
+    @property
+    def analog_supply(self) -> float:
+        return self.pins.supply
+
+    @analog_supply.setter
+    def analog_supply(self, volts: float) -> None:
+        self.pins.supply = volts
 
     @property
     def converting(self) -> bool:
@@ -183,7 +191,8 @@ class Ads1263:
         noise = math.hypot(393e-9 / gain, 27e-9) * math.sqrt(_RATES[registers[_MODE2] & 15] / 20) * self.noise
         volts += self._random.gauss(0, noise / 1.4 if self._chopped else noise)
         volts += self._offset / gain / (3500 if self._chopped else 1)
-        share = volts * gain / 2.5 * (self._gain_factor(time) + self.range_errors.get(0 if bypassed else gain, 0))
+        reference = self.analog_supply if registers[_REFMUX] == _SUPPLY_AS_REFERENCE else 2.5
+        share = volts * gain / reference * (self._gain_factor(time) + self.range_errors.get(0 if bypassed else gain, 0))
         return max(-(2**31), min(2**31 - 1, round(share * 2**31))), alarms | (0x02 if abs(share) > 1.05 else 0)
 
     def _adc2(self, time: float) -> tuple[int, int]:

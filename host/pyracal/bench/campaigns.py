@@ -61,7 +61,7 @@ _EQUIPMENT: dict[Rig, Fields] = {
     "shaded diffuse": _SHADING,
     "moving disc": _SHADING,
     "shaded pairs": _SHADING,
-    "sphere": {"station": _TURNTABLE | {"wall_thermistor": {"channel": 5}, "interval": 10}},
+    "sphere": {"station": _TURNTABLE | {"wall_thermistor": {"channel": 5, "series": 100000}, "interval": 10}},
     "two places": {"station": _TURNTABLE},
     "one beam": {"station": {"lamp_relay": True, "shade": {}}},
     "lamp": {"station": {"lamp_relay": True, "interval": 10}, "lamp": _LAMP},

@@ -118,12 +118,29 @@ class Hukseflux(Sensor):
 
 
 class Eko(Sensor):
+    """The S-series layout. No source says what it has above register 27."""
+
+    functions = (3,)
+    early_identity = True  # it has `EarlyEko`'s there, as stored set-ups of release 0.2 expect; or else other numbers
+
+    def registers(self, microvolts: float, watts: float, celsius: float) -> Registers:
+        held = dict.fromkeys(range(152, 204), 0x3F80) | {0: 0x0110, 1: 0, 26: int(self.alarm), 27: 0}
+        floats = {2: watts, 8: celsius, 14: 0.1, 16: -0.1, 18: microvolts / self.sensitivity, 20: microvolts / 1000}
+        if self.early_identity:
+            held |= _words(154, "I", self.serial) | _words(182, "f", self.sensitivity)
+        for address, value in (floats | {22: celsius + 2, 24: 8.0}).items():
+            held |= _words(address, "f", value)
+        return held
+
+
+class EarlyEko(Sensor):
+    """The layout of the MS-60S manual, version 4. What it has in registers 4 to 27 is not known; here it is 0."""
+
     functions = (3,)
 
     def registers(self, microvolts: float, watts: float, celsius: float) -> Registers:
-        held = {0: 0x0110, 1: 0, 26: int(self.alarm), 27: 0} | _words(154, "I", self.serial)
-        floats = {2: watts, 8: celsius, 14: 0.1, 16: -0.1, 18: microvolts / self.sensitivity, 20: microvolts / 1000}
-        for address, value in (floats | {22: celsius + 2, 24: 8.0, 182: self.sensitivity}).items():
+        held = dict.fromkeys(range(28), 0) | {0: 0x0110} | _words(154, "I", self.serial)
+        for address, value in {2: watts, 80: 0.1, 82: -0.1, 182: self.sensitivity}.items():
             held |= _words(address, "f", value)
         return held
 
@@ -161,4 +178,5 @@ MAKERS: dict[str, Callable[[int, Thermopile, float, str], Sensor]] = {
     "kipp-zonen": KippZonen,
     "hukseflux": Hukseflux,
     "eko": Eko,
+    "eko-ms60s-v4": EarlyEko,
 }

@@ -21,6 +21,7 @@ class Source:
 
     ohms = 100.0
     connected = True
+    open_lead = "plus"  # or "minus": which one is broken, where a grounded source is not connected
     polarity = 1
     stray = 0.0  # volts picked up from elsewhere
     grounded = False  # one lead is earthed, as that of an output stage
@@ -124,6 +125,7 @@ class Divider(Source):
 
     def volts(self, time: float) -> float:
         celsius = self.air(time)
+        self.ohms = 1 / (1 / self.resistance(celsius) + 1 / self.series)  # a test current meets both in parallel
         watts = self._across(celsius) ** 2 / self.resistance(celsius)
         return self._across(celsius + self.kelvin_per_watt * watts)
 

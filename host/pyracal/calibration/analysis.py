@@ -19,7 +19,7 @@ from .uncertainty import budget
 from .uncertainty.inputs import Inputs
 
 # Raised when the same data may give another result. A certificate records it, and `verify` then allows for that.
-RULES = 2
+RULES = 3
 
 
 @dataclass(frozen=True)

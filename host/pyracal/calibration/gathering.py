@@ -11,6 +11,7 @@ from ..data.sources import together
 from ..errors import InputError
 from ..times import Window
 from . import audit
+from .checks import series_resistors
 
 
 def read_audited(
@@ -19,6 +20,7 @@ def read_audited(
     """One [[data]] that names an archive."""
     table, runs = read_archive(campaign, number, until, certified)
     table.findings += audit.findings(runs, list(table.signals))
+    table.findings += series_resistors.findings(campaign, table, runs, campaign.data[number - 1].clock_offset)
     return table
 
 

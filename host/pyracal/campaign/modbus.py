@@ -104,14 +104,18 @@ MAKERS = {
         sensitivity=Quantity(address=41, type="f32"),
         blocks=[[2, 6], [40, 42]],
     ),
-    "eko": Map(
+    # EKO has several layouts, and no source shows registers of both of these on one sensor.
+    "eko": Map(  # the S-series, which has its tilt at 14
         signal=Quantity(address=20, type="f32", scale=1000),
         irradiance=Quantity(address=2, type="f32"),
         temperature=Quantity(address=8, type="f32"),
         status=Quantity(address=26, type="u32"),  # the humidity alarm
-        serial=Quantity(address=154, type="u32"),
-        sensitivity=Quantity(address=182, type="f32"),
         blocks=[[20, 27]],
+    ),
+    "eko-ms60s-v4": Map(  # version 4 of the MS-60S manual, which has the tilt at 80
+        irradiance=Quantity(address=2, type="f32"),
+        serial=Quantity(address=154, type="u32"),
+        sensitivity=Quantity(address=182, type="f32"),  # inferred from the spacing of the calibration history
     ),
 }
 

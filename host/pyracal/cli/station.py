@@ -64,6 +64,7 @@ def watch(
 
 def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file.")], port: Port = None) -> None:
     """Send a campaign's site, method and instruments to the station."""
+    from ..calibration.checks import series_resistors
     from ..calibration.steps.requirements import missed_beforehand
     from ..loading import load
     from ..station.link.configuration import station_config
@@ -75,6 +76,8 @@ def configure(campaign: Annotated[Path, typer.Argument(help="The campaign file."
         reply = link.ask("status")
     for requirement in missed_beforehand(loaded):
         print(f"Warning: {requirement.finding().with_advice}")
+    for warning in series_resistors.unstated(loaded):
+        print(f"Warning: {warning}")
     then = "" if reply["running"] else " Next: pyracal start" if reply["time"] else " Next: pyracal clock --set"
     print(f"Set-up {setup} is in force: {loaded.method}, {len(reply['instruments'])} instruments.{then}")
 

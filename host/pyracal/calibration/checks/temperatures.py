@@ -18,7 +18,7 @@ _AIR = "temperature"
 _LIMITS = {_AIR: (-80, 60), "body_temperature": (-80, 90), "wall_temperature": (-40, 150)}
 _SPIKE_K, _FROM_AIR_K = 10, 25
 _STILL_BODY_K = 0.3
-_LABORATORY = Usual(18, 30)
+LABORATORY = Usual(18, 30)
 # Kelvin beyond the usual: those that a rare day reaches, and those that none does. Cold spells go further.
 _RARE_K, _NEVER_K = (-25, 18), (-40, 23)
 _SUSPECT_K, _MATTERS_PERCENT = 14, 0.7
@@ -182,7 +182,7 @@ def _doubt(session: Session, name: str, celsius: float, usual: Usual, where: str
 def likely(session: Session) -> list[Finding]:
     """Judged by the rows that a calibration uses: outdoors, those with the sun high."""
     campaign, findings = session.campaign, []
-    usual, where = _LABORATORY, "in a laboratory"
+    usual, where = LABORATORY, "in a laboratory"
     if not campaign.indoor:
         usual, where = usual_temperatures(campaign.site, float(session.time.mean())), "by day at this site and season"
     for name, column in session.readings.extras.items():

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...campaign import Campaign, Instrument, ranges
+from ...campaign.station import chip_and_place
 from ..link.configuration import wired
 from .trial import Trial
 
@@ -14,6 +15,7 @@ _FEWEST_SCANS = 10
 _CHIP_RESET = 0x04
 _MOST_LATE_MS = 50
 _MOST_RETRIED = 0.01
+_CHIP_CROSSTALK = 0.5  # µV/V between two channels, typical (data sheet 7.5); it gives no maximum
 
 
 class Verdict(NamedTuple):
@@ -38,6 +40,12 @@ def _offset_limit(gain: int, ohms: float) -> float:
     return 2 + 1.5 * ohms * (0.002 if gain else 0.15)
 
 
+def _crosstalk_limit(campaign: Campaign, reply: dict[str, Any], noise: float) -> float:
+    """In nV: three times the limit of noise, and within one chip twice that chip's own typical crosstalk."""
+    chips = {chip_and_place(campaign.station.wiring, reply[key])[0] for key in ("channel", "other")}
+    return 3 * noise + (2 * _CHIP_CROSSTALK * float(abs(reply["driven_mV"])) if len(chips) == 1 else 0)
+
+
 def _of_channel(campaign: Campaign, trial: Trial, index: int, entry: Instrument, dummy: float) -> Iterator[Verdict]:
     gain, ohms = ranges.gain(campaign, entry), dummy + 2 * campaign.station.series_resistance
     subject, noise = f"channel {entry.channel}", _noise_limit(gain, ohms)
@@ -50,7 +58,7 @@ def _of_channel(campaign: Campaign, trial: Trial, index: int, entry: Instrument,
     for reply in trial.crosstalk:
         if reply["channel"] == entry.channel:
             words = f"crosstalk from {reply['driven_mV']} mV on channel {reply['other']}"
-            yield Verdict(subject, words, reply["nV"], 3 * noise, "nV")
+            yield Verdict(subject, words, reply["nV"], _crosstalk_limit(campaign, reply, noise), "nV")
 
 
 def _of_station(trial: Trial) -> Iterator[Verdict]:
