@@ -48,15 +48,17 @@ async def _measure(biased: "Biased", chip: "Ads1263", spec: "Divider", lead_ohms
         )
 
 
-async def check(biased: "Biased", chips: "list[Ads1263]", setup: "Setup", done: int, free: "Callable[[], bool]") -> int:
-    """Go on after the first `done` thermistors while there is `free` time. Return how many are done, or -1 for all."""
+async def check(
+    biased: "Biased", chips: "list[Ads1263]", setup: "Setup", count: int, free: "Callable[[], bool]"
+) -> int:
+    """Go on after the first `count` thermistors while there is `free` time. Return how many are done, or -1 for all."""
     specs = [setup.thermistor, setup.wall] + [instrument.body for instrument in setup.instruments]
-    for spec in [spec for spec in specs if spec and len(spec.curve) > 1][done:]:  # a Pt100 is too small to tell
+    for spec in [spec for spec in specs if spec and len(spec.curve) > 1][count:]:  # a Pt100 is too small to tell
         chip = chips[spec.input.chip]
         while chip.busy and free():
             await asyncio.sleep_ms(20)
         if not free():
-            return done
+            return count
         await _measure(biased, chip, spec, setup.series_ohms)
-        done += 1
+        count += 1
     return -1

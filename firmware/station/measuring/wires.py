@@ -61,14 +61,14 @@ async def is_open(chip: "Ads1263", instrument: "Instrument") -> bool | None:
     return None if up is None or down is None else up - down > _OPEN_SWING
 
 
-async def check_dividers(chips: "list[Ads1263]", setup: "Setup", done: int, free: "Callable[[], bool]") -> int:
+async def check_dividers(chips: "list[Ads1263]", setup: "Setup", count: int, free: "Callable[[], bool]") -> int:
     """This is `divider.check`, which is loaded only where a set-up has a divider."""
     if not (setup.thermistor or setup.wall or any([instrument.body for instrument in setup.instruments])):
         return -1
     from . import divider
 
     heap.unload(divider)
-    return await divider.check(biased, chips, setup, done, free)
+    return await divider.check(biased, chips, setup, count, free)
 
 
 async def _test_one(chip: "Ads1263", leads: "Leads", index: int, instrument: "Instrument", report: "Report") -> bool:
