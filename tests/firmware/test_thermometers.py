@@ -32,7 +32,6 @@ class Chip:
 
     def __init__(self, share):
         self._share = share
-        self.wrong_dividers = {}
 
     def write(self, register, values):
         self._sign = 1 if values[1] == 0x89 else -1

@@ -65,7 +65,6 @@ class Ads1263:
         self.code = 0  # the top 28 bits of the last result, which stay a small integer
         self.ready = False
         self.problem = ""
-        self.wrong_dividers: dict[tuple[int, float], str] = {}  # by mux and stated ohms; divider.py finds them
 
     def _transfer(self, out: bytes | bytearray, back: bytearray) -> bytearray:
         self._select(0)

@@ -9,6 +9,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .ads1263 import Ads1263
 
+# What measuring/divider.py has found wrong with a fixed resistor, by its chip, mux and stated ohms.
+wrong_resistors: "dict[tuple[Ads1263, int, float], str]" = {}
+
 
 class Thermistor:
     """It lies between the inputs that `mux` selects. `curve` is Steinhart and Hart's, for ohms and kelvin."""
@@ -23,7 +26,7 @@ class Thermistor:
 
     def wrong_resistor(self) -> str:
         """Return what is wrong with its fixed resistor, where that has been measured and is not as stated."""
-        return self._chip.wrong_dividers.get((self._mux, self._series), "")
+        return wrong_resistors.get((self._chip, self._mux, self._series), "")
 
     async def read(self) -> int:
         """Hundredths of a degree Celsius."""

@@ -6,6 +6,8 @@ resistance is the fixed one times the share of the supply that lies across the t
 
 import asyncio
 
+from ..drivers.thermistor import wrong_resistors
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -26,7 +28,7 @@ _WRONG_FACTOR = 4  # the current has no stated tolerance, so only a gross mistak
 
 
 async def _measure(biased: "Biased", chip: "Ads1263", spec: "Divider", lead_ohms: float) -> None:
-    """Enter what is wrong with it in `chip.wrong_dividers`. The thermistor itself reports an open or shorted one."""
+    """Enter what is wrong with it in `wrong_resistors`. The thermistor itself reports an open or shorted one."""
     mux = spec.input.pair_mux()
     chip.busy += 1  # ADC2 must not read it while the current flows
     try:
@@ -40,9 +42,9 @@ async def _measure(biased: "Biased", chip: "Ads1263", spec: "Divider", lead_ohms
         return
     ohms, expected = (up - down) / 2e-6, share * spec.series
     least = ohms - 2 * max(lead_ohms, _DRAWN_LEAD_OHMS) - _SWITCH_OHMS
-    chip.wrong_dividers.pop((mux, spec.series), None)
+    wrong_resistors.pop((chip, mux, spec.series), None)
     if least > expected * _WRONG_FACTOR or ohms < expected / _WRONG_FACTOR:
-        chip.wrong_dividers[mux, spec.series] = (
+        wrong_resistors[chip, mux, spec.series] = (
             "the thermistor's series resistor measures about %d kohm, not %g; correct series, or series_resistance"
             % (round(max(ohms - 2 * lead_ohms, 0) / share / 1000), spec.series / 1000)
         )
