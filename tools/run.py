@@ -2,6 +2,8 @@
 
     python3 tools/run.py test [--quick] [pytest arguments]
     python3 tools/run.py benchmark NAME
+    python3 tools/run.py releases [options]     what a release accepted, and the checkout refuses or changes
+    python3 tools/run.py lowest                 the demo and some tests, on the lowest versions of the dependencies
     python3 tools/run.py demo [options]
 
 It needs nothing but Python 3.11 or later.
@@ -39,11 +41,15 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         sys.exit(__doc__)
     command, *rest = arguments
+    if command == "lowest":  # it makes an environment of its own
+        return subprocess.call([sys.executable, ROOT / "tools" / "lowest_versions.py", *rest])
     set_up("[test]" if command in ("test", "benchmark") else "")
     # As pip does for an installed package. Where Python may not keep bytecode, each process would compile it anew.
     subprocess.call([PYTHON, "-m", "compileall", "-qq", ROOT / "host"])
     if command == "test":
         return subprocess.call([PYTHON, ROOT / "tools" / "check.py", *rest], cwd=ROOT)
+    if command == "releases":
+        return subprocess.call([PYTHON, "-m", "releases", *rest], cwd=ROOT / "tools")
     if command == "benchmark":
         names = sorted(path.stem.removeprefix("benchmark_") for path in (ROOT / "tools").glob("benchmark_*.py"))
         if not rest or rest[0] not in names:

@@ -97,7 +97,7 @@ def calibrate(
     if certificate:
         from .certificates.issuing import certificates
 
-        deliveries = certificates(analysis, earlier, draft=draft, reason=reason, report=report)
+        deliveries = certificates(analysis, earlier, draft=draft, reason=reason, out=Path(out), report=report)
     return Calibration(analysis, earlier, write_results(analysis, earlier, deliveries, Path(out)), deliveries)
 
 

@@ -44,13 +44,17 @@ def begin(runtime: Runtime, campaign: Campaign) -> Link:
 
 
 def _prepare(out: Path, text: str) -> Campaign:
-    """Write the campaign file, and clear away an earlier demo's archive, but nothing of a user's."""
+    """Write the campaign file, and clear away an earlier demo's archive and certificates, but nothing of a user's."""
     path, archive = out / "campaign.toml", out / ARCHIVE
     if path.exists() and not path.read_bytes().startswith(MARK.encode()):
         raise InputError(f"{path} is not a demo's; choose another folder with --out")
     campaign = loading.parse(text, path)
     out.mkdir(parents=True, exist_ok=True)
     archive.unlink(missing_ok=True)
+    for dcc in out.glob("*.xml"):  # the new register would take them for certificates that it has lost
+        if b"<dcc:uniqueIdentifier>DEMO-" in dcc.read_bytes():
+            dcc.with_suffix(".pdf").unlink(missing_ok=True)
+            dcc.unlink()
     path.write_text(text, encoding="utf-8")
     return campaign
 

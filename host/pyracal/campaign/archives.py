@@ -49,7 +49,7 @@ def _named_by(path: Path) -> Archives:
     return _archives(path.parent, _archive_in(laboratory_of(raw, path)), map(_archive_in, data))
 
 
-def _is_campaign(path: Path) -> bool:
+def is_campaign(path: Path) -> bool:
     try:
         return {"method", "instrument"} <= read_toml(read_text(path), path).keys()
     except InputError:
@@ -60,7 +60,7 @@ def _settings_in(folder: Path) -> list[Path]:
     """campaign.toml; or else the campaigns of other names; or else lab.toml."""
     if (folder / _CAMPAIGN).is_file():
         return [folder / _CAMPAIGN]
-    return sorted(filter(_is_campaign, folder.glob("*.toml"))) or list(folder.glob(_LABORATORY))
+    return sorted(filter(is_campaign, folder.glob("*.toml"))) or list(folder.glob(_LABORATORY))
 
 
 def _records(archives: Archives) -> list[Path]:

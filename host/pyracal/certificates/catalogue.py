@@ -81,7 +81,7 @@ def documents(archive: Path, number: str, serial: str | None = None) -> tuple[by
 
 def save(archive: Path, entries: list[Entry], out: Path) -> list[Path]:
     """Their documents, named by number. The name of one that is void says so."""
-    issued = [entry for entry in entries if entry.campaign]
+    issued = [entry for entry in entries if entry.issued_here]
     names = [entry.number if entry.stands else f"{entry.number}-{entry.status}" for entry in issued]
     stems, written = files.file_stems(names), []
     files.make_folder(out)

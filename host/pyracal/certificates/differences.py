@@ -131,6 +131,6 @@ def between(old: Entry, new: Entry) -> list[Difference]:
     if _negligible(old, new):
         found = [each for each in found if each.what != VALUE]
     if not old.campaign:
-        return found
+        return found + _between({_CUSTOMER: old.customer} if old.issued_here else {}, {_CUSTOMER: new.customer})
     (old_item, old_document), (item, document) = _wording(old), _wording(new)
     return found + _between(old_item, item) + _between(old_document, document, material=False)

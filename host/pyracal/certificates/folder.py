@@ -11,6 +11,7 @@ import pandas as pd
 from .. import files, times
 from ..calibration import tables
 from ..calibration.analysis import Analysis, Result
+from . import lost
 from .comparison import History
 from .delivery import Delivery
 
@@ -84,6 +85,7 @@ def write_results(
     contents["result.json"] = json.dumps(fields, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     if deliveries and LABELS not in contents:  # an earlier sheet would not go with these documents
         (out / LABELS).unlink(missing_ok=True)
+    lost.keep_from_overwriting(analysis.campaign, [out / name for name in contents])
     for name, content in contents.items():
         files.make_folder((out / name).parent)
         files.write(out / name, content)

@@ -67,7 +67,7 @@ def from_elsewhere(
 def _entered_anew(entry: Entry, known: list[Entry]) -> Entry:
     """Another laboratory's number stays what it is, however often its values were mistyped here."""
     before = [each for each in known if each.cited == entry.number]
-    if not before or before[0].campaign or any(each.stands and entry.replaces != each.cited for each in before):
+    if not before or before[0].issued_here or any(each.stands and entry.replaces != each.cited for each in before):
         return entry
     replaces = next((each.number for each in before if each.stands), entry.replaces)
     details = entry.details | {"cited": entry.number}

@@ -1,7 +1,9 @@
 """Where entries of the register came from: which campaign file, which measurement, and which signal."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from .. import times
 from ..campaign import Campaign
 from .register import Entry, entries_of, register_path
 
@@ -35,9 +37,22 @@ def _limits(entry: Entry) -> list[tuple[Any, Any]]:
     return [(data.get("start"), data.get("end")) for data in entry.campaign["data"]]
 
 
+def days_overlap(one: Sequence[str], other: Sequence[str]) -> bool:
+    """Whether two periods share a day. Each is given by its first and last day, in ISO 8601."""
+    return one[0] <= other[-1] and other[0] <= one[-1]
+
+
+def on_the_same_days(method_title: str, days: Sequence[str], new: Entry) -> bool:
+    """Whether `new` was measured by that method, on any day from the first to the last of those."""
+    began = str(times.utc(new.details["period"][0]).date())
+    return method_title == new.details["method"] and days_overlap(days, [began, new.date])
+
+
 def same_measurement(old: Entry, new: Entry) -> bool:
     """By one method at one time; or from the same rows, whatever time a zone or an offset has given them."""
-    if not old.campaign or old.method != new.method:
+    if not old.campaign:  # if it was recovered from its document alone, that gives the method's title and the days
+        return old.issued_here and on_the_same_days(old.method, old.details["days"], new)
+    if old.method != new.method:
         return False
     (start, end), (first, last) = old.details["period"], new.details["period"]
     if start <= last and first <= end:
@@ -48,13 +63,13 @@ def same_measurement(old: Entry, new: Entry) -> bool:
 
 def same_recording(old: Entry, new: Entry) -> bool:
     """Whether both are of one measurement, and of what was recorded under one serial."""
-    if not same_measurement(old, new) or old.keys.get("column") != new.keys.get("column"):
+    if not (old.campaign and same_measurement(old, new)) or old.keys.get("column") != new.keys.get("column"):
         return False
     return _recorded_serial(old.keys) == _recorded_serial(new.keys)
 
 
 def same_column(old: Entry, new: Entry) -> bool:
     """Whether both are of one measurement, and of one column of a logger's file."""
-    if not (same_measurement(old, new) and "column" in new.keys and _shares_an_input(old, new)):
+    if not (old.campaign and same_measurement(old, new) and "column" in new.keys and _shares_an_input(old, new)):
         return False
     return all(old.keys.get(key) == new.keys.get(key) for key in ("column", "state", "data"))

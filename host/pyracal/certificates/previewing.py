@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..calibration.analysis import Analysis
 from ..data.archive.store import open_archive
@@ -63,10 +64,10 @@ def preview(analysis: Analysis, histories: dict[str, History], serial: str, reas
     return Preview(serial, given, draft, _if_asked(analysis, histories[serial]), warnings, basis)
 
 
-def issue(analysis: Analysis, histories: dict[str, History], seen: Preview) -> Delivery:
-    """`analysis` is of the files as they are now."""
+def issue(analysis: Analysis, histories: dict[str, History], seen: Preview, out: Path | None = None) -> Delivery:
+    """`analysis` is of the files as they are now. `out` is the folder that the documents will be written into."""
 
-    def check(*_: object) -> None:
+    def check() -> None:
         if seen.serial not in histories or _basis(analysis, histories[seen.serial], seen.reason) != seen.basis:
             raise InputError(
                 "the campaign, its data, the register or the date has changed since the preview, so nothing was"
@@ -76,8 +77,7 @@ def issue(analysis: Analysis, histories: dict[str, History], seen: Preview) -> D
     if not seen.can_be_issued:
         raise InputError(f"{seen.serial}: {seen.draft.text}")
     check()
-    # It reports once the register is locked, when nobody else can come between the check and the issue.
-    return certificates(analysis, histories, reason=seen.reason, only=[seen.serial], report=check)[seen.serial]
+    return certificates(analysis, histories, reason=seen.reason, only=[seen.serial], out=out, check=check)[seen.serial]
 
 
 def standing(analysis: Analysis, histories: dict[str, History]) -> dict[str, Delivery]:

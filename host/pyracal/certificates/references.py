@@ -43,6 +43,12 @@ def _certificate(campaign: Campaign, instrument: Instrument, days: Days | None) 
 def fill(campaign: Campaign, instrument: Instrument, days: Days | None = None) -> None:
     """What the campaign states itself stays."""
     entry = _certificate(campaign, instrument, days)
+    if entry.issued_here and not entry.campaign:
+        text = (
+            f"its certificate {entry.number} was recovered without its campaign, so the register lacks its temperature"
+            " response and angle. Give its sensitivity, uncertainty and those, as the certificate states them"
+        )
+        raise refusal(campaign, instrument, text)
     known = dict(entry.details.get("instrument", {}))
     if any(getattr(instrument, key) is not None for key in _RESPONSES):
         known = {key: known[key] for key in known if key not in _RESPONSES}

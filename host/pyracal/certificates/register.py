@@ -3,16 +3,25 @@
 import datetime as dt
 import json
 import math
+import re
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..campaign import Campaign, archives
 from ..data.archive.store import Archive, open_archive
 
 FORMAT = 3  # of an entry's details
+_NUMBER = re.compile(r"(\d{4})-(\d{4,})-[0-9A-F]{4}$")
+
+
+def year_and_count(number: str) -> tuple[int, int]:
+    """Return the year and the running count in a number that pyracal gave out, or zeros for any other number."""
+    parts = _NUMBER.search(number)
+    return (int(parts[1]), int(parts[2])) if parts else (0, 0)
 
 
 @dataclass(frozen=True)
@@ -57,8 +66,13 @@ class Entry:
 
     @property
     def campaign(self) -> dict[str, Any]:
-        """The keys that it was issued from; none where it was entered from elsewhere."""
+        """The keys that it was issued from; none where it was entered from elsewhere, or recovered without them."""
         return dict(self.details.get("campaign", {}))
+
+    @property
+    def issued_here(self) -> bool:
+        """Whether this laboratory issued it, so that the register has its documents."""
+        return "issued" in self.details
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -71,7 +85,8 @@ class Entry:
 
     @property
     def customer(self) -> str:
-        return str(self.keys.get("customer", self.campaign.get("customer", {})).get("name", ""))
+        common = self.campaign.get("customer", self.details.get("customer", {}))
+        return str(self.keys.get("customer", common).get("name", ""))
 
     @property
     def stated_temperature(self) -> float | None:
@@ -95,10 +110,17 @@ _COLUMNS = ", ".join(_NAMES)
 _IS_CERTIFICATE = "json_extract(details, '$.withdrawal') IS NULL"
 _NEAR_DAYS = 45
 
+Found = TypeVar("Found")
+Revision = tuple[int | None, int]  # the last row of the certificates, and the number of addenda
+
 
 def register_path(campaign: Campaign) -> Path:
     """The laboratory's archive; or else the campaign's own."""
     return archives.of_campaign(campaign).register
+
+
+class RegisterChanged(Exception):
+    """What was decided from the register may be out of date, and has to be decided again."""
 
 
 class Register:
@@ -153,9 +175,29 @@ class Register:
         query = "SELECT pdf, dcc FROM certificates WHERE number = ? AND serial = ?"
         return self.database.execute(query, (entry.number, entry.serial)).fetchone()
 
-    def next_count(self, year: int) -> int:
-        query = "SELECT count(*) FROM certificates WHERE json_extract(details, '$.issued') LIKE ?"
-        return int(self.database.execute(query, (f"{year}-%",)).fetchone()[0]) + 1
+    def numbers(self) -> set[str]:
+        return {row[0] for row in self.database.execute("SELECT number FROM certificates")}
+
+    def counts(self, year: int) -> set[int]:
+        """Return the running counts that were given out in that year."""
+        query = "SELECT number FROM certificates WHERE number LIKE ? AND json_extract(details, '$.issued') LIKE ?"
+        return {year_and_count(row[0])[1] for row in self.database.execute(query, (f"%{year}-%", f"{year}-%"))}
+
+    def revision(self) -> Revision:
+        """Return a value that changes whenever the register does. Rows are only ever added, so it is quick to find."""
+        return self.database.execute("SELECT max(rowid) FROM certificates").fetchone()[0], len(self._archive.addenda())
+
+    @contextmanager
+    def writing(self, revision: Revision) -> Iterator[None]:
+        """Lock the register for one short transaction, which must not render or sign anything.
+
+        It raises `RegisterChanged` if somebody has written to the register since that `revision`.
+        """
+        with self.database:
+            self.database.execute("BEGIN IMMEDIATE")
+            if self.revision() != revision:
+                raise RegisterChanged
+            yield
 
     def add(self, entry: Entry, pdf: bytes | None = None, dcc: bytes | None = None) -> bool:
         """False where that number is taken. The caller commits."""
@@ -194,7 +236,7 @@ def calibrations(entries: list[Entry], before: dt.date | None = None) -> list[En
     ]
 
 
-def looked_up(campaign: Campaign, query: Callable[[Register], list[Entry]]) -> list[Entry]:
+def looked_up(campaign: Campaign, query: Callable[[Register], list[Found]]) -> list[Found]:
     """Nothing where the campaign has no register yet."""
     if not (path := register_path(campaign)).is_file():
         return []

@@ -26,6 +26,7 @@ class Signature:
     good: bool
     reasons: list[str]
     number: str = ""  # of the certificate, where the signature vouches for it
+    fingerprint: str = ""  # of the signer's public certificate, where the signature is intact
 
 
 def _of_pdf(document: bytes) -> tuple[x509.Certificate, str] | None:
@@ -75,4 +76,6 @@ def check(document: bytes, expected: Path | None = None) -> Signature:
         )
     else:
         reasons.append(f"That is {'' if signer in known else 'NOT '}the key in {expected}.")
-    return Signature(not expected or signer in known, reasons, "".join(filter(str.isprintable, number)))
+    return Signature(
+        not expected or signer in known, reasons, "".join(filter(str.isprintable, number)), fingerprint(signer)
+    )

@@ -77,7 +77,8 @@ class Key:
             reason=ISSUED_AS + number,
         )
         room = 2 * (_ROOM + sum(len(_der(each)) for each in self._chain))  # written in hexadecimal
-        writer, signer = _Writer(io.BytesIO(document)), _PdfSigner(self._key, self._chain)
+        # PDF/A wants a line end before each object (ISO 19005-3, 6.1.9). typst ends its file without one.
+        writer, signer = _Writer(io.BytesIO(document + b"\n")), _PdfSigner(self._key, self._chain)
         return bytes(signers.sign_pdf(writer, about, signer, bytes_reserved=room).getvalue())
 
     def sign_dcc(self, document: bytes) -> bytes:

@@ -16,24 +16,29 @@ from ..data.archive.store import open_archive
 from ..data.readings import Readings
 from ..errors import InputError
 from ..version import __version__
+from . import copies
 from .catalogue import rests_on
 from .differences import stated
 from .register import FORMAT, Entry, Register
 
-_SIGNATURE_MARKS = (b"/ByteRange", b"www.w3.org/2000/09/xmldsig#")
 _UNSIGNED = (
     "It bears no signature, or is damaged. Only the laboratory's archive could vouch for it: name it with --archive."
 )
+_WITHOUT_CAMPAIGN = "The register has it, but recovered it without its campaign. So it cannot be computed again."
 _UNKNOWN = "Only the laboratory's register can say whether it has since been withdrawn or replaced."
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`reasons` says in words what was found."""
+    """`reasons` says in words what was found.
+
+    It is `undecided` where it does not hold only because nothing at hand can vouch for it.
+    """
 
     number: str
     holds: bool
     reasons: list[str]
+    undecided: bool = False
 
 
 def _stated(sensitivity: float | None, percent: float | None, conforms: bool, celsius: float | None) -> str:
@@ -104,6 +109,8 @@ def _standing(entry: Entry, register: Register) -> list[str]:
 
 
 def _by_register(entry: Entry, since: list[str], archive: Path, folder: Path | None) -> Verification:
+    if entry.issued_here and not entry.campaign:
+        return Verification(entry.number, entry.stands, [_WITHOUT_CAMPAIGN, *since])
     if not entry.campaign:
         if entry.stands:
             raise InputError(f"{entry.number} was entered from elsewhere, so it has no inputs to compute from")
@@ -114,16 +121,28 @@ def _by_register(entry: Entry, since: list[str], archive: Path, folder: Path | N
     return Verification(entry.number, holds and entry.stands, reasons + since)
 
 
-def _look_up(archive: Path, certificate: str, document: bytes | None) -> tuple[Entry | None, list[str]]:
+def _by_archive(
+    certificate: str, document: bytes | None, archive: Path, folder: Path | None, by_the_named_signer: bool
+) -> Verification:
     with open_archive(archive) as opened:
         register = Register(opened)
-        found = register.with_document(document) if document is not None else register.numbered(certificate)
-        return (found[0], _standing(found[0], register)) if found else (None, [])
+        if found := register.with_document(document) if document is not None else register.numbered(certificate):
+            judged = copies.Judgement(True, [], found[0])
+        elif document is None:
+            raise InputError(f"{archive}: no certificate {certificate!r}, and there is no such file")
+        else:
+            judged = copies.judge(document, register, by_the_named_signer)
+        since = _standing(judged.entry, register) if judged.entry else []
+    if not judged.entry:
+        reasons = [f"{archive} does not have this file.", *judged.reasons]
+        return Verification(certificate, bool(judged.genuine), reasons, undecided=judged.genuine is None)
+    checked = _by_register(judged.entry, since, archive, folder)
+    return replace(checked, reasons=judged.reasons + checked.reasons)
 
 
 def _by_signature(certificate: str, document: bytes | None, signer: Path | None) -> Verification | None:
     """None where there is no signature, and none was asked for."""
-    if document is None or not any(mark in document for mark in _SIGNATURE_MARKS):
+    if document is None or not copies.is_signed(document):
         if signer and document is None:
             raise InputError(f"{certificate}: no such file; --signer checks a PDF or an XML file")
         return Verification(certificate, False, ["It bears no signature."]) if signer else None
@@ -141,14 +160,10 @@ def verify(certificate: str, archive: Path | None, folder: Path | None, signer: 
         if not signed:
             return Verification(certificate, False, [_UNSIGNED])
         return replace(signed, reasons=signed.reasons + [_UNKNOWN] * signed.holds)
-    entry, since = _look_up(register, certificate, document)
-    if entry:
-        found = _by_register(entry, since, register, folder)
-    elif document is None:
-        raise InputError(f"{register}: no certificate {certificate!r}, and there is no such file")
-    elif signer and signed and signed.holds:  # another laboratory's
-        return replace(signed, reasons=[*signed.reasons, _UNKNOWN])
-    else:
-        reason = f"{register} did not issue this file: it is a draft, was altered, or comes from another archive."
-        found = Verification(certificate, False, [reason])
-    return Verification(found.number, found.holds and signed.holds, signed.reasons + found.reasons) if signed else found
+    found = _by_archive(certificate, document, register, folder, bool(signer and signed and signed.holds))
+    if not signed:
+        return found
+    number = signed.number if found.number == certificate else found.number
+    return Verification(
+        number, found.holds and signed.holds, signed.reasons + found.reasons, found.undecided and signed.holds
+    )

@@ -1,4 +1,4 @@
-"""Commands on the register of certificates: certificates, history, enter, withdraw, verify and compare."""
+"""Commands on the register of certificates: certificates, history, enter, withdraw, recover, verify and compare."""
 
 import datetime as dt
 import json
@@ -157,6 +157,31 @@ def withdraw(
         print(resting)
 
 
+def recover(
+    paths: Annotated[
+        list[Path], typer.Argument(help="Issued PDFs and their campaign files, or folders that hold them.")
+    ],
+    archive: ArchivePath = None,
+    without_campaign: Annotated[
+        bool, typer.Option("--without-campaign", help="Also those whose campaign is gone. That is final.")
+    ] = False,
+) -> None:
+    """Put certificates back into a register that was restored from a backup."""
+    from .. import loading
+    from ..campaign.archives import find_register, is_campaign
+    from ..certificates import recovering
+
+    settings = [*paths, *Path().glob("*.toml"), *([archive] if archive and archive.is_file() else [])]
+    files = list(filter(is_campaign, recovering.files_in(settings, ".toml")))
+    campaigns = recovering.Campaigns(files, loading.load, loading.analysed)
+    done = recovering.recover(path := find_register(archive), paths, campaigns, without_campaign)
+    print(*done.recovered, *done.passed_over, *done.troubles, f"{len(done.recovered)} recovered into {path}.", sep="\n")
+    if done.recovered:
+        print("Documents do not show withdrawals. Repeat each `withdraw` and `enter` that came after the backup.")
+    if done.troubles:
+        raise typer.Exit(3)
+
+
 def verify(
     certificate: Annotated[str, typer.Argument(help="Its number, or its PDF or XML file.")],
     archive: ArchivePath = None,
@@ -169,7 +194,8 @@ def verify(
     from ..api import verify as recompute
 
     found = recompute(certificate, archive, folder=folder, signer=signer)
-    print(f"{found.number} {'holds' if found.holds else 'DOES NOT HOLD'}.", *found.reasons, sep="\n")
+    verdict = "holds" if found.holds else "CANNOT BE CONFIRMED" if found.undecided else "DOES NOT HOLD"
+    print(f"{found.number} {verdict}.", *found.reasons, sep="\n")
     if not found.holds:
         raise typer.Exit(3)
 
@@ -199,4 +225,4 @@ def compare(
         raise typer.Exit(3)
 
 
-COMMANDS = (certificates, history, enter, withdraw, verify, compare)
+COMMANDS = (certificates, history, enter, withdraw, recover, verify, compare)

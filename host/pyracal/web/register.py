@@ -23,7 +23,7 @@ def search(archive: Path, words: str) -> Fields:
     """The newest first. A register that is not there yet is an empty one."""
     entries = catalogue.search(archive, words)[::-1] if archive.is_file() else []
     rows = [
-        catalogue.row(entry) | _rounded(entry) | {"stands": entry.stands, "documents": bool(entry.campaign)}
+        catalogue.row(entry) | _rounded(entry) | {"stands": entry.stands, "documents": entry.issued_here}
         for entry in entries[:_MOST_ROWS]
     ]
     return {"archive": str(archive), "count": len(entries), "rows": rows}

@@ -1,5 +1,5 @@
 #import "style.typ": *
-#let c = json("content.json")
+#let c = json(bytes(sys.inputs.content))
 #let identity = if c.draft [#c.title (draft), #c.serial] else [#c.title #c.number]
 
 #let changes = if c.correction != none { text(size: 9pt, list(..c.correction.changes)) }
@@ -25,6 +25,7 @@
 #show: styled
 #pdf.attach(
   "dcc.xml",
+  bytes(sys.inputs.dcc),
   relationship: "alternative",
   mime-type: "application/xml",
   description: "Digital Calibration Certificate (PTB DCC 3.3.0)",

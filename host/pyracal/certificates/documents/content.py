@@ -14,6 +14,7 @@ from .particulars import NOT_STATED, Rows
 
 _SCALES = {scales.WRR: "World Radiometric Reference (WRR)"}
 _VERDICTS = {"operator": "vouched for", "MISSED": "NOT MET", "advice": "not met; no obligation"}
+UNCHANGED = "The result is unchanged."
 _STATEMENT = (
     "The results relate only to the item named, at the time and under the conditions stated. This document may be"
     " reproduced only in full."
@@ -110,7 +111,7 @@ def _correction(issue: Issue) -> dict[str, Any] | None:
         text = f"Once issued, this would replace certificate {issue.replaces}."
     return {
         "text": text + f" Reason: {issue.reason}" * bool(issue.reason),
-        "changes": issue.changes or ["The result is unchanged."],
+        "changes": issue.changes or [UNCHANGED],
     }
 
 

@@ -19,6 +19,15 @@ FACTOR = r"\watt\metre\tothe{-2}\milli\volt\tothe{-1}"
 IRRADIANCE = r"\watt\metre\tothe{-2}"
 CELSIUS, DEGREE, PERCENT, MICROVOLT = r"\degreecelsius", r"\degree", r"\percent", r"\micro\volt"
 
+# Programs pick values by their refType. `basic` and `math` are from the DKD's vocabulary, which has no words for
+# radiometry, so those are pyracal's own. An element has one refType only, because readers compare the whole attribute.
+_VOCABULARY = "https://digilab.ptb.de/dkd/refType/vocab/index.php?tema="
+_REF_TYPE_NAMESPACES = (
+    ("basic", "The DKD's refTypes for all fields", f"{_VOCABULARY}2"),
+    ("math", "The DKD's refTypes for mathematics", f"{_VOCABULARY}292"),
+    ("pyracal", "pyracal's refTypes for radiometry, which its manual lists", "urn:pyracal:refType"),
+)
+
 
 def _node(tag: str, *children: Element | None, text: object = None, **attributes: str) -> Element:
     node = Element(tag if ":" in tag else f"dcc:{tag}", attributes)
@@ -29,6 +38,19 @@ def _node(tag: str, *children: Element | None, text: object = None, **attributes
 
 def _words(tag: str, *texts: str) -> Element:
     return _node(tag, *(_node("content", text=text or NOT_STATED, lang="en") for text in texts))
+
+
+def _typed(ref_type: str, node: Element) -> Element:
+    node.set("refType", ref_type)
+    return node
+
+
+def _ref_type_definitions() -> Element:
+    definitions = [
+        _node("refTypeDefinition", _words("name", name), _node("namespace", text=namespace), _node("link", text=link))
+        for namespace, name, link in _REF_TYPE_NAMESPACES
+    ]
+    return _node("refTypeDefinitions", *definitions)
 
 
 def _contact(tag: str, name: str, address: str) -> Element:
@@ -53,6 +75,7 @@ def _identity(instrument: Instrument) -> list[Element | None]:
         _node("issuer", text="manufacturer"),
         _node("value", text=instrument.serial),
         _words("name", "Serial number"),
+        refType="basic_serialNumber",
     )
     return [
         _node("manufacturer", _words("name", instrument.manufacturer)),
@@ -110,28 +133,31 @@ def _statements(fields: dict[str, Any], issue: Issue) -> Element:
         if texts
     ]
     if issue.due:
-        made.append(_node("statement", _words("name", "Recalibration due"), _node("date", text=issue.due)))
+        due = _node("statement", _words("name", "Recalibration due"), _node("date", text=issue.due))
+        made.append(_typed("basic_recalibration", due))
     return _node("statements", *made)
 
 
 def _conditions(result: Result, fields: dict[str, Any]) -> Element:
     celsius = result.stated_temperature
-    stated = None if celsius is None else _quantity("Reference temperature", f"{celsius:zg}", CELSIUS)
+    stated = None
+    if celsius is not None:
+        stated = _typed("pyracal_statedTemperature", _quantity("Reference temperature", f"{celsius:zg}", CELSIUS))
     described = _words("text", *(f"{label}: {text}" for label, text in fields["conditions"]))
     made = [_node("influenceCondition", _words("name", "Conditions"), _node("data", stated, described))]
     ranges = (
-        ("Solar elevation", "elevation", DEGREE),
-        ("Angle of incidence", "incidence", DEGREE),
-        ("Irradiance", "irradiance", IRRADIANCE),
-        ("Temperature", "temperature", CELSIUS),
+        ("Solar elevation", "elevation", DEGREE, "pyracal_solarElevation"),
+        ("Angle of incidence", "incidence", DEGREE, "pyracal_angleOfIncidence"),
+        ("Irradiance", "irradiance", IRRADIANCE, "pyracal_irradiance"),
+        ("Temperature", "temperature", CELSIUS, "basic_temperature"),
     )
-    for name, column, unit in ranges:
+    for name, column, unit, ref_type in ranges:
         if len(known := result.outcome.measured[column].dropna()):
             ends = [
-                _quantity(end, f"{value:.1f}", unit)
+                _typed(f"math_{end}", _quantity(end, f"{value:.1f}", unit))
                 for end, value in (("minimum", known.min()), ("maximum", known.max()))
             ]
-            made.append(_node("influenceCondition", _words("name", name), _node("data", *ends)))
+            made.append(_node("influenceCondition", _words("name", name), _node("data", *ends), refType=ref_type))
     return _node("influenceConditions", *made)
 
 
@@ -151,7 +177,9 @@ def _against_angle(name: str, rows: list[dict[str, str]]) -> Element:
     )
     uncertainty = _node("si:measurementUncertaintyUnivariateXMLList", expanded)
     return _node(
-        "list", _column(name, rows, "angle", DEGREE), _column("Sensitivity", rows, "value", SENSITIVITY, uncertainty)
+        "list",
+        _typed("pyracal_angle", _column(name, rows, "angle", DEGREE)),
+        _typed("pyracal_sensitivityAtAngle", _column("Sensitivity", rows, "value", SENSITIVITY, uncertainty)),
     )
 
 
@@ -160,12 +188,13 @@ def _of_output(result: Result, budget: Budget) -> list[tuple[str, Element]]:
     if output.current_sensitivity:
         value, uncertainty = rounding.together(output.current_sensitivity, budget.expanded_percent)
         quantity = _quantity("Above 4 mA", value, CURRENT_SENSITIVITY, uncertainty, budget.coverage_factor)
-        found.append(("Sensitivity of the current output", quantity))
+        found.append(("Sensitivity of the current output", _typed("pyracal_currentSensitivity", quantity)))
     if stated := outputs.factor(output):
         quantity = _quantity("Factor", stated[0], r"\one", stated[1], budget.coverage_factor)
-        found.append(("Factor on the reported irradiance", quantity))
+        found.append(("Factor on the reported irradiance", _typed("pyracal_irradianceFactor", quantity)))
     if stated := outputs.resistance(output):
-        found.append(("Resistance", _quantity("With its cable", stated[0], r"\ohm", stated[1])))
+        quantity = _quantity("With its cable", stated[0], r"\ohm", stated[1])
+        found.append(("Resistance", _typed("pyracal_resistance", quantity)))
     return found
 
 
@@ -177,32 +206,34 @@ def _results(analysis: Analysis, result: Result, fields: dict[str, Any]) -> Elem
         return _node("results", one("Sensitivity", _words("text", "No value can be stated.")))
     percent, factor = result.budget.expanded_percent, result.budget.coverage_factor
     made = []
-    for name, number, unit in (
-        ("Sensitivity", result.sensitivity, SENSITIVITY),
-        ("Calibration factor", 1000 / result.sensitivity, FACTOR),
+    for name, number, unit, ref_type in (
+        ("Sensitivity", result.sensitivity, SENSITIVITY, "basic_measuredValue"),
+        ("Calibration factor", 1000 / result.sensitivity, FACTOR, "pyracal_calibrationFactor"),
     ):
         value, uncertainty = rounding.together(number, percent)
-        made.append(one(name, _quantity(name, value, unit, uncertainty, factor)))
+        made.append(one(name, _typed(ref_type, _quantity(name, value, unit, uncertainty, factor))))
     if result.deviation_percent is not None:
-        made.append(one("Standard deviation", _quantity("Relative", f"{result.deviation_percent:.2f}", PERCENT)))
+        deviation = _quantity("Relative", f"{result.deviation_percent:.2f}", PERCENT)
+        made.append(one("Standard deviation", _typed("pyracal_relativeStandardDeviation", deviation)))
     if result.plain_sensitivity:
-        response = analysis.session.infrared[result.instrument.serial]
-        plain = rounding.together(result.plain_sensitivity, percent)[0]
-        made.append(one("Net-infrared response", _quantity("Response", f"{response:.3g}", SENSITIVITY)))
-        made.append(one("Sensitivity without the net-infrared correction", _quantity("Plain", plain, SENSITIVITY)))
+        response = _quantity("Response", f"{analysis.session.infrared[result.instrument.serial]:.3g}", SENSITIVITY)
+        plain = _quantity("Plain", rounding.together(result.plain_sensitivity, percent)[0], SENSITIVITY)
+        made.append(one("Net-infrared response", _typed("pyracal_infraredResponse", response)))
+        made.append(one("Sensitivity without the net-infrared correction", _typed("pyracal_plainSensitivity", plain)))
     for at in result.at_angles.values() if result.conforms else ():
         if at.sensitivity and at.expanded_uncertainty_percent and result.curve:
             value, uncertainty = rounding.together(at.sensitivity, at.expanded_uncertainty_percent)
             sensitivity = _quantity("Sensitivity", value, SENSITIVITY, uncertainty, at.coverage_factor or 2)
-            made.append(
-                one("Sensitivity at an angle", _quantity(result.curve.name, f"{at.angle:.1f}", DEGREE), sensitivity)
-            )
+            angle = _typed("pyracal_angle", _quantity(result.curve.name, f"{at.angle:.1f}", DEGREE))
+            made.append(one("Sensitivity at an angle", angle, _typed("pyracal_sensitivityAtAngle", sensitivity)))
     made += [one(name, quantity) for name, quantity in _of_output(result, result.budget)]
     if len(zeros := conditions.zeros_subtracted(analysis.session, result, result.instrument)):
-        made.append(one("Zero subtracted", _quantity("Mean", f"{zeros.mean():z.1f}", MICROVOLT)))
+        zero = _quantity("Mean", f"{zeros.mean():z.1f}", MICROVOLT)
+        made.append(one("Zero subtracted", _typed("pyracal_zero", zero)))
     for half in ("morning", "afternoon") if (table := fields["against_angle"]) else ():
         if rows := [row for row in table["bands"] if row["half"] == half]:
-            made.append(one(f"Sensitivity against angle, {half}", _against_angle(table["name"], rows)))
+            columns = _typed(f"pyracal_{half}", _against_angle(table["name"], rows))
+            made.append(one(f"Sensitivity against angle, {half}", columns))
     return _node("results", *made)
 
 
@@ -222,6 +253,7 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
     administrative = _node(
         "administrativeData",
         _node("dccSoftware", _node("software", _words("name", "pyracal"), _node("release", text=__version__))),
+        _ref_type_definitions(),
         _core(analysis, result, issue),
         _node("items", item),
         _node("calibrationLaboratory", _contact("contact", laboratory.name, laboratory.address)),
@@ -235,13 +267,14 @@ def build(analysis: Analysis, result: Result, issue: Issue, fields: dict[str, An
             _words("name", said["title"]),
             _words("description", *(": ".join(row) for row in said["rows"])),
             *_identity(entry),
+            refType="basic_measurementStandard",
         )
         for entry, said in zip(campaign.references, fields["references"], strict=True)
     ]
     measurement = _node(
         "measurementResult",
         _words("name", fields["title"]),
-        _node("usedMethods", _node("usedMethod", _words("name", analysis.title))),
+        _node("usedMethods", _node("usedMethod", _words("name", analysis.title), refType="basic_calibrationMethod")),
         _node("measuringEquipments", *equipment),
         _conditions(result, fields),
         _results(analysis, result, fields),

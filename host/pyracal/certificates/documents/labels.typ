@@ -1,6 +1,6 @@
 // Instrument labels: 21 to an A4 sheet, each 63.5 by 38.1 mm.
 #import "style.typ": *
-#let c = json("content.json")
+#let c = json(bytes(sys.inputs.content))
 
 #set document(title: "Instrument labels")
 #set page(paper: "a4", margin: (x: 7.25mm, top: 15.15mm, bottom: 10mm))

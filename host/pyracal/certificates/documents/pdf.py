@@ -35,17 +35,23 @@ class NoFont(InputError):
     """A character cannot be printed."""
 
 
-def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes], fonts: Path | None = None) -> bytes:
-    """Bundled fonts come first, so that a document looks alike everywhere; the system's fill what they lack."""
+def typeset(
+    template: str, fields: dict[str, Any], images: dict[str, bytes], fonts: Path | None = None, dcc: bytes = b""
+) -> bytes:
+    """Bundled fonts come first, so that a document looks alike everywhere; the system's fill what they lack.
+
+    The fields and the DCC stay in memory. They may bear a number that the register does not have yet.
+    """
     # Only these of matplotlib's fonts: its last-resort font would print a box for any character.
     dejavu = _FONTS.glob("DejaVuS[ae][nr][si]*.ttf")
     copied = [*_TEMPLATES.glob("*.typ"), *(font for font in dejavu if "Display" not in font.name)]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        files = {source.name: source.read_bytes() for source in copied} | {"content.json": json.dumps(fields).encode()}
-        for file, data in (files | attachments).items():
+        files = {source.name: source.read_bytes() for source in copied}
+        for file, data in (files | images).items():
             (folder / file).write_bytes(data)
         options: dict[str, Any] = {"root": name, "font_paths": [name, *([str(fonts)] if fonts else [])]}
+        options["sys_inputs"] = {"content": json.dumps(fields), "dcc": dcc.decode()}
         problem = "could not be displayed"  # where a last-resort font is all that it finds
         for bundled_only in (True, False):
             try:
@@ -66,7 +72,7 @@ def typeset(template: str, fields: dict[str, Any], attachments: dict[str, bytes]
         )
     raise InputError(
         f"the PDF cannot be typeset: {problem.splitlines()[0]}"
-        + ("; check the logo" if "logo" in str(attachments.keys()) else "")
+        + ("; check the logo" if "logo" in str(images.keys()) else "")
     )
 
 
@@ -107,15 +113,20 @@ def _with_printable_remarks(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | {key: printable(fields[key]) for key in _FREE_TEXT} | {"summary": summary}
 
 
-def render(analysis: Analysis, result: Result, history: History, fields: dict[str, Any], dcc: bytes) -> bytes:
-    logo, fonts = _logo(analysis), fonts_of(analysis.campaign)
+def images_of(analysis: Analysis, result: Result, history: History) -> dict[str, bytes]:
+    """Draw a certificate's plots and read its logo. They are returned by file name, and none depends on the number."""
     drawn = {"angle.svg": plots.against_angle(analysis.session, result), "time.svg": plots.against_time(result)}
-    files = {name: data for name, data in drawn.items() if data}
-    fields = fields | {"plots": [[name, _CAPTIONS[name]] for name in files], "logo": next(iter(logo), "")}
     if history.earlier:
-        files["history.svg"] = plots.history(history.earlier + [history.entry] * result.conforms)
-    files |= logo | {"dcc.xml": dcc}
+        drawn["history.svg"] = plots.history(history.earlier + [history.entry] * result.conforms)
+    return {name: data for name, data in drawn.items() if data} | _logo(analysis)
+
+
+def render(campaign: Campaign, fields: dict[str, Any], images: dict[str, bytes], dcc: bytes) -> bytes:
+    fields = fields | {
+        "plots": [[name, caption] for name, caption in _CAPTIONS.items() if name in images],
+        "logo": next((name for name in images if name.startswith("logo")), ""),
+    }
     try:
-        return typeset("certificate.typ", fields, files, fonts)
+        return typeset("certificate.typ", fields, images, fonts_of(campaign), dcc)
     except NoFont:
-        return typeset("certificate.typ", _with_printable_remarks(fields), files, fonts)
+        return typeset("certificate.typ", _with_printable_remarks(fields), images, fonts_of(campaign), dcc)

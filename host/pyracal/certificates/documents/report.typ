@@ -1,6 +1,6 @@
 // A short report: a table, and plots below it.
 #import "style.typ": *
-#let c = json("content.json")
+#let c = json(bytes(sys.inputs.content))
 
 #set document(title: c.title)
 #set page(paper: "a4", margin: (x: 20mm, y: 16mm))
