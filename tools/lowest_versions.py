@@ -15,17 +15,20 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # Between them, these sign and verify, read each binary format, serve the page and compile the firmware.
 TESTS = [f"tests/host/test_{name}.py" for name in ("signing", "restored", "file_formats", "web", "condensing")]
+NOT_NEEDED = ("import-linter", "mypy", "ruff")
 
 
 def main(pytest_arguments: list[str]) -> int:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    # import-linter would ask for a later rich than pyracal does.
+    tools = [name for name in project["optional-dependencies"]["test"] if not name.startswith(NOT_NEEDED)]
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     with tempfile.TemporaryDirectory() as folder:
         venv.create(Path(folder, "venv"), with_pip=True)
         python = Path(folder, "venv", "Scripts/python.exe" if os.name == "nt" else "bin/python")
         lowest = Path(folder, "lowest.txt")
         resolve = ["compile", "pyproject.toml", "--resolution", "lowest-direct", "--no-header", "--no-annotate"]
-        install = ["install", "--requirement", lowest, "--editable", ROOT, *project["optional-dependencies"]["test"]]
+        install = ["install", "--requirement", lowest, "--editable", ROOT, *tools]
         steps: list[list[object]] = [
             ["pip", "install", "--quiet", "uv"],  # pip cannot choose the lowest versions
             ["uv", "pip", *resolve, "--quiet", "--output-file", lowest],
