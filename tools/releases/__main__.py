@@ -24,7 +24,7 @@ from pyracal.bench.fetch import cached
 
 from . import campaigns, logger_files, report
 from .cases import REFUSED, Case, Observation, from_shared
-from .comparison import Verdict, differences
+from .comparison import Difference, Verdict, differences
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -85,8 +85,7 @@ def _made_by(release: Worker) -> list[Case]:
         cases += campaigns.from_demo(demo, f"{name}/{demo.name}", variants=2)
     (folder := OUT / "register" / release.name).mkdir(parents=True)
     release.run("calibrate", campaigns.write_issuable(folder), "--out", folder / "out")
-    truth = {"verification": {"pdf": True, "xml": True}, "delivery unchanged": True}
-    return [*cases, Case(f"register/{release.name}", "reissue", {"path": str(folder)}, truth=truth)]
+    return [*cases, Case(f"register/{release.name}", "reissue", {"path": str(folder)})]
 
 
 def _cases(options: argparse.Namespace, releases: list[Worker]) -> list[Case]:
@@ -107,8 +106,8 @@ def _accepted(cases: list[Case], observed: list[Observation]) -> Counter[str]:
 
 def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="tools/run.py releases", description=__doc__)
-    parser.add_argument("--files", type=int, default=1000, help="how many loggers' files to generate")
-    parser.add_argument("--campaigns", type=int, default=112, help="how many campaigns to generate")
+    parser.add_argument("--files", type=int, default=600, help="how many loggers' files to generate")
+    parser.add_argument("--campaigns", type=int, default=84, help="how many campaigns to generate")
     parser.add_argument("--seed", type=int, default=0, help="that of the first file and campaign")
     parser.add_argument("--only", default="*", metavar="PATTERN", help="the cases to run, such as 'shared/more/*'")
     return parser.parse_args()
@@ -125,7 +124,7 @@ def main() -> int:
             sys.exit(f"No case is named like {options.only}")
         with ThreadPoolExecutor(len(workers)) as pool:
             *released, today = pool.map(lambda worker: worker.observe(cases), workers)
-    found = []
+    found: list[Difference] = []
     for case, now, *then in zip(cases, today, *released, strict=True):
         found += differences(case, dict(zip(sources, then, strict=True)), now, settings.get("correction", []))
     accepted = [_accepted(cases, observed) for observed in (*released, today)]

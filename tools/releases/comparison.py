@@ -48,7 +48,9 @@ def _was_wrong(case: Case, aspect: str, then: Observation, now: Observation) -> 
     if aspect in case.truth:
         return _is_true(case, now, aspect)
     misread = not all(_is_true(case, then, known) for known in case.truth)
-    return misread and (aspect == REFUSED or all(_is_true(case, now, known) for known in case.truth))
+    if aspect == REFUSED:
+        return misread and not now[REFUSED].startswith("crashed")
+    return misread and all(_is_true(case, now, known) for known in case.truth)
 
 
 def _differing(then: Observation, now: Observation) -> list[str]:

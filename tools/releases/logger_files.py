@@ -58,6 +58,10 @@ _TRAITS: dict[str, list[str]] = {
     "encoding": ["utf-8", "utf-8-sig", "utf-16", "cp1252"],
     "order": ["rising", "falling"],
 }
+_FIXED_BY_FORMAT = {
+    "toa5": ["preamble", "header", "delimiter", "decimal", "time", "date", "clock", "first column", "quotes"],
+    "xlsx": ["delimiter", "decimal", "numbers", "quotes", "line end", "encoding"],
+}
 _SHARE_UNUSUAL = 0.22
 _OFFSET_HOURS = {"UTC": 0, "-07:00": -7, "+05:30": 5.5, "Europe/Zurich": 2, "in the stamps": 2}  # in summer
 _ROWS = 60
@@ -73,9 +77,7 @@ def _traits(chance: random.Random) -> Traits:
     }
     if chance.random() < 0.5:  # times are where loggers differ most
         traits |= {name: chance.choice(_TRAITS[name]) for name in ("time", "date")}
-    fixed = {"toa5": ("preamble", "header", "delimiter", "decimal", "time", "date", "clock", "first column", "quotes")}
-    fixed["xlsx"] = ("delimiter", "decimal", "numbers", "quotes", "line end", "encoding")
-    traits |= {name: _TRAITS[name][0] for name in fixed.get(traits["format"], ())}
+    traits |= {name: _TRAITS[name][0] for name in _FIXED_BY_FORMAT.get(traits["format"], ())}
     if traits["time"] not in ("one column", "date and clock", "clock and date"):
         traits |= {"date": "iso", "clock": "seconds"}
     if traits["zone"] == "in the stamps" and traits["time"] != "with T":
@@ -84,6 +86,8 @@ def _traits(chance: random.Random) -> Traits:
         traits["zone"] = "UTC"
     if traits["decimal"] == "," == traits["delimiter"]:
         traits["delimiter"] = ";"
+    if (traits["delimiter"], traits["missing"]) == (" ", ""):
+        traits["missing"] = "NAN"
     return traits
 
 

@@ -42,19 +42,15 @@ def _cause(difference: Difference) -> str:
 
 
 def _groups(found: list[Difference]) -> Iterator[str]:
-    """Yield an example of each cause. A shared case is named first, and else the one with the fewest traits."""
+    """Yield an example of each cause. It is the case with the fewest traits, and those that all have follow it."""
     groups: dict[str, list[Difference]] = {}
     for difference in sorted(found, key=lambda each: (each.aspect != REFUSED, len(each.case.traits))):
         groups.setdefault(_cause(difference), []).append(difference)
     for first, *others in list(groups.values())[:_MOST_GROUPS]:
         yield f"  {line(first)}"[:_WIDTH]
         names = list(dict.fromkeys(each.case.name for each in others if each.case is not first.case))
-        traits = first.case.traits.items()
-        common = [
-            f"{name} = {value!r}"
-            for name, value in traits
-            if all((name, value) in each.case.traits.items() for each in others)
-        ]
+        generated = [set(each.case.traits.items()) for each in (first, *others) if each.case.traits]
+        common = [f"{name} = {value!r}" for name, value in sorted(set.intersection(*generated or [set()]))]
         parts = [f"and {len(names)} more, as {names[0]}"] if names else []
         if parts := parts + [f"with {', '.join(common)}"] * bool(common):
             yield f"      {'; '.join(parts)}"[:_WIDTH]

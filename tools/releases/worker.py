@@ -112,9 +112,7 @@ def read(path: str, keys: Keys, columns: list[str | int], unit: str = "uV") -> O
     found = json.loads(_command("inspect", path, "--json", **keys))
     observed = {key: found[key] for key in ("rows", "columns", "units", "timezone", "stamp", "site")}
     observed |= {key: found[key][:19] for key in ("first", "last")}
-    columns = (
-        columns or [index + 1 for index in range(len(found["columns"])) if index >= max(found["time_columns"])][:3]
-    )
+    columns = columns or list(range(max(found["time_columns"]) + 1, len(found["columns"]) + 1)[:3])
     scale = {"unit": unit} | ({"logged_with": 10} if unit == "W/m2" else {})
     fields = {
         "method": "monitor",
@@ -137,7 +135,7 @@ def draft(path: str, keys: Keys) -> Observation:
 
 
 def calibrate(path: str) -> Observation:
-    calibration, observed = pyracal.calibrate(path), {}
+    calibration, observed = pyracal.calibrate(path), Observation()
     for serial, result in calibration.to_dict()["instruments"].items():
         aspects = {
             "value": result["sensitivity"],
