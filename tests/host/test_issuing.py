@@ -289,6 +289,7 @@ def test_small_steps_add_up_against_the_sensitivity_in_use(tmp_path):
         ("v1", "demo.sqlite", ["verification"]),
         ("register-v2", "pyracal.sqlite", ["calibration"]),
         ("register-v3", "pyracal.sqlite", ["replaced", "withdrawn", "calibration"]),
+        ("register-v3-recovered", "pyracal.sqlite", ["replaced", "calibration"]),
     ],
 )
 def test_a_stored_register_lists_verifies_and_can_be_withdrawn_from(tmp_path, monkeypatch, sample, archive, statuses):

@@ -12,6 +12,7 @@ from laboratory import CUSTOMER, LABORATORY, PASSPHRASE, TRACED, campaign, issue
 from pyracal import InputError, calibrate, verify
 from pyracal.campaign.write import to_toml
 from pyracal.certificates import catalogue, signing
+from pyracal.certificates.documents import checksum
 
 ARCHIVE = Path("pyracal.sqlite")
 
@@ -151,6 +152,7 @@ def test_an_altered_copy_is_not_recovered_even_with_its_checksum_taken_out(lost)
     assert "no such file" in refused("recover", "gone") and "no PDF or DCC" in refused("recover", "lab.toml")
 
 
+@pytest.mark.parametrize("signed", [False, True])
 def test_a_lost_correction_and_the_certificate_that_it_replaced(lost):
     backup = ARCHIVE.read_bytes()
     shutil.copy("whole.sqlite", ARCHIVE)
@@ -160,6 +162,7 @@ def test_a_lost_correction_and_the_certificate_that_it_replaced(lost):
     ARCHIVE.write_bytes(backup)
     said = run("recover", ".", status=3)
     assert "add --without-campaign" in said and "still lacks the counts 0002" in said
+    assert "has been replaced by" in run("verify", "may/out/T1.pdf", status=3)
     calibrate(job(Path("june"), "T2", later=20), "june/out")
     assert numbers()[-1].split("-")[1] == "0004"
     assert "without its campaign" in run("recover", "may/out/T1.pdf", "--without-campaign")
@@ -180,6 +183,19 @@ def test_recovered_without_its_campaign_it_is_not_issued_twice_and_is_no_referen
     reference = {key: TRACED[key] for key in ("role", "column", "unit")} | {"serial": "T1"}
     with pytest.raises(InputError, match="recovered without its campaign"):
         calibrate(campaign(Path("may"), instrument=[reference, logged("T9")], laboratory="../lab.toml"))
+
+
+def test_a_new_demo_does_not_take_the_last_ones_certificates_for_lost(tmp_path):
+    issue(tmp_path, test={"serial": "T9"}, laboratory=LABORATORY | {"name": "Modelled laboratory"})
+    issue(tmp_path, test={"serial": "T8", "column": "ref"}, reference={"column": "t1"})
+    run("demo", "--method", "iso9847-IIc-swap", "--no-certificate", "--out", tmp_path / "out")
+    assert [path.name for path in sorted((tmp_path / "out").glob("T*"))] == ["T8.pdf", "T8.xml"]
+
+
+def test_the_checksums_of_stored_documents_are_still_right():
+    archive = ROOT / "tests/samples/register-v3-recovered/pyracal.sqlite"
+    documents = [each for entry in catalogue.search(archive) for each in catalogue.documents(archive, entry.number)]
+    assert [checksum.is_right(document) for document in documents] == [True] * 4
 
 
 @pytest.fixture

@@ -52,7 +52,7 @@ def _prepare(out: Path, text: str) -> Campaign:
     out.mkdir(parents=True, exist_ok=True)
     archive.unlink(missing_ok=True)
     for dcc in out.glob("*.xml"):  # the new register would take them for certificates that it has lost
-        if b"<dcc:uniqueIdentifier>DEMO-" in dcc.read_bytes():
+        if b">Modelled laboratory<" in dcc.read_bytes():
             dcc.with_suffix(".pdf").unlink(missing_ok=True)
             dcc.unlink()
     path.write_text(text, encoding="utf-8")

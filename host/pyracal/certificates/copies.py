@@ -23,7 +23,7 @@ Condition = Literal[
 
 @dataclass(frozen=True)
 class Judgement:
-    genuine: bool | None  # None where nothing at hand can show it
+    sound: bool | None  # whether it is genuine, and not known to be void; None where nothing at hand can show that
     reasons: list[str]
     entry: Entry | None = None  # the register's own issue of it, where it has one that states the same
 
@@ -71,6 +71,8 @@ def _of_a_lost_one(stated: Stated, found: Condition, vouched: bool, register: Re
         for entry in register.of(stated.serial)
         if days_overlap(stated.days, [entry.date])
     ]
+    if successors := [entry.number for entry in register.everything() if entry.replaces == stated.number]:
+        return Judgement(False, [*said[:2], f"It has been replaced by {successors[0]}."])
     advice = "`pyracal recover` puts it back. Whether it was withdrawn or replaced meanwhile, the register cannot say."
     return Judgement(True if vouched else None, [*said, advice])
 

@@ -135,7 +135,7 @@ def _by_archive(
         since = _standing(judged.entry, register) if judged.entry else []
     if not judged.entry:
         reasons = [f"{archive} does not have this file.", *judged.reasons]
-        return Verification(certificate, bool(judged.genuine), reasons, undecided=judged.genuine is None)
+        return Verification(certificate, bool(judged.sound), reasons, undecided=judged.sound is None)
     checked = _by_register(judged.entry, since, archive, folder)
     return replace(checked, reasons=judged.reasons + checked.reasons)
 
