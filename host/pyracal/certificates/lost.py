@@ -1,8 +1,9 @@
 """Finds issued documents that the register lacks, as it does after it was restored from a backup."""
 
 import datetime as dt
+import re
 import shlex
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from .register import Entry, looked_up, register_path, year_and_count
 
 KEPT_IN = "not-in-register"  # a folder in the output folder
 _LARGEST_BYTES = 50_000_000
+_NUMBER_IN_A_DCC = re.compile(rb"<dcc:uniqueIdentifier>([^<]*)<")
 
 
 @dataclass(frozen=True)
@@ -25,23 +27,33 @@ class Document:
     stated: Stated
 
 
-def issued_among(paths: Iterable[Path]) -> list[Document]:
-    """Return the PDFs and DCCs that bear a number of pyracal's. Any other file is passed over."""
-    found = []
+def issued_among(paths: Iterable[Path], known: Collection[str] = ()) -> list[Document]:
+    """Return the PDFs and DCCs that bear a number of pyracal's, but for those with a `known` number."""
+    found, passed_over = [], {reading.DRAFT, *known}
     for path in paths:
         with suppress(OSError):
             content = path.read_bytes() if path.is_file() and path.stat().st_size <= _LARGEST_BYTES else b""
-            stated = reading.read(content) if b"(dcc.xml)" in content or b">pyracal<" in content else None
-            found += [Document(path, stated)] if stated and stated.number != reading.DRAFT else []
+            number = _NUMBER_IN_A_DCC.search(content)  # so that a folder of known ones need not be parsed
+            if number and number[1].decode(errors="replace") in passed_over:
+                continue
+            stated = reading.read(content) if number or b"(dcc.xml)" in content else None
+            found += [Document(path, stated)] if stated and stated.number not in passed_over else []
     return found
 
 
 def _not_in_register(campaign: Campaign, paths: Iterable[Path]) -> list[Document]:
     """A DCC is read in place of the PDF beside it, because that is much quicker."""
-    paths = [path for path in paths if path.suffix in (".pdf", ".xml")]
-    documents = issued_among(path for path in paths if path.suffix == ".xml" or not path.with_suffix(".xml").exists())
-    # The register is asked last. Another issuer enters a certificate before it writes the files.
-    known = set(looked_up(campaign, lambda register: list(register.numbers()))) if documents else set()
+
+    def registered() -> set[str]:
+        return set(looked_up(campaign, lambda register: list(register.numbers())))
+
+    paths = [
+        path
+        for path in paths
+        if path.suffix == ".xml" or path.suffix == ".pdf" and not path.with_suffix(".xml").exists()
+    ]
+    documents = issued_among(paths, registered()) if paths else []
+    known = registered() if documents else set()  # another issuer may have entered one, and written it, meanwhile
     return [document for document in documents if document.stated.number not in known]
 
 
