@@ -123,7 +123,7 @@ def verify(
     folder: str | os.PathLike[str] | None = None,
     signer: str | os.PathLike[str] | None = None,
 ) -> "Verification":
-    """As `pyracal verify`. The answer has `number`, `holds`, and `reasons` in words."""
+    """As `pyracal verify`. The answer has `number`, `holds`, `undecided`, and `reasons` in words."""
     from .certificates import verifying
 
     return verifying.verify(str(certificate), _path(archive), _path(folder), _path(signer))
