@@ -14,7 +14,10 @@ settings.load_profile("seeded")
 SLOW_ON_THE_HOST = (
     "test_certificates.py",
     "test_documents.py",
+    "test_interchange.py",
     "test_issuing.py",
+    "test_restored.py",
+    "test_two_issuers.py",
     "test_layout.py",
     "test_signing.py",
     "test_rejection.py",

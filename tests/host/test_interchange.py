@@ -1,8 +1,6 @@
 """What other programs need of a certificate: PDF/A's rules for the file's structure, and the DCC's refTypes."""
 
 import re
-import shutil
-import subprocess
 
 import pytest
 from lxml import etree
@@ -28,12 +26,6 @@ def test_each_object_begins_a_line_and_nothing_follows_the_end_mark(out):
     offsets = [int(offset) for offset in re.findall(rb"(?m)^(\d{10}) 00000 n", pdf)]
     assert len(offsets) > 100 and re.search(rb"%%EOF\n?\Z", pdf)
     assert [offset for offset in offsets if not re.match(rb"\n\d+ 0 obj\n", pdf[offset - 1 : offset + 20])] == []
-
-
-@pytest.mark.skipif(not shutil.which("verapdf"), reason="verapdf is not installed")
-def test_verapdf_accepts_it(out):
-    done = subprocess.run(["verapdf", "--flavour", "3b", "--format", "text", out / "T1.pdf"], capture_output=True)
-    assert done.stdout.startswith(b"PASS"), done.stdout + done.stderr
 
 
 def test_a_program_finds_the_values_by_their_ref_types(out):

@@ -76,6 +76,7 @@ def altered(path, old, new):
 @pytest.mark.parametrize(("name", "out"), [("may", "may/out"), ("may", "elsewhere"), ("june", "may/out")])
 def test_nothing_is_issued_while_a_lost_certificate_is_at_hand(lost, name, out, left):
     job(Path("june"), "T2", later=20)
+    job(Path("may"), "T1", model="Corrected since")
     for path in Path("may/out").glob("*.*"):
         if path.name not in left:
             path.unlink()
@@ -83,11 +84,25 @@ def test_nothing_is_issued_while_a_lost_certificate_is_at_hand(lost, name, out, 
     assert lost.number in said and "pyracal recover may/out" in said and len(numbers()) == 1
 
 
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize("out", ["may/out", "elsewhere"])
+def test_a_campaign_that_still_states_the_same_gets_its_certificate_back_unasked(lost, out):
+    delivered = Path("may/out/T1.pdf").read_bytes()
+    said = run("calibrate", "may/campaign.toml", "--out", out)
+    assert f"unchanged: {lost.number}" in said and f"register lacked {lost.number}" in said
+    assert Path(out, "T1.pdf").read_bytes() == delivered and verify("may/out/T1.pdf").holds
+
+
+def test_an_altered_file_is_not_put_back_unasked(lost):
+    shutil.move(altered("may/out/T1.pdf", b"Test Laboratory", b"Best Laboratory"), "may/out/T1.pdf")
+    assert lost.number in refused("calibrate", "may/campaign.toml", "--out", "may/out") and len(numbers()) == 1
+
+
 def test_a_draft_does_not_overwrite_the_only_copy(lost):
     delivered = Path("may/out/T1.pdf").read_bytes()
     run("calibrate", "may/campaign.toml", "--out", "may/out", "--draft")
     assert Path(f"may/out/not-in-register/{lost.number}.pdf").read_bytes() == delivered
-    assert lost.number in refused("calibrate", "may/campaign.toml", "--out", "may/out")
+    assert f"unchanged: {lost.number}" in run("calibrate", "may/campaign.toml", "--out", "may/out")
 
 
 def test_campaigns_with_an_archive_each_may_share_an_output_folder(tmp_path):

@@ -1,20 +1,15 @@
 """The model behind tools/benchmark_troubles.py, and the way in which that judges a result."""
 
-import sys
 from dataclasses import replace
-from pathlib import Path
 
+import benchmark_troubles as benchmark
 import numpy as np
 import pytest
+from troubles import instruments, plan, trial
+from troubles.catalogue import CLEAN, TROUBLES, trouble_of, write_case
+from troubles.scene import Truth
 
 import pyracal
-
-sys.path.insert(0, str(Path(__file__).parents[2] / "tools"))
-
-import benchmark_troubles as benchmark  # noqa: E402
-from troubles import instruments, plan, trial  # noqa: E402
-from troubles.catalogue import CLEAN, TROUBLES, trouble_of, write_case  # noqa: E402
-from troubles.scene import Truth  # noqa: E402
 
 
 def written(trouble, seed, folder):

@@ -4,15 +4,15 @@ import contextlib
 import random
 import shutil
 import sqlite3
-import sys
 import tomllib
 
 import pandas as pd
 import pytest
+from past_years import add_past, begin_journal_at
 
 import helpers
 import laboratory
-from helpers import DAY, HOUR, MIDNIGHT, ROOT
+from helpers import DAY, HOUR, MIDNIGHT
 from pyracal import calibrate, loading
 from pyracal.campaign.write import to_toml
 from pyracal.data.archive import journal, outline, outline_cache
@@ -20,9 +20,6 @@ from pyracal.data.archive.runs import journals_of
 from pyracal.data.archive.store import Archive, open_archive
 from pyracal.field import export
 from pyracal.web.desk import Opened
-
-sys.path.insert(0, str(ROOT / "tools"))
-from past_years import add_past, begin_journal_at  # noqa: E402
 
 
 @pytest.fixture(scope="module")

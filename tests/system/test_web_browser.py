@@ -4,7 +4,6 @@ import contextlib
 import datetime as dt
 import re
 import shutil
-import sys
 import threading
 import tomllib
 
@@ -12,14 +11,13 @@ import pytest
 
 import pages
 import pyracal
-from helpers import MORNING, ROOT, clear_log, pdf_text, shared
+from helpers import MORNING, clear_log, pdf_text, shared
 from laboratory import CUSTOMER, LABORATORY, TRACED, campaign, logged, run
 from pyracal.bench.serve import Endpoint, serve
 from pyracal.campaign.write import to_toml
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 expect.set_options(timeout=30_000)
-sys.path.insert(0, str(ROOT / "tools"))
 headless = pytest.importorskip("headless")
 MARKUP = '<img src=x onerror="document.title=1"><b>'
 

@@ -9,7 +9,7 @@ import hashlib
 import secrets
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,7 +19,7 @@ import pandas as pd
 from ..calibration.analysis import Analysis
 from ..data.archive.store import open_archive
 from ..errors import InputError
-from . import lost
+from . import lost, recovering
 from .catalogue import checked_reason, dependants
 from .comparison import History
 from .delivery import Delivery
@@ -57,6 +57,7 @@ class _Batch:
     check: Callable[[], None]
     register: Register | None = None  # None where only drafts are made
     warning: str = ""  # about documents that the register lacks; it is told with the first certificate
+    recovered: dict[str, str] = field(default_factory=dict)  # what to tell of each number that was just put back
     _images: tuple[str, dict[str, bytes]] | None = None  # of the instrument in hand, with its serial
 
     @cached_property
@@ -131,11 +132,12 @@ class _Batch:
         proposal = propose(self.analysis.campaign, entry, register.around(entry.serial, entry.date), self.reason)
         if proposal.action == "issue":
             return self._issue(register, revision, history, proposal)
-        if proposal.action == "keep" and proposal.earlier:
+        if proposal.action == "keep" and (earlier := proposal.earlier):
             if proposal.addenda:
                 with register.writing(revision):
-                    register.annotate(proposal.earlier, proposal.addenda)
-            return Delivery("unchanged", proposal, proposal.earlier, *register.documents(proposal.earlier))
+                    register.annotate(earlier, proposal.addenda)
+            proposal = replace(proposal, advice=self.recovered.get(earlier.number, proposal.advice))
+            return Delivery("unchanged", proposal, earlier, *register.documents(earlier))
         return Delivery("held", proposal, None, *self._documents(history, _issue_of(proposal)))
 
     def deliver(self, history: History) -> Delivery:
@@ -174,7 +176,10 @@ def certificates(
     with ExitStack() as stack:
         batch = _Batch(analysis, "" if reason is None else checked_reason(reason), check)
         if not draft and not all(content.missing_details(campaign, test) for test in tests):
-            batch.warning = lost.check_before_issuing(campaign, [each.entry for each in histories.values()], out)
+            unknown = lost.found_at_hand(campaign, out)
+            batch.recovered = recovering.recover_unchanged(analysis, histories, unknown)
+            unknown = [document for document in unknown if document.stated.number not in batch.recovered]
+            batch.warning = lost.check_before_issuing(campaign, [each.entry for each in histories.values()], unknown)
             batch.register = Register(stack.enter_context(open_archive(register_path(campaign), create=True)))
         for index, test in enumerate(tests):
             report("Writing certificates", index / len(tests))

@@ -82,14 +82,18 @@ def _shows_a_loss(campaign: Campaign, stated: Stated, results: list[Entry]) -> b
     return count > max(looked_up(campaign, lambda register: list(register.counts(year))), default=0)
 
 
-def check_before_issuing(campaign: Campaign, results: list[Entry], out: Path | None) -> str:
-    """Raise InputError where a document at hand shows that the register has lost certificates.
+def found_at_hand(campaign: Campaign, out: Path | None) -> list[Document]:
+    """Return this laboratory's documents near the campaign whose numbers the register lacks."""
+    laboratory = campaign.laboratory.name.split()
+    unknown = _not_in_register(campaign, _at_hand(campaign, out))
+    return [document for document in unknown if document.stated.laboratory.split() == laboratory]
+
+
+def check_before_issuing(campaign: Campaign, results: list[Entry], unknown: list[Document]) -> str:
+    """Raise InputError where one of those documents shows that the register has lost certificates.
 
     Where a document may as well be from another archive, return a warning; and otherwise no text.
     """
-    laboratory = campaign.laboratory.name.split()
-    unknown = _not_in_register(campaign, _at_hand(campaign, out))
-    unknown = [document for document in unknown if document.stated.laboratory.split() == laboratory]
     if not unknown:
         return ""
     certain = next((document for document in unknown if _shows_a_loss(campaign, document.stated, results)), None)

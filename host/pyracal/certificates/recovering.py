@@ -12,12 +12,12 @@ from ..campaign import Campaign
 from ..data.archive.store import open_archive
 from ..errors import InputError
 from . import copies
-from .comparison import histories_of
+from .comparison import History, histories_of
 from .documents import content, dcc, reading
 from .documents.reading import Stated
 from .lost import Document, issued_among
 from .origins import same_measurement
-from .register import FORMAT, Entry, Register, RegisterChanged, register_path, year_and_count
+from .register import FORMAT, Entry, Register, RegisterChanged, entries_of, register_path, year_and_count
 
 _USUAL_SCALE_PERCENT = 0.3  # as for a certificate that is entered from elsewhere
 
@@ -56,16 +56,16 @@ class Campaigns:
     def entry_for(self, stated: Stated, archive: Path, troubles: list[str]) -> Entry | None:
         """Return the entry of a campaign that would state the same today. `troubles` gets each campaign's refusal."""
         for analysis in self._analyses(stated, archive, troubles):
-            if not (result := analysis.results.get(stated.serial)):
-                continue
-            history, issue = histories_of(analysis)[stated.serial], content.Issue(None, dt.date.today())
-            if (
-                reading.read(dcc.build(analysis, result, issue, content.build(analysis, result, history, issue)))
-                == stated
-            ):
+            history = histories_of(analysis).get(stated.serial)
+            if history and _states_the_same(analysis, history, stated):
                 self._last_match = analysis
                 return history.entry
         return None
+
+
+def _states_the_same(analysis: Analysis, history: History, stated: Stated) -> bool:
+    result, issue = analysis.results[stated.serial], content.Issue(None, dt.date.today())
+    return reading.read(dcc.build(analysis, result, issue, content.build(analysis, result, history, issue))) == stated
 
 
 def _from_the_document_alone(stated: Stated) -> Entry:
@@ -161,6 +161,37 @@ def _recover_one(
     _enter(register, entry, pdf, stated.dcc)
     unchecked = " It has no signature or checksum, so its pages were not checked." * (condition == "unchecked")
     done.recovered.append(f"Recovered {entry.number} of {entry.serial} from {document.path}, {how}.{unchecked}")
+
+
+def recover_unchanged(analysis: Analysis, histories: dict[str, History], documents: list[Document]) -> dict[str, str]:
+    """Put back each intact certificate among those that this analysis would otherwise issue again as it is.
+
+    Return a sentence for the operator on each, by its number.
+    """
+    told = {}
+    for document in documents:
+        stated, path = document.stated, document.path.with_suffix(".pdf")
+        if not (path.is_file() and (history := histories.get(stated.serial))):
+            continue
+        pdf = path.read_bytes()
+        attached = reading.read(pdf)
+        if not attached or attached.dcc != stated.dcc or copies.condition(pdf, attached) != "intact":
+            continue
+        known = [
+            entry.number
+            for entry in entries_of(analysis.campaign, stated.serial)
+            if same_measurement(entry, history.entry)
+        ]
+        if not _states_the_same(analysis, history, stated) or known and stated.replaces not in known[-1:]:
+            continue
+        with open_archive(register_path(analysis.campaign), create=True) as archive:
+            register = Register(archive)
+            _enter(register, _as_issued(history.entry, stated, register), pdf, stated.dcc)
+        told[stated.number] = (
+            f"The register lacked {stated.number}, which was put back from {path}. If the register was restored from a"
+            " backup, `pyracal recover` puts back the rest; a withdrawal must be repeated."
+        )
+    return told
 
 
 def _doubled(register: Register, numbers: list[str]) -> list[str]:

@@ -144,9 +144,9 @@ def batch_edges(parts: list[Part], rows: int) -> list[float]:
             starts = np.linspace(block.earliest, block.latest, math.ceil(size / rows), endpoint=False)
             pieces += [(start + part.offset, size / len(starts)) for start in starts]
     edges, filled = [-math.inf], 0.0
-    for time, size in sorted(pieces):
-        if filled and filled + size > rows:
+    for time, piece_rows in sorted(pieces):
+        if filled and filled + piece_rows > rows:
             edges.append(time)
             filled = 0
-        filled += size
+        filled += piece_rows
     return [*edges, math.inf]

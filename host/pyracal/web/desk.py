@@ -194,7 +194,7 @@ class Desk:
             seen, now = self.previewed(key), Opened.read(self.path)
             histories = histories_of(now.analysis)
             files.make_folder(self.out)
-            delivery = issue(now.analysis, histories, seen)
+            delivery = issue(now.analysis, histories, seen, self.out)
             now.stamps |= _stamped([register_path(now.analysis.campaign)])  # which this has changed
             self._opened = now
             del self._previews[key]
