@@ -1,4 +1,4 @@
-"""The acceptance cases in ../shared/files, through the command line."""
+"""The acceptance cases in ../shared/files and ../shared/more/files, through the command line."""
 
 import json
 import tomllib
@@ -9,7 +9,8 @@ from helpers import SHARED, shared
 from logs import drafted, inspected
 from pyracal import InputError
 
-CASES = sorted(path.name for path in SHARED.glob("files/*")) or ["absent"]
+FOLDERS = [*SHARED.glob("files/*"), *SHARED.glob("more/files/*")]
+CASES = sorted(path.relative_to(SHARED).as_posix() for path in FOLDERS) or ["files/absent"]
 
 
 def check_draft(text, expected):
@@ -28,18 +29,20 @@ def check_table(found, expected):
     column = expected["column"]
     values = found["table"][found["columns"][column - 1] if isinstance(column, int) else column]
     assert {row: values[int(row)] for row in expected["values"]} == expected["values"]
+    if "unit" in expected:
+        assert found["units"][found["columns"].index(column)] == expected["unit"]
     for key in {"timezone", "stamp", "site"} & set(expected):
         assert found[key] == expected[key]
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_case(name, tmp_path):
-    expected = json.loads(shared("files", name, "expected.json").read_text())
-    path, options = shared("files", name, expected["file"]), expected.get("options", {})
+    expected = json.loads(shared(name, "expected.json").read_text())
+    path, options = shared(name, expected["file"]), expected.get("options", {})
     if expected.get("command") == "init":
         check_draft(drafted(path, tmp_path), expected)
         return
-    if name == "two-clocks-a":
+    if name == "files/two-clocks-a":
         with pytest.raises(InputError, match='3 h apart.*time = "UNIX time"'):
             inspected(path, tmp_path)
         options = {"time": "UNIX time"}

@@ -136,8 +136,8 @@ def test_split_times_without_a_header(stamp, tmp_path):
 def test_a_month_and_day_are_not_taken_for_a_day_of_the_year(tmp_path):
     found = seen(tmp_path, "".join(f"2026,1,{1 + hour // 24},{hour % 24},0,5.5\n" for hour in range(100)))
     assert (found["last"], found["interval"]) == ("2026-01-05T03:00:00", 3600)
-    with pytest.raises(InputError, match="no time column"):
-        seen(tmp_path, "".join(f"2026,1,{1 + hour // 24},{hour % 24},60,5.5\n" for hour in range(100)))
+    found = seen(tmp_path, "".join(f"2026,1,{1 + hour // 24},{hour % 24},60,5.5\n" for hour in range(100)))
+    assert (found["last"], found["interval"], found["time_columns"]) == ("2026-01-05T03:00:00", 3600, [1, 2, 3, 4])
 
 
 CLOCKS = HEAD + rows("{t:%H:%M:%S},{ref},{t1}")

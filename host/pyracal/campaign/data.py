@@ -9,7 +9,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..times import limits
+from .time_format import TimeFormat
 from .values import Column, Moment, Table, listed, parse_zone
+
+_ARCHIVE_KEYS = {"archive", "station", "timezone", "start", "end", "clock_offset"}
 
 
 def _day_or_place(value: Any) -> Any:
@@ -37,6 +40,7 @@ class Data(Table):
     timezone: str | None = None
     stamp: Literal["instant", "start", "middle", "end"] | None = None
     time: Annotated[list[Column], BeforeValidator(listed)] = []
+    time_format: str | None = Field(default=None, max_length=200)
     temperature: Column | None = None
     position: Column | None = None
     rotation: Column | None = None
@@ -57,10 +61,22 @@ class Data(Table):
     array: Annotated[list[int], BeforeValidator(listed)] = []
     sensor: Annotated[list[Column], BeforeValidator(listed)] | None = None
 
+    @property
+    def keys_for_other_source(self) -> list[str]:
+        """The keys that are given, though they apply only to an archive and this has files, or the reverse."""
+        given = set(self.model_dump(exclude_defaults=True))
+        return sorted(given & {"station"} if self.files else given - _ARCHIVE_KEYS)
+
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, value: str) -> str:
         parse_zone(value)
+        return value
+
+    @field_validator("time_format")
+    @classmethod
+    def _readable_format(cls, value: str) -> str:
+        TimeFormat(value)
         return value
 
     @field_validator("encoding")
@@ -79,4 +95,13 @@ class Data(Table):
         local = any(moment and moment.tzinfo is None for moment in limits(self.start, self.end))
         if self.archive and local and not self.timezone:
             raise ValueError('start and end need a timezone: add one such as timezone = "UTC", or end each in Z')
+        return self
+
+    @model_validator(mode="after")
+    def _format_agrees(self) -> "Data":
+        if self.time_format and self.archive:
+            raise ValueError("time_format is for files; an archive has its own times")
+        order = TimeFormat(self.time_format).date_order if self.time_format else ""
+        if len(order) == 3 and self.date_order not in (None, order):
+            raise ValueError(f'date_order = "{self.date_order}" contradicts time_format; leave date_order out')
         return self

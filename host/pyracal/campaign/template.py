@@ -24,6 +24,7 @@ archive = "pyracal.sqlite"  # where `pyracal pull`, run in this folder, keeps th
 # For another logger's files, use these instead, and give each instrument a column and a unit:
 # files = ["logger-*.csv"]
 # timezone = "-07:00"       # of the stamps
+# time_format = "%d.%m.%Y %H:%M"   # only where the times are not recognised
 # stamp = "instant"         # or start, middle or end of an averaging interval
 # temperature = "air"       # a column in °C
 

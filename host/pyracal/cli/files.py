@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, typer.Option(help="Where the dates do not show it.")]
 Sheet = Annotated[str | None, typer.Option(help="Of a workbook.")]
 Time = Annotated[list[str] | None, typer.Option(help="A time column, where it is not recognised; repeatable.")]
+TimeFormat = Annotated[str | None, typer.Option(help="Such as '%d.%m.%Y %H:%M', where times are not recognised.")]
 Date = Annotated[str | None, typer.Option(help="Where rows have none: such as 2026-06-21, or title, or name.")]
 Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="Where the numbers do not show it.")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1250.")]
@@ -26,7 +27,7 @@ Missing = Annotated[list[str] | None, typer.Option(help="A number or word that s
 Member = Annotated[str | None, typer.Option(help="The name or pattern of files in a zip file.")]
 Array = Annotated[list[int] | None, typer.Option(help="Of a CR10X file; repeatable.")]
 Sensor = Annotated[list[str] | None, typer.Option(help="The column that names the sensor in a long table.")]
-_KEYS = ("date_order", "sheet", "time", "date", "decimal", "encoding", "missing", "member", "array", "sensor")
+_KEYS = "date_order sheet time time_format date decimal encoding missing member array sensor".split()
 
 
 def _keys(context: typer.Context) -> dict[str, Any]:
@@ -42,8 +43,8 @@ def _option_for(message: str) -> str | None:
     """How to give the key that a message asks for."""
     if listed := re.search(r" time = \[([^\]]*[^.\]])\]", message):
         return " ".join(f"--time {column}" for column in listed[1].split(", "))
-    asked = re.search(rf" ({'|'.join(_KEYS)}) = ", message)
-    return asked and f"--{asked[1].replace('_', '-')}{', once for each column' if asked[1] == 'time' else ''}"
+    asked = dict.fromkeys(re.findall(rf" ({'|'.join(_KEYS)}) = ", message))
+    return "; ".join(f"--{key.replace('_', '-')}{', once for each column' * (key == 'time')}" for key in asked)
 
 
 @contextmanager
@@ -102,6 +103,7 @@ def inspect(
     date_order: DateOrder = None,
     sheet: Sheet = None,
     time: Time = None,
+    time_format: TimeFormat = None,
     date: Date = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -132,6 +134,7 @@ def init(
     date_order: DateOrder = None,
     sheet: Sheet = None,
     time: Time = None,
+    time_format: TimeFormat = None,
     date: Date = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -144,13 +147,18 @@ def init(
     from ..campaign.template import TEMPLATE
 
     text, advice = TEMPLATE, "Put in your site and instruments."
+    if _keys(context):
+        advice += " The options were not used, since they are for a logger's file."
     if file and file.suffix.lower() == ".toml":  # meant as the name of the campaign
         out = file
     elif file:
         from ..data.importers.draft import draft
 
         with _naming_options():
-            text, advice = draft(file, _describe(file, _keys(context)), _keys(context), out), "Complete each FILL IN."
+            found = _describe(file, _keys(context))
+            text, advice = draft(file, found, _keys(context), out), "Complete each FILL IN."
+        for finding in found.findings:
+            print(f"Note: {finding.with_advice}")
     try:
         with out.open("x", encoding="utf-8") as opened:
             opened.write(text)

@@ -6,12 +6,17 @@ from .. import times
 from ..arrays import Floats
 from ..campaign import Campaign
 from ..errors import InputError
+from ..findings import Finding
 from . import joining
 from .readings import LIT, Readings
 
 
 def together(campaign: Campaign, tables: list[Readings]) -> Readings:
     """`tables` has one for each [[data]]."""
+    for number, (data, table) in enumerate(zip(campaign.data, tables, strict=True), 1):
+        if unused := data.keys_for_other_source:
+            text = f"[[data]] {number}: not used with {'files' if data.files else 'an archive'}: {', '.join(unused)}."
+            table.findings.append(Finding("file-read", text, note=True, internal=True))
     if len(tables) == 1:
         return tables[0]
     first = _base(campaign, tables)

@@ -15,10 +15,14 @@ MARKS = {
 _NUMBER = re.compile(r"[-+−]?(\d{1,3}([ \xa0\u202f'’]\d{3})+[.,]?\d*|\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
 _DATE = re.compile(
     r"(\w{2,9}[.,]? )?(\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}|\d\d?\.?[- /]?[^\W\d_]{3,9}\.?[- /,]*\d{2,4}"
-    r"|[^\W\d_]{3,9}\.?[- /]\d\d?(st|nd|rd|th)?[-,/ ]+\d{2,4}|\d{8}(?=[T _]\d))\.?([T _,]+[\d:.,+\- AaPpMmZzUTCG]*)?"
+    r"|[^\W\d_]{3,9}\.?[- /]\d\d?(st|nd|rd|th)?[-,/ ]+\d{2,4}|\d{8}(?=[T _]\d)|\d{10}(:\d\d){1,2}"
+    r"|\d\d?:\d\d?:(\d{4}|\d\d(?=[T _]\d\d?:))|\d{4}:\d\d?:\d\d?)\.?([T _,]+[\d:.,+\- AaPpMmZzUTCG]*)?"
 )
 INTERVAL = re.compile(r"(\d{4}-\d\d-\d\dT[\d:.+Z-]+)/(\d{4}-\d\d-\d\dT[\d:.+Z-]+)")
-_CLOCK = re.compile(r"\d\d?:\d\d?(:\d\d?([.,:]\d+)?)? ?([AaPp]\.?[Mm]\.?)? ?(Z|UTC|[+-]\d\d:?\d\d)?")
+_CLOCK = re.compile(
+    r"\d\d?:\d\d?(:\d\d?([.,:]\d+)?)? ?([AaPp]\.?[Mm]\.?)? ?(Z|(UTC|GMT)( ?[+-]\d\d?(:?\d\d)?)?|[+-]\d\d:?\d\d)?"
+)
+_COLON_DATE = re.compile(r"\d\d?:\d\d?:\d{4}|\d{4}:\d\d?:\d\d?")
 _TIME_OF_DAY = re.compile(r"\d:\d|\d[T ]\d{4}(?![-/.]\d\d?[-/.])|\d[T _]\d\d?\.\d\d")
 
 
@@ -42,7 +46,7 @@ def usual_kind(cells: Iterable[str]) -> str:
 
 def is_time(cell: str) -> bool:
     """Whether it has a time of day, with or without its date."""
-    return kind_of(cell) in ("date", "clock") and bool(_TIME_OF_DAY.search(cell))
+    return kind_of(cell) in ("date", "clock") and bool(_TIME_OF_DAY.search(cell)) and not _COLON_DATE.fullmatch(cell)
 
 
 def has_digit(cell: str) -> bool:

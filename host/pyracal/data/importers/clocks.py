@@ -9,16 +9,21 @@ import numpy as np
 import polars as pl
 
 from ...campaign import Data
+from ...campaign.time_format import TimeFormat
 from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...times import utc
 from .cells import INTERVAL, is_time, usual_kind
+from .clock_numbers import named_notation
+from .formatted import Formatted, matching_columns
+from .garbled import ASK_FORMAT
 from .layout import Layout, folded
-from .parts import TIME_OF_DAY, named_parts, unnamed_parts
-from .stamps import StampReader, Stamps
+from .parts import TIME_OF_DAY, has_full_year, named_parts, unnamed_parts
+from .stamps import DATE_AND_HOUR, MILLISECONDS, StampReader, Stamps
 from .stated import zone_in_name, zone_in_titles
 
 _NAMED = r"(date|time|unix|epoch|datum|zeit)"
+_NAMED_DATE = r"^(date|datum|fecha)$|dd\Wmm|mm\Wdd"
 _UNIX = r"(9\d{8}|1\d{9})((\d{3}){1,3}|[.,]\d+)?"  # 1998 to 2033
 _COMPACT = r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
 _SIDES = {"start": r"start|begin|beginn|from|von|debut|début", "end": r"end|ende|stop|to|until|bis|fin"}
@@ -41,8 +46,10 @@ def _kinds(layout: Layout) -> list[str]:
         kind = usual_kind(cells)
         if kind == "date" and not _mostly(cells, ".* 00:00:00"):  # as a spreadsheet stores a date
             kind = "stamp" if 2 * sum(map(is_time, cells)) >= len(cells) else kind
-        elif kind == "number" and (_mostly(cells, _UNIX) or _mostly(cells, _COMPACT)) and len(set(cells)) > 1:
+        elif kind == "number" and _mostly(cells, f"{_UNIX}|{_COMPACT}|{DATE_AND_HOUR}") and len(set(cells)) > 1:
             kind = "count"
+        elif kind == "clock" and re.search(_NAMED_DATE, folded(layout.name(index))):  # as in 20:05:25
+            kind = "date" if len(set(cells)) <= 1 + len(cells) / 10 and _mostly(cells, r"\d+:\d+:\d\d") else kind
         kinds.append(kind)
     return kinds
 
@@ -66,7 +73,8 @@ def _beside_date(layout: Layout, date: int, kinds: list[str]) -> list[int]:
         after = kinds[date + 1 : date + 2] == ["clock"]
         return [date, *_with_half(layout, date + 1 if after else kinds.index("clock"))]
     rest = sorted(index for index, part in named_parts(layout.names).items() if part in TIME_OF_DAY)
-    hhmm = re.match(r"time|zeit|uhrzeit|hora|heure", folded(layout.name(date + 1)))
+    name = layout.name(date + 1)
+    hhmm = re.match(r"time|zeit|uhrzeit|hora|heure", folded(name)) or named_notation(name)
     return [date, *(rest or ([date + 1] if hhmm and _mostly(_column(layout, date + 1), r"\d{1,6}") else []))]
 
 
@@ -76,16 +84,20 @@ def _split_by_name(layout: Layout, kinds: list[str]) -> list[int]:
     if not dated and not ("doy" in parts and (set(parts) & set(TIME_OF_DAY) or "clock" in kinds)):
         return []
     clock = [kinds.index("clock")] if "clock" in kinds and kinds.index("clock") not in parts.values() else []
+    following = max(parts.values()) + 1
+    if not clock and set(parts).isdisjoint(TIME_OF_DAY) and named_notation(layout.name(following)):
+        clock = [following] if all(row[following - 1].isdigit() for row in layout.sample[:3]) else []
     return sorted(parts.values()) + clock
 
 
-def _split_by_value(layout: Layout, kinds: list[str]) -> list[int]:
+def _split_by_value(layout: Layout, kinds: list[str], date_order: str | None) -> list[int]:
     if "clock" in kinds:
         clock = kinds.index("clock")
         before = [" ".join(row[max(0, clock - 3) : clock]) for row in layout.sample]
+        year, compact = (r"(19|20)?\d\d", r"\d{6}(\d\d)?") if date_order else (r"(19|20)\d\d", r"(19|20)\d{6}")
         for count, date in (
-            (3, r"(19|20)\d\d \d\d? \d\d?|\d\d? (\d\d?|\w{3}) (19|20)\d\d"),
-            (1, r"(.* )?(19|20)\d{6}"),
+            (3, rf"{year} \d\d? \d\d?|\d\d? (\d\d?|[^\W\d]{{3}}) {year}"),
+            (1, f"(.* )?{compact}"),
         ):
             if _mostly(before, date):
                 return [*range(clock - count, clock), *_with_half(layout, clock)]
@@ -93,9 +105,11 @@ def _split_by_value(layout: Layout, kinds: list[str]) -> list[int]:
             layout.parts = {clock - 2: "year", clock - 1: "doy", clock: "hhmm"}
             return list(layout.parts)
         return []
-    years = [index for index in range(min(layout.width, 8)) if _mostly(_column(layout, index), r"(19|20)\d\d")]
-    for start in [start for year in years[:1] for start in (year, year - 2) if start >= 0]:
-        layout.parts = layout.parts or unnamed_parts(layout, start)
+    years = [index for index in range(min(layout.width, 8)) if has_full_year(layout, index)]
+    starts = [start for year in years[:1] for start in (year - 2, year) if start >= 0]
+    # Only the user can vouch for a year of two digits.
+    for each in (starts, [0, 1, 2] if date_order else []):
+        layout.parts = layout.parts or unnamed_parts(layout, each, date_order=date_order, counts=True)
     return list(layout.parts)
 
 
@@ -107,11 +121,50 @@ def _named(layout: Layout, kinds: list[str]) -> list[int]:
     return named if named and kinds[named[0]] != "clock" else []
 
 
-def time_columns(layout: Layout) -> list[int]:
-    if layout.time:
-        return layout.time
+def _formatted_columns(layout: Layout, keys: Data) -> list[list[int]]:
+    """Return each run of columns whose first rows are times by `time_format`."""
+    if not keys.time_format:
+        return []
+    form, found = TimeFormat(keys.time_format), []
+    for columns in matching_columns(form, layout.sample[:60]):
+        wall = Formatted(form, [pl.Series(_column(layout, index)) for index in columns]).seconds(year=2000)
+        found += [(columns, np.nanmax(wall) > np.nanmin(wall))] if np.isfinite(wall).mean() > 0.5 else []
+    return [columns for columns, goes_on in found if goes_on] or [columns for columns, _ in found]
+
+
+def _by_format(layout: Layout, keys: Data) -> list[int]:
+    """Short numbers may fit a format by chance, so of several such the user must choose."""
+    runs = _formatted_columns(layout, keys)
+    if len(runs) > 1 and all(re.fullmatch(r"\d{1,7}", layout.sample[0][index]) for index in runs[0]):
+        choices = " or ".join(_key_for(layout, columns) for columns in runs[:4])
+        raise InputError(f"{layout.where}: several columns fit time_format; choose with {choices}")
+    return [*runs[0][:-1], *_with_half(layout, runs[0][-1])] if runs else []
+
+
+def _with_milliseconds(layout: Layout, columns: list[int]) -> list[int]:
+    """Graphtec's loggers have a column for them, which matters once several rows share a second."""
+    following = columns[-1] + 1
+    if not MILLISECONDS.fullmatch(folded(layout.name(following))):
+        return columns
+    stamps = {tuple(row[index] for index in columns) for row in layout.sample}
+    finer = {tuple(row[index] for index in (*columns, following)) for row in layout.sample}
+    return [*columns, following] if len(finer) > 1.5 * len(stamps) else columns
+
+
+def time_columns(layout: Layout, keys: Data) -> list[int]:
+    if found := _by_format(layout, keys) or layout.time:
+        return found
     if not layout.sample:
         raise InputError(f"{layout.where}: no rows of data below the header")
+    found = _recognised(layout, keys)
+    if not found:
+        remedy = f"that fits time_format {keys.time_format!r}" if keys.time_format else f"in [[data]], or {ASK_FORMAT}"
+        row = " ".join(layout.sample[0])[:60]
+        raise InputError(f'{layout.where}: found no time column in {row!r}; name one with time = "..." {remedy}')
+    return found if keys.time_format else _with_milliseconds(layout, found)
+
+
+def _recognised(layout: Layout, keys: Data) -> list[int]:
     kinds = _kinds(layout)
     dates = [index for index, kind in enumerate(kinds) if kind in ("date", "stamp")]
     if dates and kinds[dates[0]] == "stamp" and _stands_still(layout, dates[0]):  # such as the start of a query
@@ -119,14 +172,12 @@ def time_columns(layout: Layout) -> list[int]:
     if dates and kinds[dates[0]] == "date":
         found = _beside_date(layout, dates[0], kinds)
         return found if len(found) > 1 or "stamp" not in kinds else [kinds.index("stamp")]
-    found = dates[:1] or _split_by_name(layout, kinds) or _named(layout, kinds) or _split_by_value(layout, kinds)
-    found = found or next(iter(_digit_pairs(layout)), [])
+    found = dates[:1] or _split_by_name(layout, kinds) or _named(layout, kinds)
+    found = found or _split_by_value(layout, kinds, keys.date_order) or next(iter(_digit_pairs(layout)), [])
     if not found and "count" in kinds:
         found = [kinds.index("count")]
     elif not found and "clock" in kinds:
         found = _with_half(layout, kinds.index("clock"))
-    if not found:
-        raise InputError(f'{layout.where}: found no time column; name it with time = "..." in [[data]]')
     return found
 
 
@@ -236,17 +287,35 @@ def _weigh(layout: Layout, clocks: list[list[int]], stamps: list[Stamps], lead: 
     layout.remark("two-clocks", f"{text}; the first was used.", f"Choose with {advice} in [[data]].", note=harmless)
 
 
+def _settle_format(layout: Layout, chosen: list[int], keys: Data) -> None:
+    """A workbook or a binary file may store times as such, whatever a program shows for them."""
+    if not keys.time_format or layout.times_rewritten:
+        return
+    layout.time_format = TimeFormat(keys.time_format)
+    stored = r"\d{4}-\d\d-\d\d([ T][\d:.+Z-]+)?|\d\d:\d\d:\d\d(\.\d+)?"
+    typed = layout.converted or layout.format == "xlsx"
+    if typed and all(_mostly(_column(layout, at), stored) for at in chosen):
+        if layout.format not in ("xlsx", "parquet") or chosen not in _formatted_columns(layout, keys):
+            layout.time_format = None
+            layout.note_unused("time_format", "its times are not stored as text")
+
+
 def choose(layout: Layout, keys: Data, ask: bool) -> None:
     """Settles the layout's `time`, and what its columns say about `zone` and `stamp`.
 
     Without `ask`, the first of two clocks that contradict each other is taken, with a finding.
     """
     stated = bool(layout.time)
-    chosen = [layout.find(column, "the time") for column in keys.time] or time_columns(layout)
-    if keys.time and not layout.parts and len(chosen) > 2 and layout.sample:
-        found = unnamed_parts(layout, chosen[0])
-        layout.parts = found if list(found) == chosen else {}
-    others = [] if stated or not layout.sample else _others(layout, chosen)
+    chosen = [layout.find(column, "the time") for column in keys.time] or time_columns(layout, keys)
+    if stated and set(chosen).isdisjoint(layout.time):
+        layout.zone = None  # That of the format is for its own time columns.
+    _settle_format(layout, chosen, keys)
+    if stated or not layout.sample:
+        others = []
+    elif layout.time_format:
+        others = [columns for columns in _formatted_columns(layout, keys) if columns != chosen][:8]
+    else:
+        others = _others(layout, chosen)
     own = sampled(layout, chosen, keys) if others else None
     for other in others if own else ():
         theirs = sampled(layout, other, keys)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...text import to_utf8, wide_encoding
+from .quoted import rows_on_one_line
 
 BLOCK = 4_000_000
 _SMALL = 32_000_000  # up to this size, the text is kept between passes
@@ -51,14 +52,16 @@ class Text:
 
     def lines(self, first: int, count: int) -> list[str]:
         """A sample to recognise things by. Of a line with NUL bytes, it has what follows them."""
+        return [line.rpartition("\0")[2] for line in self.lines_with_nuls(first, count)]
+
+    def lines_with_nuls(self, first: int, count: int) -> list[str]:
         sample = b""
         for _, chunk in self.between(first, first + count):
             sample += chunk
             if len(sample) > _SAMPLE_BYTES:
                 sample = sample[: sample.rfind(b"\n", 0, _SAMPLE_BYTES) + 1 or _SAMPLE_BYTES]
                 break
-        lines = sample.decode(errors="replace").removesuffix("\n").split("\n") if sample else []
-        return [line.rpartition("\0")[2] for line in lines]
+        return sample.decode(errors="replace").removesuffix("\n").split("\n") if sample else []
 
     @cached_property
     def head(self) -> list[str]:
@@ -123,11 +126,14 @@ class Content:
         if not wide and b"\0" in self.start and len(_CONTROL.findall(self.start)) > len(self.start) / 50:
             raise InputError(f"{self.where}: not a text file; export it as CSV")
 
-        def chunks() -> Iterator[bytes]:
+        def decoded() -> Iterator[bytes]:
             for number, block in enumerate([self.whole()] if wide else self.blocks()):
                 chunk, encoding = to_utf8(block if wide else _fewer_nuls(block), given)
                 self.encoding = self.encoding if number else encoding
                 yield from Content.of(_fewer_nuls(chunk), "", "").blocks() if len(chunk) > 2 * BLOCK else [chunk]
+
+        def chunks() -> Iterator[bytes]:
+            return rows_on_one_line(decoded())
 
         return Text(list(chunks()) if wide or self.size <= _SMALL else chunks)
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...campaign import Data
 from ...errors import InputError
+from .garbled import ASK_FORMAT
 from .layout import Layout
 from .stated import days_in
 
@@ -55,7 +56,8 @@ def day_of(layout: Layout, keys: Data, lacking: str = "date") -> dt.date:
         return day
     offers = [f'date = "{place}" for the one in its {place}' for place, days in found.items() if days]
     offers.append("date = 2026-06-21 with the day of its first row")
-    raise InputError(f"{layout.where}: its rows have no {lacking}; set {', or '.join(offers)}")
+    unread = "" if layout.time_format else f". If they have one, {ASK_FORMAT}"
+    raise InputError(f"{layout.where}: its rows have no {lacking}; set {', or '.join(offers)}{unread}")
 
 
 def dated(seconds: Floats, lines: Integers, layout: Layout, keys: Data) -> Floats:

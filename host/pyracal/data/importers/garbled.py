@@ -6,6 +6,7 @@ from ...arrays import Floats, Integers, Mask
 from ...errors import InputError
 from .layout import Layout
 
+ASK_FORMAT = 'say how it is written, as in time_format = "%d.%m.%Y %H:%M:%S"'
 _DAY = 86400
 _LEAST_LEAP_S = 300
 _LONGEST_RUN = 3  # of stray rows
@@ -32,10 +33,13 @@ class Tally:
     def check(self, kept: int) -> None:
         if self._count > few(kept + self._count):
             others = f", and {self._count - 1} more rows are no better" if self._count > 1 else ""
-            remedy = (
-                "; mend or delete those lines" if kept > self._count else '; is the time elsewhere? Set time = "..."'
-            )
+            remedy = "; mend or delete those lines" if kept > self._count else f"; {self._other_reading()}"
             raise InputError(f"{self._layout.at(self._first[0])}: {self._first[1]}{others}{remedy}")
+
+    def _other_reading(self) -> str:
+        if self._layout.time_format:
+            return 'it must describe all the time columns, joined by spaces. Is the time elsewhere? Set time = "..."'
+        return f'is the time elsewhere? Set time = "...". Or {ASK_FORMAT}'
 
     def report(self) -> None:
         if self._count:

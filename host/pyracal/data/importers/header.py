@@ -2,16 +2,17 @@
 
 import re
 
-from .cells import kind_of
+from .cells import is_time, kind_of
 from .layout import Layout
 from .parts import named_parts
 
 # Those of radiometry and temperature. Any row that is half made of them is one of units.
 _UNIT = re.compile(
-    r"[\[(]?([uµμm]?V|W ?/ ?m\^?[2²]|W ?m\^?-2|(Â?[°º˚]|deg(rees?)?)?[ ._]*[CFK]|[℃℉]|celsius|fahrenheit|kelvin"
+    r"[\[(]?([uµμm]?V|W ?/ ?m\^?[2²]|W ?m\^?-?2|(Â?[°º˚]|deg(rees?)?)?[ ._]*[CFK]|[℃℉]|celsius|fahrenheit|kelvin"
     r"|%|s|-|TS|RN)[\])]?",
     re.IGNORECASE,
 )
+_MEASURED = re.compile(r"(?i)[uµμm]?V|k?W ?/ ?m\^?[2²]|(°|deg ?)[CF]")  # unlike A, m or s, these are hardly names
 _OTHER_UNIT = re.compile(
     r"[\[(].*[\])]|[kMmµμu]?(W|Wh|J|VA|VAr|A|Hz|Pa|m|g|Ohms?|Ω|[Vv]olts?|VDC|Vdc|lx|lux|bar)|hPa|mb|mBar|inHg|in|cm|mph|kph"
     r"|[Kk]nots|kts?|ppm|rpm|[°º]|[Dd]eg(rees?)?|% ?RH|[Pp]ercent|[Cc]ounts?|[Uu]nitless|min|sec"
@@ -51,12 +52,23 @@ def _filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
 
+def _holds_units_below_names(row: list[str], above: list[str], time: int) -> bool:
+    """Graphtec labels the time again in its row of units, and has labels there for counters and alarms too."""
+    if len(above) != len(row) or not _names_time(above, time) or {kind_of(cell) for cell in above} - {"text", "mark"}:
+        return False
+    return not any(map(_MEASURED.fullmatch, above)) and any(
+        _MEASURED.fullmatch(cell) and name for cell, name in zip(row, above, strict=True)
+    )
+
+
 def _holds_units(row: list[str], above: list[str], filled: int, time: int) -> bool:
     """Whether `row` has the units of the columns that a row above it names."""
     if 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= filled - 1:
         return True
     if time >= min(len(row), len(above)) or _filled(above) < _filled(row):
         return False
+    if _holds_units_below_names(row, above, time):
+        return True
     clock = {time, *named_parts(row), *named_parts(above)}
     own, theirs = ([is_unit(cell) for at, cell in enumerate(each) if cell and at not in clock] for each in (row, above))
     if _TIME_UNIT.fullmatch(row[time]) and _names_time(above, time):
@@ -70,6 +82,8 @@ def _describes(row: list[str], above: list[str], time: int) -> bool:
         return time < len(row) and _filled(above) >= _filled(row)
     if _names_time(row, time):
         return False
+    if kind_of(row[time]) in ("date", "clock"):  # a remark with its time, or a second header
+        return _names_time(above, time) and len(above) == len(row) and not any(map(is_time, above))
     if _mostly(row, _STATISTIC):  # but Min, Avg and Max under one title are the names
         return bool(_repeats(row)) or _filled(above) >= _filled(row)
     named = _names_time(above, time) and _filled(above) >= _filled(row) and _repeats(above) <= _repeats(row)
@@ -102,8 +116,9 @@ def _choose(layout: Layout, candidates: list[list[str]], filled: int, time: int)
 
 
 def _unit_in(name: str) -> str:
-    """In brackets at its end; after a comma, as Onset writes it; or for a radiometer also bare, as in ref_mV."""
-    found = re.search(r", ([^,(]+) \(.*S/N|[\[(]([^\[\]()]+)[\])]$|(?:^|[_ ])([uµμm]V|W/(?:m\^?[2²]|sqm))$", name)
+    """In brackets at its end; after a comma, as Onset writes it; or for a radiometer bare, as in G_Wm2_Avg."""
+    bare = r"(?:^|[_ ])([uµμm]V|(?i:W(?:/|_|p|_per_)?(?:m\^?[-_]?2|m²|sqm)))(?i:[_ ](?:avg|mean|smp|min|max|std))?$"
+    found = re.search(rf", ([^,(]+) \(.*S/N|[\[(]([^\[\]()]+)[\])]$|{bare}", name)
     return found[1] or found[2] or found[3] if found else ""
 
 

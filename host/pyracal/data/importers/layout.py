@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ...campaign.time_format import TimeFormat
 from ...errors import InputError, suggestion
 from ...findings import Finding
 from .cells import is_comment, split
@@ -63,6 +64,8 @@ class Layout:
     time: list[int] = field(default_factory=list)
     parts: dict[int, str] = field(default_factory=dict)  # "year", "doy" and so on, for unnamed columns
     date_order: str | None = None
+    time_format: TimeFormat | None = None  # the user's, once it is known to be for these time columns
+    times_rewritten: bool = False  # they were read once already, so the keys for times have had their effect
     zone: str | None = None
     stamp: str | None = None  # what a time marks
     period: float | None = None  # seconds that a row covers
@@ -93,6 +96,14 @@ class Layout:
 
     def remark(self, code: str, text: str, advice: str = "", note: bool = False) -> None:
         self.remarks.append(Finding(code, text, note=note, advice=advice))
+
+    def remark_aside(self, text: str, advice: str = "") -> None:
+        """Add a note for the operator, which no certificate prints."""
+        finding = Finding("file-read", text, note=True, advice=advice, internal=True)
+        self.remarks += [finding] if finding not in self.remarks else []
+
+    def note_unused(self, key: str, reason: str) -> None:
+        self.remark_aside(f"the key {key} was not used, since {reason}.")
 
     @property
     def findings(self) -> list[Finding]:

@@ -170,7 +170,7 @@ class Spread:
         text = new.text if old.delimiter == "," else new.text.changed(_with_tabs)
         delimiter = "," if old.delimiter == "," else "\t"
         changed = {"text": text, "delimiter": delimiter, "decimal": old.decimal, "remarks": old.remarks}
-        return replace(new, **kept, **changed, time=[0], sparse=True)  # type: ignore[arg-type]
+        return replace(new, **kept, **changed, time=[0], times_rewritten=True, sparse=True)  # type: ignore[arg-type]
 
 
 def _with_tabs(chunk: bytes) -> bytes:

@@ -20,8 +20,8 @@ _FAULT = r"not ?yet ?set|err(?:or)?|fault|fail(?:ed)?|invalid|bad|open|burn ?out
 _DIGITS = r"[-+]?[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?"
 # A word, a row of signs, or a number with a sign or a letter that takes it back. PANGAEA puts its own in front.
 OVER_RANGE = (
-    rf"^(?:[-+]?(?i:{_BEYOND}|{_FAULT})|[-+*#?<>^]{{2,}}|[*#?]|[<>≤≥?/*#]=? ?{_DIGITS}"
-    rf"|{_DIGITS} ?(?:[*#!^<>?+]+|[ORUX]|[\[(]?(?i:{_BEYOND}|{_FAULT})[\])]?))$"
+    rf"^(?:[-+]?(?i:{_BEYOND}|{_FAULT})|[-+*#?<>^]{{2,}}|[*#?]|[<>≤≥?/*#&!]=? ?{_DIGITS}"
+    rf"|{_DIGITS} ?(?:[*#!^<>?+&$@~]+|[ORUX]|[\[(]?(?i:{_BEYOND}|{_FAULT})[\])]?))$"
 )
 
 
@@ -109,13 +109,17 @@ def to_numbers(cells: pl.Series, numbers: pl.Series, decimal: str, missing: list
         words = [*MARKS, *(mark.strip().lower() for mark in missing if isinstance(mark, str))]
         others = numbers.is_null() & ~original.str.to_lowercase().is_in(words)
         beyond = others & original.str.contains(OVER_RANGE)
+        if 2 * len(odd) < len(cells):  # Among plain numbers, this is one of Delta-T's marks and not a unit.
+            beyond |= others & original.str.contains(f"^{_DIGITS}%$")
         over_range, unread = int(beyond.sum()), odd[(others & ~beyond).to_numpy()]
         values[odd] = numbers.fill_null(np.nan).to_numpy()
     suspect = np.flatnonzero((values <= -6999) | (values >= _OVERLOAD))
     marked = np.isin(values[suspect], _MISSING) | (np.abs(values[suspect]) >= _OVERLOAD)
     values[suspect[marked]] = np.nan
-    if codes := [mark for mark in missing if not isinstance(mark, str)]:
-        values[np.isin(values, codes)] = np.nan
+    if missing:
+        spelt = pl.Series([mark.strip() for mark in missing if isinstance(mark, str)], dtype=pl.String)
+        codes = _respelt(spelt, decimal).cast(pl.Float64, strict=False).drop_nulls()  # as in "-99,9"
+        values[np.isin(values, [*codes, *(mark for mark in missing if not isinstance(mark, str))])] = np.nan
     return Numbers(values, over_range, unread)
 
 

@@ -10,11 +10,13 @@ from pathlib import Path
 from ...campaign import Data
 from ...errors import InputError
 from . import clocks, downloads, long, packing, workbook
+from .cells import kind_of
 from .content import BLOCK, Content
 from .formats import recognise
 from .layout import Layout
 from .stated import site_in_titles
 from .table import Report
+from .unused_keys import note_unused_keys
 
 MAX_BYTES = 4_000_000_000
 
@@ -65,7 +67,7 @@ def _with_data(members: list[Content], keys: Data) -> list[Layout]:
     for member in members:
         try:
             layout = _recognised(member, keys)
-            found += [layout] if keys.time or clocks.time_columns(layout) else []
+            found += [layout] if keys.time or clocks.time_columns(layout, keys) else []
         except InputError as error:
             others[member.name] = error
     if not found:
@@ -76,11 +78,16 @@ def _with_data(members: list[Content], keys: Data) -> list[Layout]:
     return found
 
 
+def _lasting_names(layout: Layout) -> list[str]:
+    """Some loggers head the time columns with the time at which the file began."""
+    return ["" if kind_of(name) in ("date", "clock") else name for name in layout.names]
+
+
 def _check_alike(layouts: list[Layout], path: Path) -> None:
     for layout in layouts[1:]:
         sites = {each.site or site_in_titles(each) for each in (layout, layouts[0])} - {None}
         differences = {
-            "columns": layout.names != layouts[0].names,
+            "columns": _lasting_names(layout) != _lasting_names(layouts[0]),
             "sites": len(sites) > 1,
             "instruments": layout.sensors != layouts[0].sensors,
         }
@@ -101,6 +108,9 @@ def open_file(path: Path, keys: Data, report: Report, ask: bool = True) -> Itera
         if not keys.member:
             _check_alike(layouts, path)
         tables = [table for layout in layouts for table in downloads.tables(layout, keys)]
+        note_unused_keys(
+            tables[0], keys, zipped=content.start.startswith(packing.ZIP) and layouts[0].where != str(path)
+        )
         for table in tables:
             clocks.choose(table, keys, ask)
             table.site = table.site or site_in_titles(table)

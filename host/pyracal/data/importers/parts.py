@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ...arrays import Floats
+from .clock_numbers import HHMM, HOURS, MINUTES, clock_seconds, notation_of, regularity
 from .layout import Layout, folded
 
 _NAMES = {
@@ -31,7 +32,9 @@ _LOOSE = {
 _FOLLOWS = {"minute": ("hour",), "second": ("minute", "hhmm"), "month": ("year", "day")}
 # The orders in which loggers without a header write them. Any month and day would also pass for a doy and a time.
 _DOY = (("doy", "hhmm"), ("doy", "hhmm", "second"))
-_ORDERS = (
+_DATES = {"ymd": ("year", "month", "day"), "dmy": ("day", "month", "year"), "mdy": ("month", "day", "year")}
+_CLOCKS = (("hour", "minute"), ("hour", "minute", "second"), ("hhmm",), ("hhmm", "second"))
+_ORDERS: tuple[tuple[str, ...], ...] = (
     ("year", "month", "day", "hour", "minute"),
     ("year", "month", "day", "hour", "minute", "second"),
     ("year", "doy", "month", "day", "hour", "minute"),
@@ -39,8 +42,7 @@ _ORDERS = (
     *(("year", *order) for order in _DOY),
     ("year", "doy", "hour", "minute"),
     ("year", "doy", "hour", "minute", "second"),
-    ("day", "month", "year", "hour", "minute"),
-    ("day", "month", "year", "hour", "minute", "second"),
+    *((*date, *clock) for date in (_DATES["dmy"], _DATES["mdy"]) for clock in _CLOCKS[:3]),
 )
 TIME_OF_DAY = ("hhmm", "hour", "minute", "second")
 
@@ -117,38 +119,86 @@ def from_parts(found: dict[str, Floats]) -> Floats:
 
 
 def _numbers(layout: Layout, index: int) -> Floats:
-    cells = [row[index] for row in layout.sample]
-    return np.array([float(cell) if re.fullmatch(r"[0-9]{1,4}(\.\d*)?", cell) else np.nan for cell in cells])
+    cells = [row[index].replace(",", ".") for row in layout.sample]
+    return np.array([float(cell) if re.fullmatch(r"[0-9]{1,6}(\.\d*)?", cell) else np.nan for cell in cells])
 
 
-def _runs_forward(layout: Layout, parts: dict[int, str]) -> bool:
-    """Whether the rows, read that way, follow each other at one step of an hour at most."""
+def _sampled(layout: Layout, parts: dict[int, str]) -> tuple[dict[str, Floats], Floats, str]:
+    """Return the parts of the first rows, the times that they make, and the notation of a clock in one number."""
     found = {part: _numbers(layout, index) for index, part in parts.items()}
     found["year"] = full_year(found.get("year", np.zeros(len(layout.sample))))
-    if any(np.nanmax(np.nan_to_num(values) % 1) for part, values in found.items() if part != "second"):
-        return False
+    wall = from_parts({part: values for part, values in found.items() if part != "hhmm"})
+    if "hhmm" not in found:
+        return found, wall, HHMM
+    notation = notation_of(found["hhmm"], wall)
+    return found, wall + clock_seconds(found["hhmm"], notation), notation
+
+
+def _fit(layout: Layout, parts: dict[int, str], notations: tuple[str, ...]) -> float:
+    """Return how evenly the rows follow each other when read that way, or 0 unless at one step of an hour at most."""
+    found, wall, notation = _sampled(layout, parts)
+    fractions = any(np.nanmax(np.nan_to_num(values) % 1) for part, values in found.items() if part != "second")
+    if fractions or notation not in notations:
+        return 0
     varying = [part for part, values in found.items() if len(set(values[np.isfinite(values)])) > 1]
     finest = np.nan_to_num(found[varying[-1]]) if varying and varying[-1] != "hour" else np.zeros(0)
-    if finest.max(initial=0) <= 24 and (np.diff(finest) < 0).sum() > 1:
-        return False  # what was taken for minutes or seconds counts hours
-    wall = from_parts(found)
+    if notation != HOURS and finest.max(initial=0) <= 24 and (np.diff(finest) < 0).sum() > 1:
+        return 0  # what was taken for minutes or seconds counts hours
     steps = np.abs(np.diff(wall[np.isfinite(wall)]))
-    return len(steps) >= max(1, 0.8 * (len(wall) - 1)) and 0 < np.quantile(steps, 0.25) and np.median(steps) <= 3600
+    if len(steps) < max(1, 0.8 * (len(wall) - 1)) or np.quantile(steps, 0.25) == 0 or np.median(steps) > 3600:
+        return 0
+    return max(regularity(wall), 0.01)
 
 
-def unnamed_parts(layout: Layout, start: int, year: bool = True) -> dict[int, str]:
-    """The parts that begin in that column, as the values show them. Day-first dates need a day above 12."""
-    for order in _ORDERS if year else _DOY:
-        parts = dict(enumerate(order, start))
-        if (
-            max(parts) >= layout.width - 1
-            or order[0] == "day"
-            and not np.nanmax(_numbers(layout, start), initial=0) > 12
-        ):
-            continue
-        if _runs_forward(layout, parts):
+def has_full_year(layout: Layout, index: int) -> bool:
+    return 2 * np.sum(np.abs(_numbers(layout, index) - 2000) < 100) > len(layout.sample)
+
+
+def _allowed(layout: Layout, parts: dict[int, str], date_order: str | None) -> bool:
+    """A year of four digits shows its own place. Of any other, `date_order` says whether it comes first."""
+    first, year = next(iter(parts)), next((index for index, part in parts.items() if part == "year"), None)
+    if year is None or has_full_year(layout, year):
+        return True
+    return not has_full_year(layout, first) and (date_order is None or (year == first) == (date_order == "ymd"))
+
+
+def unnamed_parts(
+    layout: Layout, starts: list[int], year: bool = True, date_order: str | None = None, counts: bool = False
+) -> dict[int, str]:
+    """Return the parts that begin in one of those columns, as the values show them.
+
+    With `counts`, the time of day may also be in hours or minutes since midnight. The order of day and month is only
+    provisional, since it takes the whole table to settle it.
+    """
+    choices = [dict(enumerate(order, start)) for start in starts for order in (_ORDERS if year else _DOY)]
+    choices = [parts for parts in choices if max(parts) < layout.width - 1 and _allowed(layout, parts, date_order)]
+    for notations in [(HHMM,), (HOURS, MINUTES)][: 1 + counts]:
+        fits = [_fit(layout, parts, notations) for parts in choices]
+        if any(fits):
+            parts = choices[fits.index(max(fits))]
             following = {row[max(parts) + 1] for row in layout.sample}
             # One reading a minute, always at the same second.
-            seconds = "second" not in order and len(following) == 1 and re.fullmatch(r"0\d|30|59", following.pop())
-            return parts | {max(parts) + 1: "second"} if seconds and order[-1] == "minute" else parts
+            seconds = len(following) == 1 and re.fullmatch(r"0\d|30|59", following.pop())
+            return parts | {max(parts) + 1: "second"} if seconds and parts[max(parts)] == "minute" else parts
     return {}
+
+
+def listed_parts(layout: Layout, columns: list[int], date_order: str | None) -> list[str | None]:
+    """Return what each of the columns is that `time` lists, where their names do not say. Any beyond six are None."""
+    orders = [*_ORDERS, *((*date, *_CLOCKS[3]) for date in _DATES.values())]
+    choices = [dict(zip(columns, order, strict=False)) for order in orders if len(order) == min(6, len(columns))]
+    choices = [parts for parts in choices if _allowed(layout, parts, date_order)] or choices
+    best = max(choices, key=lambda parts: regularity(_sampled(layout, parts)[1]))
+    return [best.get(index) for index in columns]
+
+
+def completed(parts: list[str | None]) -> list[str | None]:
+    """Return the parts, with each column that has no known name taken for the next that the time of day lacks."""
+    found = list(parts)
+    for at in range(1, len(found)):
+        if found[at] is None and set(found).isdisjoint(TIME_OF_DAY):
+            found[at] = "hour" if found[at + 1 : at + 2] == [None] else "hhmm"
+        elif found[at] is None:
+            following = {"hour": "minute", "minute": "second", "hhmm": "second"}.get(found[at - 1] or "")
+            found[at] = following if following not in found else None
+    return found

@@ -21,7 +21,7 @@ _VOLTS = {
     "volt": "V",
     "volts": "V",
 }
-_WATTS = r"w(atts?)? ?(/|per)? ?\(?(m(eter)?(\^|\*\*)?[-−]?2|sq\.? ?m)\)?|w[.·*]m(\^|\*\*)?[-−]2"
+_WATTS = r"w(atts?)?[ _]?(/|p|per)?[ _]?\(?(m(eter)?(\^|\*\*)?[-−_]?2|sq\.? ?m)\)?|w[.·*]m(\^|\*\*)?[-−]2"
 # Each pattern is for one whole word of a name.
 _STATISTIC = r"std|stdev|stddev|sd|dev|sigma|min|max|minimum|maximum|tmx|tmn|tot|sum|flags?|qc|quality|count"
 _STATISTIC += r"|samples|alarm|err|error|n|num"
@@ -33,11 +33,13 @@ _OTHER_LIGHT = (
 _OTHER_THING = (
     r"bat\w*|power|supply|vcc|vdd|logger|excitation|record|temp\w*|tmp|therm\w*|wind\w*|humid\w*|rh|press\w*|baro\w*|rain\w*"
     r"|height|zenith|azimuth|elevation|angle|sunshine|duration|status|state|inverter|offset|sensitivity|factor|vref|source|uncert\w*"
+    r"|ws|wd|wdir|wspd|wnd|speed|spd|gust\w*|vel\w*|vane|anemo\w*|vento?|viento|mph|kmh|kph|knots|deg|snow\w*|precip\w*"
 )
 _BEAM = r"dni|bni|direct|beam|dir|nip|chp|shp|pyrhel\w*|cavity|dn|bn|dire[ck]t\w+"
 _SKY = r"dhi|dif|diff|dh|diffus\w*|difusa|shaded"
 _TILTED = r"gti\w*|poa|tilt\w*|plane|inclined"
-_GLOBAL = r"gh|ghi|glob\w*|swd|swin|sw|irr\w*|pyr\w*|solar|rad|radiation|cmp?|smp|psp|spp|sr|ms"
+_GLOBAL = r"gh|ghi|glo|glb|glob\w*|swd|swin|sw|slr|rg|irr\w*|pyr\w*|solar|rad|radiation|cmp?|smp|psp|spp"
+_MODEL = r"\b(sr|ms) \d\d"  # of Hukseflux and EKO; without a number, ms is m/s or milliseconds
 _REFERENCE, _TEST = r"ref|refer\w*|master", r"test|dut|uut"
 _AIR = r"air|airt\w*|tair|ambient|amb|tamb|ta|outdoor|outside|luft\w*|dry|drybulb"
 _TEMPERATURE = r"t|tc|tf|temp|tmp|temperatur[ea]?|tempc|tempf|lufttemp\w*|airt\w*|tair|tamb|ta"
@@ -85,18 +87,20 @@ def _is_radiometer(column: Column) -> bool:
     others = _OTHER_LIGHT.replace(r"uv\w?", r"uv[abe]") if in_microvolts else _OTHER_LIGHT
     if not len(values) or _says(column, _STATISTIC, others, _OTHER_THING) or re.search(r"(?i)direct hor", column.name):
         return False
-    if _words(column) in (["h"], ["sh"]):  # the flux of sensible heat
+    if _stem(column) in (["h"], ["sh"]) or _words(column)[:2] == ["w", "dir"]:  # sensible heat, and the wind
         return False
     if column.unit:
         supply = unit_of(column) == "V" and (np.median(np.abs(values)) > 10 or len(values) > 10 and not np.ptp(values))
         return bool(unit_of(column)) and not supply
     named = _says(column, _BEAM, _SKY, _TILTED, _GLOBAL, _REFERENCE, _TEST) or re.fullmatch(r"[tT]\d+", column.name)
-    return bool(named)
+    return bool(named or re.search(_MODEL, " ".join(_words(column))) or _words(column)[0:1] == ["sr"])
 
 
 def _stem(column: Column) -> list[str]:
     return [
-        word for word in re.sub(r"\b(wm|m) 2\b", "", " ".join(_words(column))).split() if not re.fullmatch(_FORM, word)
+        word
+        for word in re.sub(r"\b(wm|wpm|m) 2\b", "", " ".join(_words(column))).split()
+        if not re.fullmatch(_FORM, word)
     ]
 
 

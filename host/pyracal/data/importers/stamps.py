@@ -1,26 +1,34 @@
 """Turns the text of the time columns into seconds on the logger's own clock."""
 
 import re
+import time
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ...arrays import Floats, Integers, Mask
 from ...campaign import Data
+from ...campaign.values import parse_zone
 from ...errors import InputError
 from . import days, garbled
 from .cells import INTERVAL, kind_of
+from .clock_numbers import H_MM, HHMM, HHMMSS, clock_seconds, named_notation, notation_of
+from .formatted import Formatted, joined
 from .layout import Layout, folded
 from .numbers import cleaned
-from .parts import TIME_OF_DAY, from_parts, full_year, named_parts
-from .written import Written, as_numbers, with_months
+from .parts import TIME_OF_DAY, completed, from_parts, full_year, listed_parts, named_parts
+from .written import Written, as_numbers, dates_by_order, with_months
 
-_BY_COUNT = {3: ("year", "doy", "hhmm"), 4: ("year", "doy", "hour", "minute")}
+MILLISECONDS = re.compile(r"ms|msecs?|millisec(ond)?s?")  # the name of a column
+DATE_AND_HOUR = r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])"  # as long as a Unix time
 _DATED = {"year", "doy", "year and doy"}
 _EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 _EARLIEST, _LATEST = -631152000, 4102444800  # 1950 and 2100
+_FAR_AHEAD = 2e9  # 2033. Digits of a date that are taken for a count mostly fall beyond it.
 _ASK_ORDER = 'set date_order = "dmy", "mdy" or "ymd"'
 
 
@@ -33,6 +41,14 @@ class Stamps:
     def order(self) -> Floats:
         """Seconds that rise with time."""
         return self.wall if self.offset is None else self.wall - self.offset
+
+
+class _Chunk(NamedTuple):
+    """The times of some rows, with NaN where a row has none."""
+
+    walls: list[Floats]  # by each order of the date that is possible
+    offset: Floats | None = None
+    clock: Floats | None = None  # a time of day in one number, which is yet to be added to the walls
 
 
 def _joined(columns: list[pl.Series], separator: str) -> pl.Series:
@@ -53,30 +69,45 @@ class StampReader:
     """Takes the rows a chunk at a time. What only the whole table can show is settled in `finish`."""
 
     def __init__(self, layout: Layout, columns: list[int], keys: Data) -> None:
-        self._layout, self._columns, self._keys = layout, columns, keys
+        self._layout, self._keys = layout, keys
         self._given = keys.date_order or layout.date_order
-        known = layout.parts if set(columns) <= set(layout.parts) else named_parts(layout.names)
+        self._format = layout.time_format
+        self._with_milliseconds = (
+            len(columns) > 1 and not self._format and bool(MILLISECONDS.fullmatch(folded(layout.name(columns[-1]))))
+        )
+        self._columns = columns = columns[:-1] if self._with_milliseconds else columns
+        self._by_names = not set(columns) <= set(layout.parts)
+        known = named_parts(layout.names) if self._by_names else layout.parts
         self._parts = [known.get(index) for index in columns]
         self._typical: list[str] = []  # a cell of each column
         self._orders: list[str] = []  # that the dates may be in; the first is the likelier
         self._short_year = False
         self._walls: list[list[Floats]] = []  # for each chunk, by each order
         self._offsets: list[Floats | None] = []
+        self._clocks: list[Floats] = []
+        self._zone_names: set[str] = set()
         self._zoned: bool | None = None
         self._first = (0, "")  # the line and the text of the first row
         self._left_out = garbled.Tally(layout)
 
     def add(self, cells: list[pl.Series], lines: Integers) -> Mask:
         """Which of the rows have a time. The others are forgotten."""
-        self._typical = self._typical or [_typical(column) for column in cells]
+        own = cells[: len(self._columns)]
+        self._typical = self._typical or [_typical(column) for column in own]
         self._first = self._first if self._first[0] else (int(lines[0]), _text_of(cells, 0))
-        walls, offset = self._read(cells)
+        walls, offset, clock = self._read(own)
+        if clock is not None:
+            walls = [wall + 0 * clock for wall in walls]
+        if self._with_milliseconds:
+            thousandths = as_numbers(cleaned(cells[-1]))
+            walls = [wall + np.where(thousandths < 1000, thousandths / 1000, np.nan) for wall in walls]
         keep = np.zeros(len(lines), bool)
         for wall in walls:
             keep |= (wall >= _EARLIEST) & (wall < _LATEST)
         if not keep.all():
             row = int(keep.argmin())
-            problem = "is not a time from 1950 to 2099" if np.isfinite(walls[0][row]) else "is not a date and time"
+            unread = f"does not fit time_format {self._format.text!r}" if self._format else "is not a date and time"
+            problem = "is not a time from 1950 to 2099" if np.isfinite(walls[0][row]) else unread
             self._left_out.add(lines[~keep], f"{_text_of(cells, row)!r} {problem}")
         if self._zoned is None and keep.any():
             self._zoned = offset is not None and 2 * np.isfinite(offset[keep]).sum() >= keep.sum()
@@ -88,6 +119,7 @@ class StampReader:
         if keep.any():
             self._walls.append([wall[keep] for wall in walls])
             self._offsets.append(offset[keep] if offset is not None and self._zoned else None)
+            self._clocks += [] if clock is None else [clock[keep]]
         return keep
 
     def finish(self, lines: Integers) -> tuple[Stamps, Mask]:
@@ -99,22 +131,95 @@ class StampReader:
         self._walls.clear()
         wall = walls[0] if len(walls) == 1 else self._in_order(walls)
         offset = np.concatenate([part for part in self._offsets if part is not None]) if self._zoned else None
-        if self._is_time_of_day:
-            wall = days.dated(wall, lines, self._layout, self._keys)
-        elif "doy" in self._parts and "year" not in self._parts:
+        if self._clocks:
+            wall = wall + self._clock_seconds(np.concatenate(self._clocks), wall, lines)
+        timed = np.isfinite(wall)
+        if self._lacks == "date":
+            wall[timed] = days.dated(wall[timed], lines[timed], self._layout, self._keys)
+        elif self._lacks == "year":
             days.check_one_year(wall, lines, self._layout)
-        elif self._is_day_number:
-            wall = self._rounded(wall, lines)
-        keep = np.isfinite(wall) & ~garbled.strays(wall)
+        elif self._is_number:
+            self._check_is_count(wall)
+            wall = self._rounded(wall, lines) if self._is_day_number else wall
+        self._check_zone_names()
+        stray = np.zeros(len(wall), bool)
+        stray[timed] = garbled.strays(wall if timed.all() else wall[timed])
+        keep = timed & ~stray
+        if stray.any():
+            self._left_out.add(lines[stray], "its time does not fit those around it")
         if not keep.all():
-            self._left_out.add(lines[~keep], "its time does not fit those around it")
             self._left_out.check(int(keep.sum()))
             wall, offset = wall[keep], None if offset is None else offset[keep]
         self._left_out.report()
+        self._note_unused_keys()
         return Stamps(wall, offset), keep
 
     def _refusal(self, problem: str) -> InputError:
         return InputError(f"{self._layout.at(self._first[0])}: {self._first[1]!r} {problem}")
+
+    def _note_unused_keys(self) -> None:
+        layout, order = self._layout, self._keys.date_order
+        if layout.times_rewritten or self._lacks:
+            return
+        if self._keys.date:
+            layout.note_unused("date", "its rows have dates of their own")
+        if order and order != (self._orders or ["ymd"])[0] and not (self._format and self._format.has("d")):
+            layout.note_unused("date_order", f"a date such as {self._first[1]!r} shows its own order")
+
+    def _check_zone_names(self) -> None:
+        """Abbreviations give no offset, but a change from one to another shows daylight saving."""
+        zone = self._keys.timezone or self._layout.zone
+        if len(self._zone_names) > 1 and zone and parse_zone(zone).utcoffset(None) is not None:
+            raise InputError(
+                f"{self._layout.where}: its stamps change between {' and '.join(sorted(self._zone_names)[:4])}, so one"
+                ' offset cannot be right; give an IANA name, such as timezone = "Europe/Berlin"'
+            )
+
+    def _check_is_count(self, wall: Floats) -> None:
+        """Refuse digits of a date and time that were taken for a count of days or seconds."""
+        some = wall[:5000]
+        leaps_at_sixty = len(some) > 20 and np.ptp(some // 100) > 0 and (some % 100 < 60).all()
+        if leaps_at_sixty and 0 < np.median(np.abs(np.diff(some))) <= 30 and not self._is_day_number:
+            raise self._refusal(f"is no Unix time, since its last two digits stay below 60; {garbled.ASK_FORMAT}")
+        if (usual := float(np.median(some))) > max(_FAR_AHEAD, time.time() + 366 * 86400):
+            year = 1970 + int(usual / 86400 / 365.25)
+            raise self._refusal(f"would lie in {year} as a count of days or seconds; {garbled.ASK_FORMAT}")
+
+    def _notation(self, numbers: Floats, midnights: Floats) -> str:
+        """Return the notation of a time of day in one number, with a note where it is a guess."""
+        if self._has_clock_pair:
+            return HHMMSS if (numbers > 2400).sum() > garbled.few(len(numbers)) or (numbers % 1).any() else HHMM
+        layout = self._layout
+        column = self._columns[self._parts.index("hhmm") if "hhmm" in self._parts else -1]
+        padded = [row[column] for row in layout.sample if re.fullmatch(r"0\d+", row[column])]
+        digits, named = max(map(len, padded), default=0), named_notation(layout.name(column))
+        notation = notation_of(numbers, midnights, digits)
+        if named and not (named == HHMM and notation == HHMMSS):
+            return named
+        if notation not in (HHMM, HHMMSS, H_MM):
+            layout.remark_aside(f"column {layout.label(column)} was taken to count {notation}.")
+        elif notation == HHMM and digits < 3 and 0 < numbers.max() <= 24:
+            advice = "If it counts hours, say so with %H in time_format."
+            layout.remark_aside(f"column {layout.label(column)} was taken as HHMM, just after midnight.", advice)
+        return notation
+
+    def _clock_seconds(self, numbers: Floats, midnights: Floats, lines: Integers) -> Floats:
+        """Return the seconds since midnight of a time of day in one number."""
+        notation = self._notation(numbers, midnights)
+        seconds = clock_seconds(numbers, notation)
+        if (unread := np.isnan(seconds)).any():
+            self._left_out.add(lines[unread], f"{numbers[unread][0]:g} is not a time of day in {notation}")
+            self._left_out.check(int((~unread).sum()))
+        return seconds
+
+    @property
+    def _lacks(self) -> str | None:
+        """What the key `date` or a title must supply: the "date", the "year", or nothing."""
+        if self._format:
+            return None if self._format.has("Yys") else "year" if self._format.has("dj") else "date"
+        return (
+            "date" if self._is_time_of_day else "year" if "doy" in self._parts and "year" not in self._parts else None
+        )
 
     @property
     def _is_time_of_day(self) -> bool:
@@ -124,56 +229,94 @@ class StampReader:
 
     @property
     def _is_split(self) -> bool:
-        if kind_of(self._typical[0]) == "date" or re.fullmatch(r"\d{8}", self._typical[0]):
+        if kind_of(self._typical[0]) == "date" or re.fullmatch(r"\d{6}|\d{8}", self._typical[0]):
             return False
-        numeric = len(self._typical) > 2 and all(kind_of(cell) == "number" for cell in self._typical)
+        kinds = [kind_of(cell) for cell in self._typical]
+        numeric = len(kinds) > 2 and set(kinds) == {"number"} or kinds == ["number", "number", "clock"]
         return numeric or bool(_DATED & set(self._parts))
+
+    @cached_property
+    def _ten_digit_date(self) -> tuple[str, str] | None:
+        """A pattern and its replacement that set date and time apart, where ten digits are not a Unix time."""
+        if len(self._columns) > 1 or not re.fullmatch(r"\d{10}", self._typical[0]):
+            return None
+        cells = pl.Series([row[self._columns[0]] for row in self._layout.sample], dtype=pl.String)
+        order, short = self._keys.date_order, (r"^(\d{6})(\d{4})$", "$1 $2")
+        as_short = Written(cells.str.replace(*short)).walls([order or "ymd"])[0]
+        if order and np.isfinite(as_short).mean() > 0.9 and np.nanmedian(np.abs(np.diff(as_short, prepend=0))) < 86400:
+            return short
+        by_the_hour = cells.str.contains(f"^{DATE_AND_HOUR}$").sum() > 0.9 * len(cells)
+        return (r"^(\d{8})(\d\d)$", "$1 $2:00") if by_the_hour else None
 
     @property
     def _is_number(self) -> bool:
         first = self._typical[0]
-        if self._is_split or self._is_time_of_day:
+        if self._format or self._is_split or self._is_time_of_day or self._ten_digit_date:
             return False
         if re.fullmatch(r"(\d{5}|\d{10})[.,]\d+|\d[.,]\d+[eE]\+?\d+", first):
             return True
-        return all(re.fullmatch(r"\d+([.,]\d+)?", cell) for cell in self._typical) and len(first) not in (8, 12, 14)
+        return all(re.fullmatch(r"\d+([.,]\d+)?", cell) for cell in self._typical) and len(first) not in (6, 8, 12, 14)
 
     @property
     def _is_day_number(self) -> bool:
         return self._is_number and not as_numbers(pl.Series(self._typical[:1]))[0] > 1e8
 
-    def _read(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
-        """The times by each order that is possible, and the offsets; NaN where a row has none."""
+    def _read(self, cells: list[pl.Series]) -> _Chunk:
+        if self._format:
+            stamps = Formatted(self._format, [cleaned(column) for column in cells])
+            self._zone_names |= stamps.zone_names
+            return _Chunk([stamps.seconds(self._stated_year if self._lacks == "year" else 1970)], stamps.offsets)
         if len(cells) == 1 and re.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d", self._typical[0]):
             form = f"%Y-%m-%d{self._typical[0][10]}%H:%M:%S"
             quick = cells[0].str.to_datetime(form, strict=False, time_unit="ms", cache=False)
             if not quick.null_count():
-                return [quick.dt.epoch("ms").to_numpy() / 1000], None
+                return _Chunk([quick.dt.epoch("ms").to_numpy() / 1000])
         cells = [cleaned(column) for column in cells]
         if self._is_time_of_day:
-            return self._from_text("1970-01-01 " + self._clock_text(cells, 0))
+            return self._with_clock("1970-01-01", cells, 0)
         if self._is_split:
-            return [self._from_parts(cells)], None
+            return self._from_parts(cells)
         if self._is_number:
-            return self._from_numbers(cells)
+            return _Chunk(*self._from_numbers(cells))
+        if self._ten_digit_date:
+            return self._from_text(cells[0].str.replace(*self._ten_digit_date))
         if len(cells) == 1:
             return self._from_text(cells[0].str.replace(f"^{INTERVAL.pattern}$", "$1"))
         if re.fullmatch(r"\d{5}", self._typical[0]):  # a spreadsheet's day number, beside a time of day
-            walls, offset = self._from_text("1970-01-01 " + self._clock_text(cells, 1))
-            return [walls[0] + (as_numbers(cells[0]) - _EXCEL_EPOCH) * 86400], offset
-        return self._from_text(cells[0].str.strip_suffix(" 00:00:00") + " " + self._clock_text(cells, 1))
+            chunk = self._with_clock("1970-01-01", cells, 1)
+            return chunk._replace(walls=[chunk.walls[0] + (as_numbers(cells[0]) - _EXCEL_EPOCH) * 86400])
+        return self._with_clock(cells[0].str.strip_suffix(" 00:00:00"), cells, 1)
 
-    def _clock_text(self, cells: list[pl.Series], start: int) -> pl.Series:
-        """Of the columns from `start` on."""
+    @cached_property
+    def _stated_year(self) -> int:
+        return days.day_of(self._layout, self._keys, "year").year
+
+    @cached_property
+    def _has_decimal_clock(self) -> bool:
+        """Whether the last time column holds fractions of an hour or a day, unlike 10.30 for half past ten."""
+        cells = [row[self._columns[-1]] for row in self._layout.sample]
+        decimals = [cell for cell in cells if re.fullmatch(r"\d\d?[.,]\d+", cell)]
+        return sum(not re.fullmatch(r"\d+[.,][0-5]\d", cell) for cell in decimals) > garbled.few(len(cells))
+
+    def _with_clock(self, date: pl.Series | str, cells: list[pl.Series], start: int) -> _Chunk:
+        """Read a date, and the time of day in the columns from `start` on."""
         cells, part = cells[start:], self._parts[start]
-        if ":" in self._typical[start] or not self._typical[start].isdigit():
-            return _joined(cells, " ")
-        if part == "hour":
-            return _joined([column.str.zfill(2) for column in cells], ":") + (":00" if len(cells) == 1 else "")
-        if part == "hhmm" or len(cells) == 1:
-            digits = 6 if max(len(row[self._columns[start]]) for row in self._layout.sample) > 4 else 4
-            return _joined([cells[0].str.zfill(digits), *(column.str.zfill(2) for column in cells[1:])], "")
-        return _joined(cells, " ")
+        dates = pl.repeat(date, len(cells[0]), eager=True) if isinstance(date, str) else date
+        if len(cells) == 1 and self._has_decimal_clock:
+            return self._from_text(dates + " 00:00")._replace(clock=as_numbers(cells[0]))
+        if not self._typical[start].isdigit():
+            clock = _joined(cells, " ")
+        elif part == "hour":
+            clock = _joined([column.str.zfill(2) for column in cells], ":") + (":00" if len(cells) == 1 else "")
+        elif len(cells) == 1:
+            return self._from_text(dates + " 00:00")._replace(clock=as_numbers(cells[0]))
+        elif part == "hhmm":
+            clock = _joined([cells[0].str.zfill(4), *(column.str.zfill(2) for column in cells[1:])], "")
+        elif len(self._typical[0]) > 5 and all(map(str.isdigit, self._typical[1:])):  # a whole date, hour and minute
+            clock = _joined([column.str.zfill(2) for column in cells], ":")
+        else:
+            clock = _joined(cells, " ")
+        return self._from_text(dates + " " + clock)
 
     def _from_numbers(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
         """A spreadsheet's day numbers, or Unix seconds or their thousandths, millionths or billionths."""
@@ -196,45 +339,85 @@ class StampReader:
         whole = len(seconds) < 2 or np.median(np.abs(np.diff(seconds))) > 0.9
         return np.round(seconds, 0 if whole else 3)
 
-    def _from_parts(self, cells: list[pl.Series]) -> Floats:
-        parts = self._parts
+    def _settle_parts(self) -> None:
+        """Give a part to each of the time columns whose name does not."""
+        if not _DATED & set(self._parts):
+            self._parts, self._by_names = listed_parts(self._layout, self._columns, self._given), False
+        elif None in self._parts and not any(":" in cell for cell in self._typical):
+            self._parts = completed(self._parts)
+        for column, part, typical in zip(self._columns, self._parts, self._typical, strict=True):
+            if not part and ":" not in typical:
+                self._layout.remark_aside(f"column {self._layout.label(column)} was not needed for the time.")
+
+    @property
+    def _has_clock_pair(self) -> bool:
+        """Whether two unnamed columns are hour and minute, or else HHMM and second. Only the whole table shows which."""
+        return not self._by_names and self._parts[-2:] in (["hour", "minute"], ["hhmm", "second"])
+
+    def _from_parts(self, cells: list[pl.Series]) -> _Chunk:
+        self._settle_parts()
         found: dict[str, Floats] = {}
-        if not _DATED & set(parts):
-            parts = [*_BY_COUNT.get(len(parts), ("year", "month", "day", "hour", "minute", "second"))]
-        for part, column, typical in zip(parts, cells, self._typical, strict=False):
+        for part, column, typical in zip(self._parts, cells, self._typical, strict=True):
             if ":" in typical:
-                seconds = self._from_text("1970-01-01 " + column)[0][0]
+                seconds = Written("1970-01-01 " + column).walls(["ymd"])[0]
                 found |= {"hour": seconds // 3600, "minute": seconds % 3600 // 60, "second": seconds % 60}
             elif part == "month" and kind_of(typical) == "text":
                 found[part] = as_numbers(with_months(column.str.to_lowercase()).str.strip_chars("m"))
-            elif part or "doy" in parts and len(parts) == 3:
-                found[part or "hhmm"] = as_numbers(column)
-        if "doy" in found and "year" not in found:
-            found["year"] = np.full(len(cells[0]), days.day_of(self._layout, self._keys, "year").year, float)
-        elif "year" in found and len(self._typical[parts.index("year")]) < 3:
-            if not self._given and named_parts(self._layout.names).get(self._columns[parts.index("year")]) != "year":
-                raise self._refusal('has a year of two digits, if it is one; set date_order = "ymd" to confirm that')
-            found["year"] = full_year(found["year"])
+            elif part:
+                found[part] = as_numbers(column)
         if not set(found) & set(TIME_OF_DAY) and not any(np.any(values % 1 > 0) for values in found.values()):
             raise self._refusal("has no time of day; list all its columns in time = [...]")
-        return from_parts(found)
+        if self._has_clock_pair:
+            larger, smaller = (found.pop(part or "") for part in self._parts[-2:])
+            found["hhmm"] = np.where(smaller < 61, 100 * larger + smaller, np.nan)
+        clock, date = found.pop("hhmm", None), [part for part in self._parts if part in ("year", "month", "day")]
+        if len(date) == 3 and "doy" not in found:
+            numbers = [found.pop(part or "") for part in date]
+            self._orders = self._orders or self._orders_of_columns(numbers, "".join(str(part)[0] for part in date))
+            seconds = from_parts(found | {"year": np.full(len(cells[0]), 1970.0), "doy": np.ones(len(cells[0]))})
+            return _Chunk([day + seconds for day in dates_by_order(numbers, self._orders)], clock=clock)
+        if "doy" in found and "year" not in found:
+            found["year"] = np.full(len(cells[0]), float(self._stated_year))
+        elif "year" in found and len(self._typical[self._parts.index("year")]) < 3:
+            if not self._given and not self._by_names:
+                raise self._refusal('has a year of two digits, if it is one; set date_order = "ymd" to confirm that')
+            found["year"] = full_year(found["year"])
+        return _Chunk([from_parts(found)], clock=clock)
 
-    def _from_text(self, text: pl.Series) -> tuple[list[Floats], Floats | None]:
+    def _orders_of_columns(self, numbers: list[Floats], named: str) -> list[str]:
+        """Return the orders that a date in three columns may be in. Without names, it is like a date in one."""
+        if not self._by_names:
+            return self._possible_orders(*(re.sub(r"[.,]0*$", "", cell) for cell in self._typical[:3]))
+        if self._given:
+            by_names, by_key = dates_by_order(numbers, [named, self._given])
+            if np.isfinite(by_key).sum() >= np.isfinite(by_names).sum() and (np.abs(by_key - by_names) > 0).any():
+                raise self._refusal(
+                    f'is in columns named in the order {named}, which contradicts date_order = "{self._given}";'
+                    " leave that out, or if the names are wrong, give time_format in its place"
+                )
+        return [named]
+
+    def _from_text(self, text: pl.Series) -> _Chunk:
         written = Written(text)
         if not self._orders and written.has_dates:
             if not written.has_times:
-                raise self._refusal("has no time of day; list both columns in time = [...]")
+                raise self._refusal(f"has no time of day; list both columns in time = [...], or {garbled.ASK_FORMAT}")
             self._orders = self._possible_orders(*written.usual_date)
-        return written.walls(self._orders or ["ymd"]), written.offsets
+        return _Chunk(written.walls(self._orders or ["ymd"]), written.offsets)
 
     def _possible_orders(self, first: str, second: str, third: str) -> list[str]:
+        """A month's name and a year of four digits show their own places, whatever `date_order` says."""
         self._short_year = len(third) != 4
         if first.startswith("m"):
             return ["mdy"]
         if len(first) == 4:
             return ["ymd"]
-        if second.startswith("m") or self._given == "ymd":
-            return [self._given or "dmy"]
+        if self._given == "ymd":
+            if not self._short_year:
+                raise self._refusal('ends its date with the year, which contradicts date_order = "ymd"')
+            return ["ymd"]
+        if second.startswith("m"):
+            return ["dmy"]
         return ["mdy", "dmy"] if self._given == "mdy" else ["dmy", "mdy"]
 
     def _in_order(self, walls: list[Floats]) -> Floats:
@@ -258,4 +441,4 @@ class StampReader:
 
 
 def _text_of(cells: list[pl.Series], row: int) -> str:
-    return " ".join((column[row] or "").strip(' "') for column in cells)[:60]
+    return joined([(column[row] or "").strip(' "') for column in cells])[:60]

@@ -23,13 +23,11 @@ _DAY = re.compile(
 
 def zone_in_name(name: str) -> str | None:
     """The zone that a time column's name states, as in `Datetime_UTC` or `time (UTC+1)`."""
-    match = re.search(
-        r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-](?:0?\d|1[0-4])(?::[0-5]\d)?(?![\d.,]))?(.?)", name.lower()
-    )
-    if not match or match[2] in ("+", "-", "−"):
+    offset = r"(?:([+-]) ?(0?\d|1[0-4])(?::?([0-5]\d))?(?![\d.,]))?"
+    match = re.search(rf"(?<![a-z])(?:utc|gmt)(?![a-z]) ?{offset}(.?)", name.lower().replace("−", "-"))
+    if not match or match[4] in ("+", "-"):
         return None
-    hours, _, minutes = (match[1] or "+0")[1:].partition(":")
-    return offset_name((-60 if "-" in (match[1] or "") else 60) * (60 * int(hours) + int(minutes or 0)))
+    return offset_name((-60 if match[1] == "-" else 60) * (60 * int(match[2] or 0) + int(match[3] or 0)))
 
 
 def offset_name(seconds: float) -> str:

@@ -67,9 +67,7 @@ class _Cells:
 
     def __init__(self, layout: Layout, keys: Data, wanted: Wanted) -> None:
         self._layout, self._keys, self._lenient = layout, keys, wanted.lenient
-        self._decimal: str | None = (
-            layout.decimal if layout.converted and layout.decimal else keys.decimal or layout.decimal
-        )
+        self._decimal: str | None = layout.decimal or keys.decimal
         self._flags = {index: layout.flags[index] for index in wanted.values if index in layout.flags}
         self._numeric = sorted({*wanted.values, *(flag.column for flag in self._flags.values())})
         self.columns = [*self._numeric, *wanted.states, *wanted.texts]
@@ -160,8 +158,10 @@ def parse(layout: Layout, keys: Data, wanted: Wanted, report: Report) -> Parsed:
     """The layout's `time` must have been chosen. What was left out is added to its findings."""
     collected, stamps = _Cells(layout, keys, wanted), StampReader(layout, layout.time, keys)
     rows, all_lines, count = Rows(layout, [*layout.time, *collected.columns]), _Column(np.int64), 0
+    # The first of the time columns may name a weekday or a month.
+    numeric_time = next((at for at in layout.time if any(has_digit(row[at]) for row in layout.sample)), layout.time[0])
     for lines, cells, done in ahead(rows):
-        lines, cells = _only(_without_labels(cells[layout.time[0]], last=done >= 1), lines, cells)
+        lines, cells = _only(_without_labels(cells[numeric_time], last=done >= 1), lines, cells)
         timed = stamps.add([cells[index] for index in layout.time], lines)
         lost, their_cells = _only(~timed, lines, cells)
         _refuse_headers(layout, their_cells, wanted.values, lost)

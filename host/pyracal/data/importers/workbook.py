@@ -16,7 +16,9 @@ from .formats import recognise
 from .layout import Layout, check_width
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, decimal: str) -> str:
+    if isinstance(value, float):
+        return str(value).replace(".", decimal)
     if isinstance(value, dt.timedelta):
         return "{}:{:02d}:{:02d}".format(
             *divmod(round(value.total_seconds()) // 60, 60), round(value.total_seconds()) % 60
@@ -29,11 +31,12 @@ def _text(value: Any) -> str:
     return "" if value is None else " ".join(str(value).split())
 
 
-def _lines(sheet: Any, where: str, most: int | None = None) -> bytes:
+def _lines(sheet: Any, where: str, keys: Data, most: int | None = None) -> bytes:
+    """Numbers get the decimal mark that `decimal` states for the cells that hold them as text."""
     sheet.reset_dimensions()  # some programs state them wrongly
     rows = []
     for row in sheet.iter_rows(values_only=True, max_row=most):
-        cells = without_trailing_blanks([_text(value) for value in row])
+        cells = without_trailing_blanks([_text(value, keys.decimal or ".") for value in row])
         check_width(len(cells), where)
         rows.append(cells)
     width, text = max(map(len, rows), default=0), io.StringIO()
@@ -43,7 +46,7 @@ def _lines(sheet: Any, where: str, most: int | None = None) -> bytes:
 
 def _holds_data(sheet: Any, where: str, keys: Data) -> bool:
     try:
-        return bool(time_columns(recognise(Content.of(_lines(sheet, where, 800), where, ""), keys)))
+        return bool(time_columns(recognise(Content.of(_lines(sheet, where, keys, 800), where, ""), keys), keys))
     except InputError:
         return False
 
@@ -74,7 +77,7 @@ def open_workbook(content: Content, keys: Data) -> Layout:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content.whole()), read_only=True, data_only=True)
-            text = _lines(_choose(book, where, keys), where)
+            text = _lines(_choose(book, where, keys), where, keys)
     except InputError:
         raise
     except Exception as error:  # noqa: BLE001 - openpyxl raises whatever its parts do

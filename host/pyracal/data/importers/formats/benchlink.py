@@ -24,6 +24,6 @@ def read(content: Content, keys: Data) -> Layout | None:
     preamble = "\n".join(content.text.head)
     if "Acquisition Date:" not in preamble or "Instrument:" not in preamble:
         return None
-    layout = sniff(content.text, content.where)
+    layout = sniff(content.text, content.where, keys)
     layout.format, layout.stamp, layout.date_order = "benchlink", "instant", _date_order(preamble)
     return layout

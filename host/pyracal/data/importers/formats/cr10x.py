@@ -4,11 +4,13 @@ import re
 from collections import Counter
 
 from ....campaign import Data
+from ....campaign.time_format import TimeFormat
 from ....errors import InputError
 from ..content import Content, Text
+from ..formatted import matching_columns
 from ..header import numbered
 from ..layout import Layout, check_width
-from ..parts import unnamed_parts
+from ..parts import has_full_year, unnamed_parts
 
 _ROW = re.compile(r"[1-9]\d{0,2}(,\d+\.?0*){2},.+")
 _PRINTED = re.compile(r"(?:^| +)\d\d([-+][\d.]+)")
@@ -74,9 +76,15 @@ def _trimmed(lines: list[str], width: int, where: str) -> list[str]:
     return found
 
 
+def _cut_row(line: str, arrays: set[str]) -> str:
+    """Keep the start of a row that NUL bytes have cut short, so that it is reported."""
+    array = line.partition(",")[0]
+    return f"{array}\0" if "\0" in line and array in arrays else ""
+
+
 def _layout(lines: list[str], arrays: set[str], where: str) -> Layout:
     """The rows of other arrays become blank, so that line numbers hold."""
-    own = [line if _array_of(line) in arrays else "" for line in lines]
+    own = [line if _array_of(line) in arrays else _cut_row(line, arrays) for line in lines]
     width = Counter(line.rstrip(",").count(",") + 1 for line in own if line).most_common(1)[0][0]
     check_width(width, where)
     text = Text(["\n".join(_trimmed(own, width, where)).encode()])
@@ -89,9 +97,20 @@ def _layout(lines: list[str], arrays: set[str], where: str) -> Layout:
 def _find_time(layout: Layout) -> None:
     """A station's number may come before it, and the year may have been left out."""
     for start in (1, 2, 3):
-        layout.parts = layout.parts or unnamed_parts(layout, start)
-    layout.parts = layout.parts or unnamed_parts(layout, 1, year=False)
+        layout.parts = layout.parts or unnamed_parts(layout, [start])
+    layout.parts = layout.parts or unnamed_parts(layout, [1], year=False)
     layout.time = list(layout.parts)
+
+
+def _begins_with_date(layout: Layout, keys: Data) -> bool:
+    """Return whether the first column is a day, a month or a short year, and so not the number of an array."""
+    if keys.time:
+        return 1 in keys.time
+    if keys.time_format:
+        return any(columns[0] == 0 for columns in matching_columns(TimeFormat(keys.time_format), layout.sample))
+    if not keys.date_order and not has_full_year(layout, 2):
+        return False
+    return "month" in list(unnamed_parts(layout, [0], date_order=keys.date_order).values())[:2]
 
 
 def read(content: Content, keys: Data) -> Layout | None:
@@ -101,7 +120,9 @@ def read(content: Content, keys: Data) -> Layout | None:
     counts = Counter(_array_of(line) for line in lines if _ROW.fullmatch(line))
     layout = _layout(lines, {counts.most_common(1)[0][0]}, content.where)
     _find_time(layout)
-    if not layout.time and not keys.array and not (keys.time and 1 not in keys.time and min(map(int, counts)) > 99):
+    stated = keys.time or keys.time_format
+    has_time = layout.time or stated and min(map(int, counts)) > 99
+    if not keys.array and (not has_time or _begins_with_date(layout, keys)):
         return None
     arrays = _chosen(counts, keys, content.where)
     if keys.array:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from ....campaign import Data
+from ....campaign.time_format import TimeFormat
 from ..cells import split
 from ..content import Content
 from ..layout import Layout, Sensor, check_width
@@ -50,4 +51,5 @@ def read(content: Content, keys: Data) -> Layout | None:
     names = split(line, delimiter)
     check_width(len(names), content.where)
     long = Layout(content.where, "pyracal", content.text, delimiter, 1, len(names), names, time=[_TIME], zone="UTC")
+    long.time_format = TimeFormat(keys.time_format) if keys.time_format else None
     return _widened(long, keys)

@@ -133,6 +133,8 @@ def read(content: Content, keys: Data) -> Layout | None:
     ]
     layout = layout_of([iso_times(_times(segments, where)).fill_null("0"), *cells], names, units, "labview", where)
     layout.time = [0]
+    if with_nuls := len(re.findall(r"[^\n\0]\0", text)) if "\0" in text else 0:
+        layout.remark("incomplete-rows", f"lines that NUL bytes cut short were left out: {with_nuls}.")
     if cut:
         layout.remark("incomplete-rows", "its last line is incomplete, and was left out.")
     if segments[1].first("X_Columns") == "No" and len(segments[1].rows) > segments[1].number("Samples"):

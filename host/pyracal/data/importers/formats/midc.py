@@ -13,7 +13,7 @@ _ZONES = {"HST": "-10:00", "AKST": "-09:00", "PST": "-08:00", "MST": "-07:00", "
 def read(content: Content, keys: Data) -> Layout | None:
     if not any(re.search(rf"(?i)\b({'|'.join(_ZONES)})\b", line[:200]) for line in content.text.head):
         return None
-    layout = sniff(content.text, content.where)
+    layout = sniff(content.text, content.where, keys)
     names = [name.upper() for name in layout.names[:4]]
     zone = next((name for name in names if name in _ZONES), None)
     if not zone or not any(name == "DOY" or name.startswith("DATE") for name in names):

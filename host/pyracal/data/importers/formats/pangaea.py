@@ -49,7 +49,8 @@ def read(content: Content, keys: Data) -> Layout | None:
     description, names = "\n".join(lines[:end]), split(lines[header], delimiter)
     check_width(len(names), content.where)
     layout = Layout(content.where, "pangaea", content.text, delimiter, header + 1, len(names), names, units_in(names))
-    layout.decimal = None if any(re.search(r"\d,\d", cell) for row in layout.sample for cell in row) else "."
+    has_commas = any(re.search(r"\d,\d", cell) for row in layout.sample for cell in row)
+    layout.decimal = keys.decimal or (None if has_commas else ".")
     if layout.has("Date/Time"):  # local times have a name of their own
         layout.time, layout.zone = [layout.find("Date/Time", "the time")], "UTC"
     layout.stamp = "start" if re.search("BSRN|Baseline Surface Radiation", description) else None

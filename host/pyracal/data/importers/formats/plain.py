@@ -7,4 +7,4 @@ from ..layout import Layout
 
 
 def read(content: Content, keys: Data) -> Layout:
-    return sniff(content.text, content.where)
+    return sniff(content.text, content.where, keys)

@@ -44,10 +44,11 @@ def read(content: Content, keys: Data) -> Layout | None:
     ]
     names = without_trailing_blanks(["Tag", *names[1:]])
     text = content.text.changed(partial(_data_only, headers=headers, where=content.where))
-    first = next((number for number, line in enumerate(text.head) if line), None)
+    first = next((number for number, line in enumerate(text.lines_with_nuls(0, 400)) if line), None)
     if first is None:
         raise InputError(f"{content.where}: a SmartExplorer log with no .data rows")
-    width = max(len(names), len(split(text.head[first], delimiter)))
+    row = next((line for line in text.head[first:] if line), "")
+    width = max(len(names), len(split(row, delimiter)))
     stated = [match[1] if (match := re.search(r"\((.*)\)", unit)) else "" for unit in units]
     sensors = _sensors(content.text.head, delimiter, names)
     return Layout(content.where, "smartexplorer", text, delimiter, first, width, names, stated, sensors=sensors)

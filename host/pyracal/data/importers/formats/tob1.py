@@ -75,10 +75,10 @@ def _decoded(values: np.ndarray, kind: str) -> pl.Series:
     return series.replace(65535, None) if kind == "UINT2" else series
 
 
-def _download(data: bytes, where: str) -> tuple[list[list[str]], list[pl.Series], bool]:
+def _download(data: bytes, where: str, encoding: str | None) -> tuple[list[list[str]], list[pl.Series], bool]:
     """Its names, units and processing; its columns; and whether its last record is cut short."""
     *lines, body = data.split(b"\r\n", 5)
-    header = [split(to_utf8(line)[0].decode(), ",") for line in lines[1:]]
+    header = [split(to_utf8(line, encoding)[0].decode(), ",") for line in lines[1:]]
     if len(header) < 4 or len({len(row) for row in header}) > 1:
         raise InputError(f"{where}: the TOB1 header is incomplete; collect the file again")
     check_width(len(header[0]), where)
@@ -96,7 +96,7 @@ def _download(data: bytes, where: str) -> tuple[list[list[str]], list[pl.Series]
 def read(content: Content, keys: Data) -> Layout | None:
     if not content.start.startswith(_MARK):
         return None
-    downloads = [_download(part, content.where) for part in content.whole().split(_MARK)[1:]]
+    downloads = [_download(part, content.where, keys.encoding) for part in content.whole().split(_MARK)[1:]]
     names, units, processing = downloads[0][0]
     if any(header != downloads[0][0] for header, _, _ in downloads):
         raise InputError(f"{content.where}: it joins TOB1 files with different columns; list them apart in files")
