@@ -191,3 +191,21 @@ def test_the_wind_is_no_radiometer(name, wind, tmp_path):
     (tmp_path / "log.csv").write_text(f"time,{wind},{name},I_dir,I_dif\n" + rows)
     roles = {entry["column"]: entry["role"] for entry in tomllib.loads(drafted(tmp_path / "log.csv"))["instrument"]}
     assert roles == {name: "test", "I_dir": "pyrheliometer", "I_dif": "diffuse"}
+
+
+@pytest.mark.parametrize("header", ["", "a,b,c,Wind_TMx,ref,t1\n"])
+def test_the_time_of_a_maximum_is_not_that_of_the_row(header, tmp_path):
+    times = moments(seconds=600)
+    rows = table(lambda t: f"{t:%Y¦%j¦%H%M}¦7¦{t - dt.timedelta(seconds=t.minute * 431 % 600)}", times, header=False)
+    assert_times(seen(tmp_path, header.replace("c,", "c,id,") + rows), times)
+
+
+def test_am_and_pm_count_in_a_column_of_their_own(tmp_path):
+    times = moments(seconds=600)
+    assert_times(seen(tmp_path, table("%m/%d/%Y %I:%M:%S¦%p", times, header=False, delimiter=" ")), times)
+
+
+@pytest.mark.parametrize("separator", ",.\xa0")
+def test_thousands_separators_in_a_year_and_an_hhmm(separator, tmp_path):
+    rows = table(lambda t: f"2{separator}024¦{t:%j}¦1{separator}{t.hour % 10}{t:%M}", header=False, delimiter=";")
+    assert_times(seen(tmp_path, "Year;DOY;HHMM;ref;t1\n" + rows))

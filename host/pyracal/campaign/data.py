@@ -12,7 +12,7 @@ from ..times import limits
 from .time_format import TimeFormat
 from .values import Column, Moment, Table, listed, parse_zone
 
-_ARCHIVE_KEYS = {"archive", "station", "timezone", "start", "end", "clock_offset"}
+_ARCHIVE_KEYS = {"archive", "station", "timezone", "start", "end", "clock_offset", "temperature_unit"}
 
 
 def _day_or_place(value: Any) -> Any:

@@ -14,7 +14,7 @@ from ...campaign.values import parse_zone
 from ...errors import InputError
 from ...times import utc
 from .cells import INTERVAL, is_time, usual_kind
-from .clock_numbers import named_notation
+from .clock_numbers import named_notation, regularity
 from .formatted import Formatted, matching_columns
 from .garbled import ASK_FORMAT
 from .layout import Layout, folded
@@ -27,6 +27,7 @@ _NAMED_DATE = r"^(date|datum|fecha)$|dd\Wmm|mm\Wdd"
 _UNIX = r"(9\d{8}|1\d{9})((\d{3}){1,3}|[.,]\d+)?"  # 1998 to 2033
 _COMPACT = r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"
 _SIDES = {"start": r"start|begin|beginn|from|von|debut|début", "end": r"end|ende|stop|to|until|bis|fin"}
+_EXTREME = r"(?i)tm[xn]|max|(?<![a-z])min(?![a-z])|minimum|peak|gust"  # in the name of the time of one
 _APART_S = 900
 
 
@@ -65,7 +66,9 @@ def _digit_pairs(layout: Layout) -> list[list[int]]:
 
 
 def _with_half(layout: Layout, clock: int) -> list[int]:
-    return [clock, clock + 1] if clock + 1 < layout.width and _mostly(_column(layout, clock + 1), "AM|PM") else [clock]
+    return (
+        [clock, clock + 1] if clock + 1 < layout.width and _mostly(_column(layout, clock + 1), "(?i)[AP]M") else [clock]
+    )
 
 
 def _beside_date(layout: Layout, date: int, kinds: list[str]) -> list[int]:
@@ -138,7 +141,7 @@ def _by_format(layout: Layout, keys: Data) -> list[int]:
     if len(runs) > 1 and all(re.fullmatch(r"\d{1,7}", layout.sample[0][index]) for index in runs[0]):
         choices = " or ".join(_key_for(layout, columns) for columns in runs[:4])
         raise InputError(f"{layout.where}: several columns fit time_format; choose with {choices}")
-    return [*runs[0][:-1], *_with_half(layout, runs[0][-1])] if runs else []
+    return runs[0] if runs else []
 
 
 def _with_milliseconds(layout: Layout, columns: list[int]) -> list[int]:
@@ -151,12 +154,30 @@ def _with_milliseconds(layout: Layout, columns: list[int]) -> list[int]:
     return [*columns, following] if len(finer) > 1.5 * len(stamps) else columns
 
 
+def _before_stamp(layout: Layout, stamp: int, keys: Data) -> list[int]:
+    """Return split or numeric time columns in front of a whole timestamp, if that is only the time of a maximum."""
+    front = replace(layout, width=stamp, names=layout.names[:stamp], remarks=[])
+    columns = _recognised(front, keys)
+    own, other = (sampled(front, columns, keys), sampled(layout, [stamp], keys)) if columns else (None, None)
+    if own is None or other is None or len(np.unique(own.wall)) < len(np.unique(other.wall)):
+        return []
+    if re.search(_EXTREME, layout.name(stamp)) or regularity(own.wall) > regularity(other.wall) + 0.1:
+        layout.parts = front.parts
+        return columns
+    if abs(lead := _lead(own, other) or 0) >= _APART_S:
+        text = f"the time in column {layout.label(stamp)} was used; one in front of it is {abs(lead) / 3600:.3g} h off."
+        layout.remark_aside(text, f"To use that, set {_key_for(layout, columns)}.")
+    return []
+
+
 def time_columns(layout: Layout, keys: Data) -> list[int]:
     if found := _by_format(layout, keys) or layout.time:
         return found
     if not layout.sample:
         raise InputError(f"{layout.where}: no rows of data below the header")
     found = _recognised(layout, keys)
+    if len(found) == 1 and found[0] and _kinds(layout)[found[0]] == "stamp":
+        found = _before_stamp(layout, found[0], keys) or found
     if not found:
         remedy = f"that fits time_format {keys.time_format!r}" if keys.time_format else f"in [[data]], or {ASK_FORMAT}"
         row = " ".join(layout.sample[0])[:60]
@@ -309,6 +330,8 @@ def choose(layout: Layout, keys: Data, ask: bool) -> None:
     chosen = [layout.find(column, "the time") for column in keys.time] or time_columns(layout, keys)
     if stated and set(chosen).isdisjoint(layout.time):
         layout.zone = None  # That of the format is for its own time columns.
+    if layout.sample and chosen[-1] + 1 not in chosen:
+        chosen = [*chosen[:-1], *_with_half(layout, chosen[-1])]
     _settle_format(layout, chosen, keys)
     if stated or not layout.sample:
         others = []

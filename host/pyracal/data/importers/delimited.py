@@ -150,7 +150,9 @@ class _Shape:
 
     def has_names(self, row: list[str]) -> bool:
         """Return whether it has names where the readings stand. Some loggers begin their header with the time."""
-        cells = [cell for cell, kind in zip(row, self._usual, strict=False) if kind == "number"]
+        numeric = [index for index, kind in enumerate(self._usual[: len(row)]) if kind == "number"]
+        after_time = [index for index in numeric if {"date", "clock"} & set(self._usual[:index])]
+        cells = [row[index] for index in after_time or numeric]
         words = {cell for cell in cells if kind_of(cell) == "text" and cell.lower() not in self._missing}
         names = pl.Series([word for word in words if re.match(r"\W*([A-Z]|[^\W\d]{2})", word)], dtype=pl.String)
         return (~names.str.contains(OVER_RANGE)).sum() > [kind_of(cell) for cell in cells].count("number")
@@ -205,7 +207,9 @@ def _first_row(window: _Window, where: str) -> tuple[int, int]:
     shape = _Shape(stamped[::-1], window.keys.missing) if stamped else None
     solid = next((number for number, row in enumerate(rows) if shape and shape.fits(row)), None)
     if shape is None or solid is None:
-        raise InputError(f"{where}: found no rows of numbers with a time; is this a logger's file? If so, {ASK_FORMAT}")
+        raise InputError(
+            f"{where}: found no rows of numbers with a time; is this a logger's file? If it has such rows, {ASK_FORMAT}"
+        )
     first, as_written = solid, window.text.lines_with_nuls(0, solid)
     for number in range(solid - 1, -1, -1):
         if shape.resembles(rows[number], rows[solid]) or _is_cut_row(as_written[number], window.delimiter, rows[solid]):

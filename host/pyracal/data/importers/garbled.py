@@ -6,7 +6,7 @@ from ...arrays import Floats, Integers, Mask
 from ...errors import InputError
 from .layout import Layout
 
-ASK_FORMAT = 'say how it is written, as in time_format = "%d.%m.%Y %H:%M:%S"'
+ASK_FORMAT = 'say how the time is written, as in time_format = "%d.%m.%Y %H:%M:%S"'
 _DAY = 86400
 _LEAST_LEAP_S = 300
 _LONGEST_RUN = 3  # of stray rows

@@ -187,9 +187,13 @@ class StampReader:
 
     def _notation(self, numbers: Floats, midnights: Floats) -> str:
         """Return the notation of a time of day in one number, with a note where it is a guess."""
-        if self._has_clock_pair:
-            return HHMMSS if (numbers > 2400).sum() > garbled.few(len(numbers)) or (numbers % 1).any() else HHMM
         layout = self._layout
+        if self._has_clock_pair:
+            first = layout.sample[0]
+            campbell = layout.format == "cr10x" and len(first[0]) == 3 and self._parts[-1] == "second"
+            beyond_a_day = (numbers > 2400).sum() > garbled.few(len(numbers))
+            has_seconds = campbell or beyond_a_day or first[self._columns[-2]][:3] == "000" or (numbers % 1).any()
+            return HHMMSS if has_seconds else HHMM
         column = self._columns[self._parts.index("hhmm") if "hhmm" in self._parts else -1]
         padded = [row[column] for row in layout.sample if re.fullmatch(r"0\d+", row[column])]
         digits, named = max(map(len, padded), default=0), named_notation(layout.name(column))
@@ -302,14 +306,14 @@ class StampReader:
         """Read a date, and the time of day in the columns from `start` on."""
         cells, part = cells[start:], self._parts[start]
         dates = pl.repeat(date, len(cells[0]), eager=True) if isinstance(date, str) else date
-        if len(cells) == 1 and self._has_decimal_clock:
-            return self._from_text(dates + " 00:00")._replace(clock=as_numbers(cells[0]))
-        if not self._typical[start].isdigit():
+        in_digits = self._typical[start].isdigit()
+        if len(cells) == 1 and (in_digits and part != "hour" or self._has_decimal_clock):
+            numbers = as_numbers(self._ungrouped(cells[0], self._columns[-1]))
+            return self._from_text(dates + " 00:00")._replace(clock=numbers)
+        if not in_digits:
             clock = _joined(cells, " ")
         elif part == "hour":
             clock = _joined([column.str.zfill(2) for column in cells], ":") + (":00" if len(cells) == 1 else "")
-        elif len(cells) == 1:
-            return self._from_text(dates + " 00:00")._replace(clock=as_numbers(cells[0]))
         elif part == "hhmm":
             clock = _joined([cells[0].str.zfill(4), *(column.str.zfill(2) for column in cells[1:])], "")
         elif len(self._typical[0]) > 5 and all(map(str.isdigit, self._typical[1:])):  # a whole date, hour and minute
@@ -354,17 +358,24 @@ class StampReader:
         """Whether two unnamed columns are hour and minute, or else HHMM and second. Only the whole table shows which."""
         return not self._by_names and self._parts[-2:] in (["hour", "minute"], ["hhmm", "second"])
 
+    def _ungrouped(self, cells: pl.Series, index: int) -> pl.Series:
+        """A spreadsheet may have put its thousands separator into a year or an HHMM, as in 1,140."""
+        grouped = r"([12])[., \xa0\u202f'’](\d\d\d)"
+        if all(re.fullmatch(rf"\d{{0,3}}|{grouped}", row[index]) for row in self._layout.sample):
+            return cells.str.replace(f"^{grouped}$", "$1$2")
+        return cells
+
     def _from_parts(self, cells: list[pl.Series]) -> _Chunk:
         self._settle_parts()
         found: dict[str, Floats] = {}
-        for part, column, typical in zip(self._parts, cells, self._typical, strict=True):
+        for index, part, column, typical in zip(self._columns, self._parts, cells, self._typical, strict=True):
             if ":" in typical:
                 seconds = Written("1970-01-01 " + column).walls(["ymd"])[0]
                 found |= {"hour": seconds // 3600, "minute": seconds % 3600 // 60, "second": seconds % 60}
             elif part == "month" and kind_of(typical) == "text":
                 found[part] = as_numbers(with_months(column.str.to_lowercase()).str.strip_chars("m"))
             elif part:
-                found[part] = as_numbers(column)
+                found[part] = as_numbers(self._ungrouped(column, index) if part in ("year", "hhmm") else column)
         if not set(found) & set(TIME_OF_DAY) and not any(np.any(values % 1 > 0) for values in found.values()):
             raise self._refusal("has no time of day; list all its columns in time = [...]")
         if self._has_clock_pair:
