@@ -91,7 +91,7 @@ def test_an_early_day_of_the_year_is_no_month(tmp_path):
 
 
 @pytest.mark.parametrize("names", ["Low\tMean W/m2", "CH1\tCH2", "W/m2\tdegC"])
-@pytest.mark.parametrize("form", ["%d-%b-%y¦%I:%M:%S %p", "%F %T"])
+@pytest.mark.parametrize("form", ["%d-%b-%y¦%I:%M:%S %p", "%F %T", "%Y%m%d¦%H%M%S"])
 def test_a_header_that_begins_with_the_time_of_each_start(form, names, tmp_path):
     def header(minutes):
         return f"{MAY + dt.timedelta(minutes=minutes):{form}}\t{names}\n".replace("¦", "\t")
@@ -209,3 +209,13 @@ def test_am_and_pm_count_in_a_column_of_their_own(tmp_path):
 def test_thousands_separators_in_a_year_and_an_hhmm(separator, tmp_path):
     rows = table(lambda t: f"2{separator}024¦{t:%j}¦1{separator}{t.hour % 10}{t:%M}", header=False, delimiter=";")
     assert_times(seen(tmp_path, "Year;DOY;HHMM;ref;t1\n" + rows))
+
+
+def test_rows_of_settings_between_the_names_and_the_units(tmp_path):
+    found = seen(tmp_path, "Time,CH-1,CH-2\nMode,Voltage,Voltage\nRange,10mV,10mV\nUnitID,mV,mV\n" + ROWS)
+    assert (found["columns"], found["units"][1]) == (["Time", "CH-1", "CH-2"], "mV")
+
+
+def test_a_date_in_three_columns_is_no_day_of_the_year_with_its_time(tmp_path):
+    with pytest.raises(InputError, match="has no time of day"):
+        seen(tmp_path, table("%Y¦%m¦%d¦%H¦%M", header=False), time=[1, 2, 3])

@@ -1,5 +1,6 @@
 """Finds the delimiter and the first row of any delimited text."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -153,6 +154,8 @@ class _Shape:
         numeric = [index for index, kind in enumerate(self._usual[: len(row)]) if kind == "number"]
         after_time = [index for index in numeric if {"date", "clock"} & set(self._usual[:index])]
         cells = [row[index] for index in after_time or numeric]
+        if not after_time:  # The time may be in digits alone.
+            cells = list(itertools.dropwhile(str.isdigit, cells[:2])) + cells[2:]
         words = {cell for cell in cells if kind_of(cell) == "text" and cell.lower() not in self._missing}
         names = pl.Series([word for word in words if re.match(r"\W*([A-Z]|[^\W\d]{2})", word)], dtype=pl.String)
         return (~names.str.contains(OVER_RANGE)).sum() > [kind_of(cell) for cell in cells].count("number")
@@ -233,6 +236,7 @@ def _second_header(layout: Layout, above: list[list[str]]) -> int | None:
 def _pass_over_restarts(layout: Layout) -> None:
     """A header that begins with a time comes again with another time whenever the logger is started."""
     timed = [at for at, name in enumerate(layout.names) if kind_of(name) in ("date", "clock")]
+    timed = timed or [at for at, name in enumerate(layout.names[:2]) if name.isdigit() and layout.names[0].isdigit()]
     header = next((line for line in layout.preamble if split(line, layout.delimiter) == layout.names), None)
     if not timed or not header or not (names := header.split(layout.delimiter)[timed[-1] + 1 :]):
         return

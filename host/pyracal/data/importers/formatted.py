@@ -103,5 +103,8 @@ class Formatted:
     @property
     def zone_names(self) -> set[str]:
         """The abbreviations that %Z found."""
-        names = self._fields["Z"].drop_nulls().unique() if "Z" in self._fields and "z" not in self._fields else []
-        return {name.upper() for name in names if not re.fullmatch(OFFSET, name.lower())}
+        if "Z" not in self._fields or "z" in self._fields:
+            return set()
+        return {
+            name.upper() for name in self._fields["Z"].drop_nulls().unique() if not re.fullmatch(OFFSET, name.lower())
+        }

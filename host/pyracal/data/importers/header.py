@@ -24,7 +24,8 @@ _STATISTIC = re.compile(
 _TIME_NAME = re.compile(r"(?i)time|date|stamp|zeit|datum|fecha|hora|heure|year")
 _LABEL = re.compile(
     r"(?i)(serial|s/n|sn|sensitivity|responsivity|calibrat|model|type|height|description|location|maker|manufacturer"
-    r"|multiplier|offset|factor|role|comment|statistic|processing)(?![a-z]*[ _]?(time|date))"
+    r"|multiplier|offset|factor|role|comment|statistic|processing|mode|range|scaling|ratio|moduleid)"
+    r"(?![a-z]*[ _]?(time|date))"
 )
 _TIME_UNIT = re.compile(r"(?i)[\[(]?(units?:?|ts|utc|s|-|[ymdhs]{1,4}([-/.: T]+[ymdhs]{1,4})+.{0,8})?[\])]?")
 

@@ -151,7 +151,7 @@ def _fit(layout: Layout, parts: dict[int, str], notations: tuple[str, ...]) -> f
 
 
 def has_full_year(layout: Layout, index: int) -> bool:
-    return 2 * np.sum(np.abs(_numbers(layout, index) - 2000) < 100) > len(layout.sample)
+    return 2 * int(np.sum(np.abs(_numbers(layout, index) - 2000) < 100)) > len(layout.sample)
 
 
 def _allowed(layout: Layout, parts: dict[int, str], date_order: str | None) -> bool:

@@ -209,6 +209,8 @@ class StampReader:
 
     def _clock_seconds(self, numbers: Floats, midnights: Floats, lines: Integers) -> Floats:
         """Return the seconds since midnight of a time of day in one number."""
+        if len(self._columns) == 3 and numbers.max() <= 31 and 10 * len(np.unique(midnights + numbers)) < len(numbers):
+            raise self._refusal("has no time of day; list all its columns in time = [...]")  # a year, month and day
         notation = self._notation(numbers, midnights)
         seconds = clock_seconds(numbers, notation)
         if (unread := np.isnan(seconds)).any():
@@ -243,6 +245,8 @@ class StampReader:
     def _ten_digit_date(self) -> tuple[str, str] | None:
         """A pattern and its replacement that set date and time apart, where ten digits are not a Unix time."""
         if len(self._columns) > 1 or not re.fullmatch(r"\d{10}", self._typical[0]):
+            return None
+        if re.search("unix|epoch", folded(self._layout.name(self._columns[0]))):
             return None
         cells = pl.Series([row[self._columns[0]] for row in self._layout.sample], dtype=pl.String)
         order, short = self._keys.date_order, (r"^(\d{6})(\d{4})$", "$1 $2")
@@ -355,7 +359,7 @@ class StampReader:
 
     @property
     def _has_clock_pair(self) -> bool:
-        """Whether two unnamed columns are hour and minute, or else HHMM and second. Only the whole table shows which."""
+        """Whether two unnamed columns are hour and minute, or HHMM and second. Only the whole table shows which."""
         return not self._by_names and self._parts[-2:] in (["hour", "minute"], ["hhmm", "second"])
 
     def _ungrouped(self, cells: pl.Series, index: int) -> pl.Series:
@@ -391,7 +395,10 @@ class StampReader:
             found["year"] = np.full(len(cells[0]), float(self._stated_year))
         elif "year" in found and len(self._typical[self._parts.index("year")]) < 3:
             if not self._given and not self._by_names:
-                raise self._refusal('has a year of two digits, if it is one; set date_order = "ymd" to confirm that')
+                raise self._refusal(
+                    'has a year of two digits, if it is one; set date_order = "ymd" to confirm that, or "dmy" or "mdy"'
+                    " if the row begins with such a date"
+                )
             found["year"] = full_year(found["year"])
         return _Chunk([from_parts(found)], clock=clock)
 
