@@ -230,3 +230,12 @@ def test_the_zone_of_a_format_is_not_that_of_another_column(tmp_path):
 def test_each_listed_time_column_counts(tmp_path):
     text = "year,doy,hour,past,ref,t1\n" + table("%Y¦%j¦%H¦%M", header=False)
     assert_times(seen(tmp_path, text, time=["year", "doy", "hour", "past"]))
+
+
+def test_keys_for_files_beside_an_archive():
+    assert Data(archive="a", station="A", stamp="end", temperature="air").keys_for_other_source == [
+        "stamp",
+        "temperature",
+    ]
+    with pytest.raises(ValueError, match="time_format is for files"):
+        Data(archive="a", time_format="%F %T")
