@@ -102,6 +102,12 @@ def test_a_header_that_begins_with_the_time_of_each_start(form, names, tmp_path)
     assert found["columns"][-2:] == names.split("\t")
 
 
+def test_a_header_that_begins_like_one_of_campbells_arrays(tmp_path):
+    found = seen(tmp_path, "101,2024,141,1139,ref,t1\n" + table("101¦%Y¦%j¦%H%M", header=False))
+    assert_times(found)
+    assert found["columns"][-2:] == ["ref", "t1"]
+
+
 def test_a_remark_with_its_time_below_the_header(tmp_path):
     assert len(read(tmp_path, "time,ref,t1\n2024-05-20 11:39:00,Logging started,by hand\n" + ROWS).time) == 40
 
@@ -219,3 +225,10 @@ def test_rows_of_settings_between_the_names_and_the_units(tmp_path):
 def test_a_date_in_three_columns_is_no_day_of_the_year_with_its_time(tmp_path):
     with pytest.raises(InputError, match="has no time of day"):
         seen(tmp_path, table("%Y¦%m¦%d¦%H¦%M", header=False), time=[1, 2, 3])
+
+
+def test_hours_are_not_read_without_the_minutes_beside_them(tmp_path):
+    text = table("%Y¦%j¦%H¦%M", moments(seconds=3660), header=False)
+    with pytest.raises(InputError, match="no time column"):
+        seen(tmp_path, text)
+    assert_times(seen(tmp_path, text, time=[1, 2, 3, 4]), moments(seconds=3660))

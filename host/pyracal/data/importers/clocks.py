@@ -78,7 +78,10 @@ def _beside_date(layout: Layout, date: int, kinds: list[str]) -> list[int]:
     rest = sorted(index for index, part in named_parts(layout.names).items() if part in TIME_OF_DAY)
     name = layout.name(date + 1)
     hhmm = re.match(r"time|zeit|uhrzeit|hora|heure", folded(name)) or named_notation(name)
-    return [date, *(rest or ([date + 1] if hhmm and _mostly(_column(layout, date + 1), r"\d{1,6}") else []))]
+    return [
+        date,
+        *(rest or ([date + 1] if hhmm and _mostly(_column(layout, date + 1), r"\d{1,6}|\d\d?\.\d\d") else [])),
+    ]
 
 
 def _split_by_name(layout: Layout, kinds: list[str]) -> list[int]:

@@ -153,9 +153,8 @@ class _Shape:
         """Return whether it has names where the readings stand. Some loggers begin their header with the time."""
         numeric = [index for index, kind in enumerate(self._usual[: len(row)]) if kind == "number"]
         after_time = [index for index in numeric if {"date", "clock"} & set(self._usual[:index])]
-        cells = [row[index] for index in after_time or numeric]
-        if not after_time:  # The time may be in digits alone.
-            cells = list(itertools.dropwhile(str.isdigit, cells[:2])) + cells[2:]
+        # The time may also be in digits alone.
+        cells = [row[at] for at in after_time] or list(itertools.dropwhile(str.isdigit, (row[at] for at in numeric)))
         words = {cell for cell in cells if kind_of(cell) == "text" and cell.lower() not in self._missing}
         names = pl.Series([word for word in words if re.match(r"\W*([A-Z]|[^\W\d]{2})", word)], dtype=pl.String)
         return (~names.str.contains(OVER_RANGE)).sum() > [kind_of(cell) for cell in cells].count("number")

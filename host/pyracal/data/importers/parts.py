@@ -140,6 +140,9 @@ def _fit(layout: Layout, parts: dict[int, str], notations: tuple[str, ...]) -> f
     fractions = any(np.nanmax(np.nan_to_num(values) % 1) for part, values in found.items() if part != "second")
     if fractions or notation not in notations:
         return 0
+    following = _numbers(layout, max(parts) + 1)
+    if notation == HOURS and following.any() and np.isin(following, range(60)).all():
+        return 0  # which may be the minutes of those hours
     varying = [part for part, values in found.items() if len(set(values[np.isfinite(values)])) > 1]
     finest = np.nan_to_num(found[varying[-1]]) if varying and varying[-1] != "hour" else np.zeros(0)
     if notation != HOURS and finest.max(initial=0) <= 24 and (np.diff(finest) < 0).sum() > 1:

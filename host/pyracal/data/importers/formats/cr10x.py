@@ -6,6 +6,7 @@ from collections import Counter
 from ....campaign import Data
 from ....campaign.time_format import TimeFormat
 from ....errors import InputError
+from ..cells import kind_of
 from ..content import Content, Text
 from ..formatted import matching_columns
 from ..header import numbered
@@ -49,6 +50,8 @@ def _is_arrays(lines: list[str]) -> bool:
     header = any(
         line.strip(",").count(",") > 2 and re.search("[A-Za-z]", line) for line in rows[: rows.index(whole[0])]
     )
+    # A header may also begin with the array and the time.
+    header = header or len({cell for cell in whole[0].split(",") if cell[:1].isalpha() and kind_of(cell) == "text"}) > 1
     return not header and len(set(map(_array_of, whole))) <= min(_MOST_ARRAYS, len(whole) / 2)
 
 
