@@ -1,3 +1,3 @@
 """The firmware's version, which is the host package's."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
