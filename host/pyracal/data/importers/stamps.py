@@ -1,7 +1,6 @@
 """Turns the text of the time columns into seconds on the logger's own clock."""
 
 import re
-import time
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,9 +13,10 @@ from ...arrays import Floats, Integers, Mask
 from ...campaign import Data
 from ...campaign.values import parse_zone
 from ...errors import InputError
-from . import days, garbled
+from . import counted_times, days, garbled
 from .cells import INTERVAL, kind_of
 from .clock_numbers import H_MM, HHMM, HHMMSS, clock_seconds, named_notation, notation_of
+from .date_order import DateOrder
 from .formatted import Formatted, joined
 from .layout import Layout, folded
 from .numbers import cleaned
@@ -26,10 +26,7 @@ from .written import Written, as_numbers, dates_by_order, with_months
 MILLISECONDS = re.compile(r"ms|msecs?|millisec(ond)?s?")  # the name of a column
 DATE_AND_HOUR = r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])"  # as long as a Unix time
 _DATED = {"year", "doy", "year and doy"}
-_EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 _EARLIEST, _LATEST = -631152000, 4102444800  # 1950 and 2100
-_FAR_AHEAD = 2e9  # 2033. Digits of a date that are taken for a count mostly fall beyond it.
-_ASK_ORDER = 'set date_order = "dmy", "mdy" or "ymd"'
 
 
 @dataclass
@@ -80,8 +77,7 @@ class StampReader:
         known = named_parts(layout.names) if self._by_names else layout.parts
         self._parts = [known.get(index) for index in columns]
         self._typical: list[str] = []  # a cell of each column
-        self._orders: list[str] = []  # that the dates may be in; the first is the likelier
-        self._short_year = False
+        self._order = DateOrder(self._given, layout.name(columns[0]), self._refusal)
         self._walls: list[list[Floats]] = []  # for each chunk, by each order
         self._offsets: list[Floats | None] = []
         self._clocks: list[Floats] = []
@@ -129,7 +125,7 @@ class StampReader:
             raise InputError(f"{self._layout.where}: no complete rows of data")
         walls = [np.concatenate(parts) for parts in zip(*self._walls, strict=True)]
         self._walls.clear()
-        wall = walls[0] if len(walls) == 1 else self._in_order(walls)
+        wall = walls[0] if len(walls) == 1 else self._order.choose(walls)
         offset = np.concatenate([part for part in self._offsets if part is not None]) if self._zoned else None
         if self._clocks:
             wall = wall + self._clock_seconds(np.concatenate(self._clocks), wall, lines)
@@ -139,8 +135,9 @@ class StampReader:
         elif self._lacks == "year":
             days.check_one_year(wall, lines, self._layout)
         elif self._is_number:
-            self._check_is_count(wall)
-            wall = self._rounded(wall, lines) if self._is_day_number else wall
+            if problem := counted_times.why_no_count(wall, self._is_day_number):
+                raise self._refusal(f"{problem}; {garbled.ASK_FORMAT}")
+            wall = counted_times.rounded_day_numbers(wall, lines, self._layout) if self._is_day_number else wall
         self._check_zone_names()
         stray = np.zeros(len(wall), bool)
         stray[timed] = garbled.strays(wall if timed.all() else wall[timed])
@@ -163,7 +160,7 @@ class StampReader:
             return
         if self._keys.date:
             layout.note_unused("date", "its rows have dates of their own")
-        if order and order != (self._orders or ["ymd"])[0] and not (self._format and self._format.has("d")):
+        if order and order != (self._order.possible or ["ymd"])[0] and not (self._format and self._format.has("d")):
             layout.note_unused("date_order", f"a date such as {self._first[1]!r} shows its own order")
 
     def _check_zone_names(self) -> None:
@@ -174,16 +171,6 @@ class StampReader:
                 f"{self._layout.where}: its stamps change between {' and '.join(sorted(self._zone_names)[:4])}, so one"
                 ' offset cannot be right; give an IANA name, such as timezone = "Europe/Berlin"'
             )
-
-    def _check_is_count(self, wall: Floats) -> None:
-        """Refuse digits of a date and time that were taken for a count of days or seconds."""
-        some = wall[:5000]
-        leaps_at_sixty = len(some) > 20 and np.ptp(some // 100) > 0 and (some % 100 < 60).all()
-        if leaps_at_sixty and 0 < np.median(np.abs(np.diff(some))) <= 30 and not self._is_day_number:
-            raise self._refusal(f"is no Unix time, since its last two digits stay below 60; {garbled.ASK_FORMAT}")
-        if (usual := float(np.median(some))) > max(_FAR_AHEAD, time.time() + 366 * 86400):
-            year = 1970 + int(usual / 86400 / 365.25)
-            raise self._refusal(f"would lie in {year} as a count of days or seconds; {garbled.ASK_FORMAT}")
 
     def _notation(self, numbers: Floats, midnights: Floats) -> str:
         """Return the notation of a time of day in one number, with a note where it is a guess."""
@@ -267,7 +254,7 @@ class StampReader:
 
     @property
     def _is_day_number(self) -> bool:
-        return self._is_number and not as_numbers(pl.Series(self._typical[:1]))[0] > 1e8
+        return self._is_number and not as_numbers(pl.Series(self._typical[:1]))[0] > counted_times.LEAST_UNIX
 
     def _read(self, cells: list[pl.Series]) -> _Chunk:
         if self._format:
@@ -285,14 +272,14 @@ class StampReader:
         if self._is_split:
             return self._from_parts(cells)
         if self._is_number:
-            return _Chunk(*self._from_numbers(cells))
+            return self._from_count(np.sum([as_numbers(column) for column in cells], axis=0))
         if self._ten_digit_date:
             return self._from_text(cells[0].str.replace(*self._ten_digit_date))
         if len(cells) == 1:
             return self._from_text(cells[0].str.replace(f"^{INTERVAL.pattern}$", "$1"))
         if re.fullmatch(r"\d{5}", self._typical[0]):  # a spreadsheet's day number, beside a time of day
             chunk = self._with_clock("1970-01-01", cells, 1)
-            return chunk._replace(walls=[chunk.walls[0] + (as_numbers(cells[0]) - _EXCEL_EPOCH) * 86400])
+            return chunk._replace(walls=[chunk.walls[0] + (as_numbers(cells[0]) - counted_times.EXCEL_EPOCH) * 86400])
         return self._with_clock(cells[0].str.strip_suffix(" 00:00:00"), cells, 1)
 
     @cached_property
@@ -326,26 +313,11 @@ class StampReader:
             clock = _joined(cells, " ")
         return self._from_text(dates + " " + clock)
 
-    def _from_numbers(self, cells: list[pl.Series]) -> tuple[list[Floats], Floats | None]:
-        """A spreadsheet's day numbers, or Unix seconds or their thousandths, millionths or billionths."""
-        value = np.sum([as_numbers(column) for column in cells], axis=0)
+    def _from_count(self, counts: Floats) -> _Chunk:
         if self._is_day_number:
-            return [(value - _EXCEL_EPOCH) * 86400], None
+            return _Chunk([(counts - counted_times.EXCEL_EPOCH) * 86400])
         typical = as_numbers(pl.Series(self._typical[:1]))[0]
-        return [value / next((unit for unit in (1e9, 1e6, 1e3) if typical > 1e8 * unit), 1)], np.zeros(len(value))
-
-    def _rounded(self, seconds: Floats, lines: Integers) -> Floats:
-        """Day numbers are printed short, so a whole second comes back a little off."""
-        if (
-            np.abs(seconds / 86400 - np.round(seconds / 86400, 3)).max() < 1e-9
-            and (odd := np.round(seconds) % 60).any()
-        ):
-            raise InputError(
-                f"{self._layout.at(lines[np.flatnonzero(odd)[0]])}: its time is a day number rounded to minutes or"
-                " worse; export the times as dates, or with six decimals"
-            )
-        whole = len(seconds) < 2 or np.median(np.abs(np.diff(seconds))) > 0.9
-        return np.round(seconds, 0 if whole else 3)
+        return _Chunk([counted_times.unix_seconds(counts, typical)], np.zeros(len(counts)))
 
     def _settle_parts(self) -> None:
         """Give a part to each of the time columns whose name does not."""
@@ -388,9 +360,12 @@ class StampReader:
         clock, date = found.pop("hhmm", None), [part for part in self._parts if part in ("year", "month", "day")]
         if len(date) == 3 and "doy" not in found:
             numbers = [found.pop(part or "") for part in date]
-            self._orders = self._orders or self._orders_of_columns(numbers, "".join(str(part)[0] for part in date))
+            if not self._order.possible and self._by_names:
+                self._order.narrow_by_names(numbers, "".join(str(part)[0] for part in date))
+            elif not self._order.possible:  # without names, it is like a date in one column
+                self._order.narrow_by_date(*(re.sub(r"[.,]0*$", "", cell) for cell in self._typical[:3]))
             seconds = from_parts(found | {"year": np.full(len(cells[0]), 1970.0), "doy": np.ones(len(cells[0]))})
-            return _Chunk([day + seconds for day in dates_by_order(numbers, self._orders)], clock=clock)
+            return _Chunk([day + seconds for day in dates_by_order(numbers, self._order.possible)], clock=clock)
         if "doy" in found and "year" not in found:
             found["year"] = np.full(len(cells[0]), float(self._stated_year))
         elif "year" in found and len(self._typical[self._parts.index("year")]) < 3:
@@ -402,60 +377,13 @@ class StampReader:
             found["year"] = full_year(found["year"])
         return _Chunk([from_parts(found)], clock=clock)
 
-    def _orders_of_columns(self, numbers: list[Floats], named: str) -> list[str]:
-        """Return the orders that a date in three columns may be in. Without names, it is like a date in one."""
-        if not self._by_names:
-            return self._possible_orders(*(re.sub(r"[.,]0*$", "", cell) for cell in self._typical[:3]))
-        if self._given:
-            by_names, by_key = dates_by_order(numbers, [named, self._given])
-            if np.isfinite(by_key).sum() >= np.isfinite(by_names).sum() and (np.abs(by_key - by_names) > 0).any():
-                raise self._refusal(
-                    f'is in columns named in the order {named}, which contradicts date_order = "{self._given}";'
-                    " leave that out, or if the names are wrong, give time_format in its place"
-                )
-        return [named]
-
     def _from_text(self, text: pl.Series) -> _Chunk:
         written = Written(text)
-        if not self._orders and written.has_dates:
+        if not self._order.possible and written.has_dates:
             if not written.has_times:
                 raise self._refusal(f"has no time of day; list both columns in time = [...], or {garbled.ASK_FORMAT}")
-            self._orders = self._possible_orders(*written.usual_date)
-        return _Chunk(written.walls(self._orders or ["ymd"]), written.offsets)
-
-    def _possible_orders(self, first: str, second: str, third: str) -> list[str]:
-        """A month's name and a year of four digits show their own places, whatever `date_order` says."""
-        self._short_year = len(third) != 4
-        if first.startswith("m"):
-            return ["mdy"]
-        if len(first) == 4:
-            return ["ymd"]
-        if self._given == "ymd":
-            if not self._short_year:
-                raise self._refusal('ends its date with the year, which contradicts date_order = "ymd"')
-            return ["ymd"]
-        if second.startswith("m"):
-            return ["dmy"]
-        return ["mdy", "dmy"] if self._given == "mdy" else ["dmy", "mdy"]
-
-    def _in_order(self, walls: list[Floats]) -> Floats:
-        """Of day first and month first, the reading that more rows fit. A few stray rows prove nothing."""
-        by_order = dict(zip(self._orders, walls, strict=True))
-        proof = {
-            order: garbled.proof(wall, other) for order, wall, other in zip(by_order, walls, walls[::-1], strict=True)
-        }
-        best = max(proof, key=lambda order: proof[order])
-        if self._given:
-            if best != self._given:
-                raise self._refusal(f'begins dates that do not all fit date_order = "{self._given}"; they fit "{best}"')
-            return walls[0]
-        if proof[best] and (best == "mdy" or not self._short_year):
-            return by_order[best]
-        header = folded(self._layout.name(self._columns[0]))
-        stated = "dmy" if re.search(r"dd\Wmm", header) else "mdy" if re.search(r"mm\Wdd", header) else None
-        if not self._short_year and (stated or not (np.abs(walls[0] - walls[1]) > 0).any()):
-            return by_order[stated or "dmy"]
-        raise self._refusal(f"can be read two ways; {_ASK_ORDER}")
+            self._order.narrow_by_date(*written.usual_date)
+        return _Chunk(written.walls(self._order.possible or ["ymd"]), written.offsets)
 
 
 def _text_of(cells: list[pl.Series], row: int) -> str:
