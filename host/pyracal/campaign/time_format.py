@@ -28,7 +28,7 @@ _OTHERS = {
     "f": "0|[0-9]{3,9}",  # With no decimal mark in front, 5 may be five tenths or five thousandths.
 }
 _DIRECTIVE = re.compile(r"%[-_#0:369]?(\.f|.?)", re.DOTALL)
-_PIECE = re.compile(rf"(?:%[{''.join(DIGITS)}])+|[.,]%f|%.|[,;|]\s*|\s+|.", re.DOTALL)
+_PIECE = re.compile(rf"(?:%[{''.join(DIGITS)}])+|[.,]%f|\.%M(?![%.:])|%.|[,;|]\s*|\s+|.", re.DOTALL)
 # Each of these directives needs one of some others beside it.
 _NEEDS = {"I": "p", "p": "IH", "M": "HI", "S": "M", "f": "Ss", "d": "mb", "m": "d", "b": "d", "Y": "dj", "y": "dj"}
 
@@ -42,6 +42,8 @@ def _expression(piece: str) -> str:
         return f"(?P<{letters}>[0-9]{{{least},{most}}})"
     if piece[1:] == "%f":
         return "(?:[.,](?P<f>[0-9]+))?"
+    if piece == ".%M":  # A spreadsheet saves 10.10 as the number 10.1, which must not pass for 10:01.
+        return r"\.(?P<M>[0-9]{2})"
     if piece[0] == "%":
         return "%" if piece == "%%" else f"(?P<{letters}>{_OTHERS[letters]})"
     if piece[0] in ",;|":  # It may be the file's delimiter, and columns are joined by a space.

@@ -64,7 +64,9 @@ def notation_of(numbers: Floats, midnights: Floats, digits: int = 0) -> str:
         in_hundredths = has_fractions and not (np.round(100 * numbers[known], 6) % 1).any()
         choices = [DAYS] if largest <= 1 and has_fractions else [H_MM, HOURS] if in_hundredths else [HOURS]
     else:
-        choices = [usual] if np.isfinite(clock_seconds(numbers[known], usual)).all() else [usual, MINUTES, SECONDS]
+        # Some loggers write the full hour as minute 60, which shows no count.
+        fits = np.isfinite(clock_seconds(numbers[known], usual)) | (numbers[known] % 100 == 60)
+        choices = [usual] if fits.all() else [usual, MINUTES, SECONDS]
     if len(choices) == 1:
         return choices[0]
     return max(choices, key=lambda each: regularity(midnights + clock_seconds(numbers, each)))

@@ -19,7 +19,7 @@ from .formatted import Formatted, matching_columns
 from .garbled import ASK_FORMAT
 from .layout import Layout, folded
 from .parts import TIME_OF_DAY, has_full_year, named_parts, unnamed_parts
-from .stamps import DATE_AND_HOUR, MILLISECONDS, StampReader, Stamps
+from .stamps import DATE_AND_HOUR, StampReader, Stamps, finer_unit
 from .stated import zone_in_name, zone_in_titles
 
 _NAMED = r"(date|time|unix|epoch|datum|zeit)"
@@ -147,10 +147,10 @@ def _by_format(layout: Layout, keys: Data) -> list[int]:
     return runs[0] if runs else []
 
 
-def _with_milliseconds(layout: Layout, columns: list[int]) -> list[int]:
-    """Graphtec's loggers have a column for them, which matters once several rows share a second."""
+def _with_finer_column(layout: Layout, columns: list[int]) -> list[int]:
+    """Add a column of minutes, seconds or milliseconds, where several rows would share a time without it."""
     following = columns[-1] + 1
-    if not MILLISECONDS.fullmatch(folded(layout.name(following))):
+    if not finer_unit(layout, [*columns, following]):
         return columns
     stamps = {tuple(row[index] for index in columns) for row in layout.sample}
     finer = {tuple(row[index] for index in (*columns, following)) for row in layout.sample}
@@ -185,7 +185,7 @@ def time_columns(layout: Layout, keys: Data) -> list[int]:
         remedy = f"that fits time_format {keys.time_format!r}" if keys.time_format else f"in [[data]], or {ASK_FORMAT}"
         row = " ".join(layout.sample[0])[:60]
         raise InputError(f'{layout.where}: found no time column in {row!r}; name one with time = "..." {remedy}')
-    return found if keys.time_format else _with_milliseconds(layout, found)
+    return found if keys.time_format else _with_finer_column(layout, found)
 
 
 def _recognised(layout: Layout, keys: Data) -> list[int]:
@@ -316,9 +316,15 @@ def _settle_format(layout: Layout, chosen: list[int], keys: Data) -> None:
     if not keys.time_format or layout.times_rewritten:
         return
     layout.time_format = TimeFormat(keys.time_format)
+    dates = [at for at, kind in enumerate(_kinds(layout)) if kind == "date"]
+    if dates and not keys.time and not layout.time_format.has("djs"):
+        raise InputError(
+            f"{layout.where}: its rows have dates in column {layout.label(dates[0])}, which time_format leaves out;"
+            " it must describe all the time columns, joined by spaces"
+        )
     stored = r"\d{4}-\d\d-\d\d([ T][\d:.+Z-]+)?|\d\d:\d\d:\d\d(\.\d+)?"
     typed = layout.converted or layout.format == "xlsx"
-    if typed and all(_mostly(_column(layout, at), stored) for at in chosen):
+    if typed and set(chosen) - set(dates) and all(_mostly(_column(layout, at), stored) for at in chosen):
         if layout.format not in ("xlsx", "parquet") or chosen not in _formatted_columns(layout, keys):
             layout.time_format = None
             layout.note_unused("time_format", "its times are not stored as text")

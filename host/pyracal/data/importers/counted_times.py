@@ -21,9 +21,10 @@ def unix_seconds(counts: Floats, typical: float) -> Floats:
 def why_no_count(seconds: Floats, of_days: bool) -> str:
     """Return what shows that these were the digits of a date and time, and no count; or no text."""
     some = seconds[:5000]
-    leaps_at_sixty = len(some) > 20 and np.ptp(some // 100) > 0 and (some % 100 < 60).all()
-    if leaps_at_sixty and 0 < np.median(np.abs(np.diff(some))) <= 30 and not of_days:
-        return "is no Unix time, since its last two digits stay below 60"
+    if len(some) > 8 and np.ptp(some // 100) > 0 and (some % 100 < 60).all() and not of_days:
+        # At a longer step, a Unix time too can keep its last two digits. Those before them then run beyond 23.
+        if len(some) > 20 and 0 < np.median(np.abs(np.diff(some))) <= 30 or (some // 100 % 100 < 24).all():
+            return "is no Unix time, since its last two digits stay below 60"
     if (usual := float(np.median(some))) > max(_FAR_AHEAD, time.time() + 366 * 86400):
         return f"would lie in {1970 + int(usual / 86400 / 365.25)} as a count of days or seconds"
     return ""

@@ -24,6 +24,8 @@ def _cells(line: str, layout: Layout) -> list[str]:
 
 def _is_row(line: str, layout: Layout) -> bool:
     cells = _cells(line, layout)
+    if any(map(has_digit, layout.names[:1])) and set(cells) & set(_markers(layout)):  # a header may begin with the time
+        return False
     if any(map(is_time, cells[:3])) or bool(cells) and has_digit(cells[0]) and kind_of(cells[0]) != "text":
         return True
     usual = [(at, kind_of(cell)) for row in layout.sample[:1] for at, cell in enumerate(row) if has_digit(cell)][:4]

@@ -7,6 +7,7 @@ from ...errors import InputError
 from .layout import Layout
 
 ASK_FORMAT = 'say how the time is written, as in time_format = "%d.%m.%Y %H:%M:%S"'
+_IN_A_WORKBOOK = ". A workbook's date cells are read as %Y-%m-%d, so a column cannot mix them with dates as text"
 _DAY = 86400
 _LEAST_LEAP_S = 300
 _LONGEST_RUN = 3  # of stray rows
@@ -37,9 +38,10 @@ class Tally:
             raise InputError(f"{self._layout.at(self._first[0])}: {self._first[1]}{others}{remedy}")
 
     def _other_reading(self) -> str:
+        cells = _IN_A_WORKBOOK if self._layout.format == "xlsx" else ""
         if self._layout.time_format:
-            return 'it must describe all the time columns, joined by spaces. Is the time elsewhere? Set time = "..."'
-        return f'is the time elsewhere? Set time = "...". Or {ASK_FORMAT}'
+            return f'it must describe all the time columns, joined by spaces. Or set time = "..."{cells}'
+        return f'is the time elsewhere? Set time = "...". Or {ASK_FORMAT}{cells}'
 
     def report(self) -> None:
         if self._count:

@@ -80,7 +80,9 @@ def _holds_units(row: list[str], above: list[str], filled: int, time: int) -> bo
 def _describes(row: list[str], above: list[str], time: int) -> bool:
     """Whether `row` has statistics, serial numbers or the like, for the columns that a row above it names."""
     if time >= len(row) or _LABEL.match(row[time]):
-        return time < len(row) and _filled(above) >= _filled(row)
+        return time < len(row) and _filled(above) + (not any(above[time : time + 1])) >= _filled(row)
+    if _STATISTIC.fullmatch(row[time]) and all(kind_of(cell) == "number" for cell in row[time + 1 :] if cell):
+        return True
     if _names_time(row, time):
         return False
     if kind_of(row[time]) in ("date", "clock"):  # a remark with its time, or a second header

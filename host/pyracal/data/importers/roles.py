@@ -34,6 +34,7 @@ _OTHER_THING = (
     r"bat\w*|power|supply|vcc|vdd|logger|excitation|record|temp\w*|tmp|therm\w*|wind\w*|humid\w*|rh|press\w*|baro\w*|rain\w*"
     r"|height|zenith|azimuth|elevation|angle|sunshine|duration|status|state|inverter|offset|sensitivity|factor|vref|source|uncert\w*"
     r"|ws|wd|wdir|wspd|wnd|speed|spd|gust\w*|vel\w*|vane|anemo\w*|vento?|viento|mph|kmh|kph|knots|deg|snow\w*|precip\w*"
+    r"|direction"
 )
 _BEAM = r"dni|bni|direct|beam|dir|nip|chp|shp|pyrhel\w*|cavity|dn|bn|dire[ck]t\w+"
 _SKY = r"dhi|dif|diff|dh|diffus\w*|difusa|shaded"
@@ -92,6 +93,8 @@ def _is_radiometer(column: Column) -> bool:
     if column.unit:
         supply = unit_of(column) == "V" and (np.median(np.abs(values)) > 10 or len(values) > 10 and not np.ptp(values))
         return bool(unit_of(column)) and not supply
+    if _says(column, "dir") and values.min() >= 0 and 270 < values.max() <= 360:  # the wind's, in degrees
+        return False
     named = _says(column, _BEAM, _SKY, _TILTED, _GLOBAL, _REFERENCE, _TEST) or re.fullmatch(r"[tT]\d+", column.name)
     return bool(named or re.search(_MODEL, " ".join(_words(column))) or _words(column)[0:1] == ["sr"])
 

@@ -23,8 +23,13 @@ from .numbers import cleaned
 from .parts import TIME_OF_DAY, completed, from_parts, full_year, listed_parts, named_parts
 from .written import Written, as_numbers, dates_by_order, with_months
 
-MILLISECONDS = re.compile(r"ms|msecs?|millisec(ond)?s?")  # the name of a column
 DATE_AND_HOUR = r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])"  # as long as a Unix time
+# A last time column that refines the one before it: its name, that one's cells, its unit in seconds, and its range.
+_FINER = (
+    (r"ms|msecs?|millisec(ond)?s?", r".*", 0.001, 1000),
+    (r"sec(ond)?s?|ss", r"([^:]*[ T])?\d\d?:\d\d", 1, 61),
+    (r"min(ute)?s?", DATE_AND_HOUR, 60, 60),
+)
 _DATED = {"year", "doy", "year and doy"}
 _EARLIEST, _LATEST = -631152000, 4102444800  # 1950 and 2100
 
@@ -62,6 +67,22 @@ def _typical(cells: pl.Series) -> str:
     return some[forms.index(Counter(forms).most_common(1)[0][0])]
 
 
+def _several_a_day(text: pl.Series, order: str) -> bool:
+    """Return whether those cells are times in that order of the date, and less than a day apart."""
+    wall = Written(text).walls([order])[0]
+    return bool(np.isfinite(wall).mean() > 0.9 and np.nanmedian(np.abs(np.diff(wall, prepend=0))) < 86400)
+
+
+def finer_unit(layout: Layout, columns: list[int]) -> tuple[float, int] | None:
+    """Return the unit in seconds and the range of the last of those columns, if it only refines the one before it."""
+    if len(columns) > 1 and layout.sample:
+        name, before = folded(layout.name(columns[-1])), layout.sample[len(layout.sample) // 2][columns[-2]]
+        for names, cells, unit, limit in _FINER:
+            if re.fullmatch(names, name) and re.fullmatch(cells, before):
+                return unit, limit
+    return None
+
+
 class StampReader:
     """Takes the rows a chunk at a time. What only the whole table can show is settled in `finish`."""
 
@@ -69,10 +90,8 @@ class StampReader:
         self._layout, self._keys = layout, keys
         self._given = keys.date_order or layout.date_order
         self._format = layout.time_format
-        self._with_milliseconds = (
-            len(columns) > 1 and not self._format and bool(MILLISECONDS.fullmatch(folded(layout.name(columns[-1]))))
-        )
-        self._columns = columns = columns[:-1] if self._with_milliseconds else columns
+        self._finer = None if self._format else finer_unit(layout, columns)
+        self._columns = columns = columns[:-1] if self._finer else columns
         self._by_names = not set(columns) <= set(layout.parts)
         known = named_parts(layout.names) if self._by_names else layout.parts
         self._parts = [known.get(index) for index in columns]
@@ -94,9 +113,9 @@ class StampReader:
         walls, offset, clock = self._read(own)
         if clock is not None:
             walls = [wall + 0 * clock for wall in walls]
-        if self._with_milliseconds:
-            thousandths = as_numbers(cleaned(cells[-1]))
-            walls = [wall + np.where(thousandths < 1000, thousandths / 1000, np.nan) for wall in walls]
+        if self._finer:
+            (unit, limit), counts = self._finer, as_numbers(cleaned(cells[-1]))
+            walls = [wall + np.where(counts < limit, counts * unit, np.nan) for wall in walls]
         keep = np.zeros(len(lines), bool)
         for wall in walls:
             keep |= (wall >= _EARLIEST) & (wall < _LATEST)
@@ -229,24 +248,26 @@ class StampReader:
         return numeric or bool(_DATED & set(self._parts))
 
     @cached_property
-    def _ten_digit_date(self) -> tuple[str, str] | None:
-        """A pattern and its replacement that set date and time apart, where ten digits are not a Unix time."""
-        if len(self._columns) > 1 or not re.fullmatch(r"\d{10}", self._typical[0]):
+    def _date_in_digits(self) -> tuple[str, str] | None:
+        """A pattern and its replacement that set date and time apart, for digits that would be taken otherwise.
+
+        Ten would be taken for a Unix time, and twelve for a time to the minute, with its year in full.
+        """
+        if len(self._columns) > 1 or not re.fullmatch(r"\d{10}(\d\d)?", self._typical[0]):
             return None
         if re.search("unix|epoch", folded(self._layout.name(self._columns[0]))):
             return None
         cells = pl.Series([row[self._columns[0]] for row in self._layout.sample], dtype=pl.String)
-        order, short = self._keys.date_order, (r"^(\d{6})(\d{4})$", "$1 $2")
-        as_short = Written(cells.str.replace(*short)).walls([order or "ymd"])[0]
-        if order and np.isfinite(as_short).mean() > 0.9 and np.nanmedian(np.abs(np.diff(as_short, prepend=0))) < 86400:
-            return short
+        order, short = self._keys.date_order, (r"^(\d{6})(\d{4,6})$", "$1 $2")
+        if order and _several_a_day(cells.str.replace(*short), order):
+            return None if len(self._typical[0]) == 12 and _several_a_day(cells, "ymd") else short
         by_the_hour = cells.str.contains(f"^{DATE_AND_HOUR}$").sum() > 0.9 * len(cells)
         return (r"^(\d{8})(\d\d)$", "$1 $2:00") if by_the_hour else None
 
     @property
     def _is_number(self) -> bool:
         first = self._typical[0]
-        if self._format or self._is_split or self._is_time_of_day or self._ten_digit_date:
+        if self._format or self._is_split or self._is_time_of_day or self._date_in_digits:
             return False
         if re.fullmatch(r"(\d{5}|\d{10})[.,]\d+|\d[.,]\d+[eE]\+?\d+", first):
             return True
@@ -273,8 +294,8 @@ class StampReader:
             return self._from_parts(cells)
         if self._is_number:
             return self._from_count(np.sum([as_numbers(column) for column in cells], axis=0))
-        if self._ten_digit_date:
-            return self._from_text(cells[0].str.replace(*self._ten_digit_date))
+        if self._date_in_digits:
+            return self._from_text(cells[0].str.replace(*self._date_in_digits))
         if len(cells) == 1:
             return self._from_text(cells[0].str.replace(f"^{INTERVAL.pattern}$", "$1"))
         if re.fullmatch(r"\d{5}", self._typical[0]):  # a spreadsheet's day number, beside a time of day

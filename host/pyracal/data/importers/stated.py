@@ -16,6 +16,11 @@ _LABEL_END = r"\b(?: ?[\[(][^\])]*[\])])?[\"' \t]*[:=,;\t ][\"' \t:=,;]*"  # a u
 _SERIAL = r"(?<![a-z])(?:serial(?:[ _]?(?:number|no|nr))?\.?|s/n|sn(?![a-z]))"
 _SENSITIVITY = r"(?:sensitivity|responsivity|calibration (?:factor|constant))"
 _MICROVOLTS = r"[\[(]?[uµμ]V ?(?:/|per) ?\(?W"
+# What makes UTC or GMT another zone, and in which way is not sure: an offset that is spelt oddly, or summer time.
+_AFTER_UTC = re.compile(r"(?i)[\W_]*(daylight|summer|[bd]st|minus|plus|(0?[1-9]|1[0-4])(?![\da-z]))")
+_BEFORE_UTC = re.compile(r"(?i)(etc/|[-+](0?[1-9]|1[0-4])(:?\d\d)? ?)$")
+_HOUR_FRACTION = r",(?:5|25|75)(?![\w ])"
+_DASHES = str.maketrans("−–—", "---")
 _DAY = re.compile(
     r"(?<![\d.])(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/._]\d\d?[-/._]\d{4}|(?:19|20)\d{6})(?:(?!\d)|(?=\d{4,6}\b))"
 )
@@ -24,8 +29,11 @@ _DAY = re.compile(
 def zone_in_name(name: str) -> str | None:
     """The zone that a time column's name states, as in `Datetime_UTC` or `time (UTC+1)`."""
     offset = r"(?:([+-]) ?(0?\d|1[0-4])(?::?([0-5]\d))?(?![\d.,]))?"
-    match = re.search(rf"(?<![a-z])(?:utc|gmt)(?![a-z]) ?{offset}(.?)", name.lower().replace("−", "-"))
-    if not match or match[4] in ("+", "-"):
+    name = name.lower().translate(_DASHES)
+    match = re.search(rf"(?<![a-z])(?:utc|gmt)(?![a-z]) ?{offset}(?=(.?))", name)
+    if not match or match[4] in ("+", "-") or _BEFORE_UTC.search(name[: match.start()]):
+        return None
+    if not match[1] and _AFTER_UTC.match(name, match.end()):
         return None
     return offset_name((-60 if match[1] == "-" else 60) * (60 * int(match[2] or 0) + int(match[3] or 0)))
 
@@ -56,9 +64,12 @@ def _labelled(lines: list[str], label: str, value: str) -> re.Match[str] | None:
 
 
 def zone_in_titles(layout: Layout) -> str | None:
-    value = r"\(?((?:UTC|GMT)? ?[-+]\d\d?(?::?\d\d)?(?![\d.])|[a-z]+/[\w/+-]+|UTC(?! ?[-+−])|GMT(?! ?[-+−]))"
+    offset_form = rf"(?:UTC|GMT)? ?[-+]\d\d?(?::?\d\d)?(?![\d.]|{_HOUR_FRACTION})"
+    value = rf"\(?({offset_form}|[a-z]+/[\w/+-]+|(?:UTC|GMT)(?! ?[-+]))"
     lines = [line for line in _titles(layout) if not re.search(r"(?i)(local|site|station) time ?zone", line)]
-    match = _labelled(lines, ZONE_LABEL, value)
+    match = _labelled([line.translate(_DASHES) for line in lines], ZONE_LABEL, value)
+    if match and match[1].isalpha() and _AFTER_UTC.match(match.string, match.end()):
+        return None
     try:
         offset = parse_zone(match[1]).utcoffset(None) if match else None
     except ValueError:
