@@ -71,6 +71,8 @@ def test_unasked_the_station_records_no_such_temperature_and_says_why(station, p
     run = rig.runs()[0]
     bodies = details.columns(run).get(own_temperature("T1"), [])
     assert {reading.air for reading in run.readings} == {None} and np.isnan(bodies).all()
+    if place == "body":
+        assert "series resistor measures about" in str(measured(rig)["findings"])
 
 
 @pytest.mark.parametrize("place", PLACES)

@@ -185,7 +185,9 @@ def _response_findings(session: Session, ratio: Ratio, lost: int) -> list[Findin
     idle = [entry for entry in involved if response.has_temperature_response(entry)]
     if serials := ", ".join(entry.serial for entry in idle if not session.knows_temperature(entry)):
         text = f"A temperature response is given for {serials}, but the data hold no temperature to apply it with."
-        findings.append(Finding("no-temperature", text, advice="Name the temperature column in [[data]]."))
+        faults = [fault for _, code, fault in session.readings.events if code == "thermometer-fault"]
+        advice = f"The station logged: {faults[-1]}." if faults else "Name the temperature column in [[data]]."
+        findings.append(Finding("no-temperature", text, advice=advice))
     if lost:
         text = f"{lost} series were left out: their temperature is missing, or they lie beyond a response's table."
         findings.append(Finding("beyond-response", text))
