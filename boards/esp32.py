@@ -40,7 +40,7 @@ PINS = {
 
 
 def build(pins: dict[str, int]) -> Board:
-    remount(bdev)
+    remount(bdev, 256, 64)  # without PSRAM, the heap has no room for larger caches
     # SPI(1) would claim GPIO 12, which selects the flash voltage at boot.
     spi, i2c = buses(pins, 2, 0)
     # UART 2's default transmit pin, GPIO 17, may be the PSRAM's. GPIO 15 idles high, as a UART does.

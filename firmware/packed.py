@@ -11,6 +11,8 @@ import vfs
 
 _FILE = "/station.pack"
 
+open_file = open  # the station puts its own here, which works on a crowded heap
+
 
 class _Pack:
     """As much of a file system as importing needs."""
@@ -40,7 +42,7 @@ class _Pack:
 
     def open(self, path: str, mode: str) -> object:
         """Bytecode says itself where it ends."""
-        file = open(_FILE, "rb")
+        file = open_file(_FILE, "rb")
         file.seek(self._offset(path))
         return file
 
@@ -49,3 +51,7 @@ def mount() -> None:
     """A folder `station` of loose files still comes first."""
     vfs.mount(_Pack(), "/p")
     sys.path.insert(1, "/p")
+    # MicroPython's table of names grows by blocks of 4 kB, which a busy heap lacks. So the names of all that is loaded
+    # later are entered now, from a module that holds nothing else.
+    __import__("_names")
+    del sys.modules["_names"]

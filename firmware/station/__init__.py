@@ -20,9 +20,20 @@ def pins(defaults: dict[str, int]) -> dict[str, int]:
 
 def run(board: "Board") -> None:
     """Run until Ctrl-C. The board's watchdog is armed before anything else is loaded."""
+    import sys
+
     from . import heap
 
+    if "packed" in sys.modules:
+        sys.modules["packed"].open_file = heap.open_file  # type: ignore[attr-defined]
     heap.settle(True)
+    earlier = heap.loaded()
     from .app import App
 
-    App(board).run()
+    app = App(board)
+    from .campaign import pruning
+
+    heap.unload(pruning)
+    pruning.drop_constructors(earlier)
+    del pruning, earlier
+    app.run()

@@ -26,6 +26,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .console.commands import Group
     from .drivers.board import Board
+    from .rig.legacy import Legacy
     from .sequences.base import Base
 
 
@@ -38,7 +39,8 @@ class App:
         self._chips = chips = [Ads1263(board.spi, select) for select in board.selects]
         self._journal = journal = Journal(board.entropy())
         self._report = report = Events(journal, lambda: self._clock.stamp()).report
-        self._clock: Clock = Clock(Ds3231(board.i2c), gate, report)
+        self._clock_chip = Ds3231(board.i2c)
+        self._clock: Clock = Clock(self._clock_chip, gate, report)
         clock = self._clock
         clock.begin(journal.last_time)
         self._gains = Gains(len(chips))
@@ -47,7 +49,7 @@ class App:
         self._supervisor = Supervisor(board.watchdog.feed, resets, self._deadlines, gate, report, setups.make_safe)
         self._campaign = Campaign(setups, resets, clock, journal, gate, self._deadlines, self._supervisor.spawn, report)
         self._upload = Upload()
-        self._session = Session(board.port, gate, self._deadlines, Commands(self._commands, journal))
+        self._session = Session(board.port, gate, self._deadlines, Commands(self._commands, journal, self._campaign))
 
     def _commands(self, group: str) -> "Group":
         """A group of commands. Its code stays in memory only for as long as the object does."""
@@ -76,7 +78,7 @@ class App:
             from .console import checking
 
             heap.unload(checking)
-            celsius = Ds3231(self._board.i2c).celsius
+            celsius = self._clock_chip.celsius
             return checking.Checking(campaign, self._chips, self._gains, clock, celsius, journal, report)
         if group == "probing":
             from .console import probing
@@ -88,11 +90,12 @@ class App:
         heap.unload(manual)
         return manual.Manual(campaign, report)
 
-    def _equip(self, number: int, fresh: bool, text: str) -> "Base":
+    def _equip(self, number: int, fresh: bool, text: list[bytes], legacy: "Legacy | None", demands: list) -> "Base":
         from . import assembly
 
         heap.unload(assembly)
-        return assembly.Assembly(
+        self._board.watchdog.feed()  # after a refusal, a second set-up is built
+        made = assembly.Assembly(
             self._board,
             self._chips,
             self._gains,
@@ -103,7 +106,11 @@ class App:
             self._panel.cleaning,
             self._campaign.set_clock,
             self._report,
-        ).equip(number, fresh, text)
+        )
+        try:
+            return made.equip(number, fresh, text, legacy, demands)
+        finally:
+            heap.empty_class(assembly.Assembly)
 
     # Running.
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .measuring.bus import Bus
     from .motion.sun_sensor import SunSensor
     from .rig.details import Details
+    from .rig.legacy import Legacy
     from .sequences.base import Base
     from .storage.events import Report
     from .storage.gains import Gains
@@ -30,6 +31,17 @@ if TYPE_CHECKING:
     from .timing.deadlines import Deadlines
     from .timing.gate import Gate
     from .timing.gps import Gps
+
+
+def _demands(setup: "Setup") -> list:
+    """The method, and how many it has of each thing that takes heap. shortage.py has their names."""
+    instruments = setup.instruments
+    return [
+        setup.method,
+        len(instruments),
+        len([entry for entry in instruments if entry.node]),
+        len([entry for entry in instruments if entry.body]),
+    ] + [bool(part) for part in (setup.tracker, setup.shade, setup.turntable, setup.gps)]
 
 
 class Assembly:
@@ -50,29 +62,33 @@ class Assembly:
         self._clock, self._gate, self._deadlines = clock, gate, deadlines
         self._cleaning, self._set_clock, self._report = cleaning, set_clock, report
 
-    def _parse(self, number: int, fresh: bool, text: str) -> "Setup":
+    def _parse(self, number: int, fresh: bool, text: list[bytes]) -> "Setup":
         from .storage import configuration, fields
 
         heap.unload(configuration)
         heap.unload(fields)
         return configuration.read(number, fresh, text, len(self._chips))
 
-    def equip(self, number: int, fresh: bool, text: str) -> "Base":
+    def equip(self, number: int, fresh: bool, text: list[bytes], legacy: "Legacy | None", demands: list) -> "Base":
         """The sequence for a configuration, with its rig. It raises Refused where the board cannot run it.
 
+        It first fills `demands` with what takes heap, so that a MemoryError can be explained.
         The heap is settled between the steps, so that what lasts fills the holes of what does not.
         """
         setup = self._parse(number, fresh, text)
+        demands += _demands(setup)
         heap.settle(True)
         method = sequences.load(setup.method)
         method.check(setup)
         sun = Sun(setup.latitude, setup.longitude, setup.altitude)
         progress = Progress(setup, method.needs(setup), self._journal, sun)
+        if legacy:
+            legacy.hand_to(setup, progress)
         heap.settle(True)
-        sequence = method(self._rig(setup, sun, progress))
-        heap.settle(True)
-        sequence.reserve()
-        return sequence
+        rig = self._rig(setup, sun, progress)
+        if legacy:
+            legacy.hand_zero_to(rig.zero)
+        return method(rig)
 
     def _rig(self, setup: "Setup", sun: Sun, progress: Progress) -> Rig:
         clock, journal, report = self._clock, self._journal, self._report

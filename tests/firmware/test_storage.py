@@ -74,7 +74,12 @@ class TestSettings(unittest.TestCase):
         self.assertIn("thing", store.damaged)
 
     def test_progress_catches_up_with_the_journal(self):
-        journal, sun, setup, needs = filled(1), Sun(45, 0, 0), configuration.read(7, False, CONFIG, 1), Needs(15, 2, 7)
+        journal, sun, setup, needs = (
+            filled(1),
+            Sun(45, 0, 0),
+            configuration.read(7, False, [CONFIG.encode()], 1),
+            Needs(15, 2, 7),
+        )
         progress = Progress(setup, needs, journal, sun)
         for day, factor in enumerate((0.125, 0.25)):
             payload = records.series(7, 1, 21, [(factor, 0.001, bytes(3))])

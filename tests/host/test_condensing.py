@@ -4,13 +4,15 @@ import ast
 import datetime
 import logging
 import re
+from pathlib import Path
 
 import pytest
 
 from pyracal.bench import fetch
 from pyracal.resources import board_files
-from pyracal.station.flashing import renaming
+from pyracal.station.flashing import compiling, renaming
 from pyracal.station.flashing.condensing import condense, short_names
+from pyracal.station.flashing.interning import names_in_bytecode, with_names
 
 SOURCES = {name: path.read_text("utf-8") for name, path in board_files("pico").items() if name.startswith("station/")}
 PART = """\
@@ -88,6 +90,13 @@ def test_no_name_is_replaced_that_micropython_or_a_library_may_own():
         node for node in nodes if isinstance(node, ast.JoinedStr)
     ]
     assert sorted(set(chosen) & (reached & foreign_names() | keywords)) == []
+
+
+def test_names_can_be_added_to_bytecode():
+    bytecode = compiling.compile_source(b"first_name = len(second_name)", "part.py", Path("part.py"))
+    added = [b"x" * 200] + [b"name%d" % number for number in range(300)]  # each count takes two bytes
+    assert set(names_in_bytecode(bytecode)) == {b"part.py", b"first_name", b"second_name"}
+    assert names_in_bytecode(with_names(bytecode, added)) == names_in_bytecode(bytecode) + added
 
 
 def test_two_files_of_one_name_are_refused():

@@ -83,7 +83,10 @@ def write(flash, journal, flushes):
 
 
 def numbers_in(journal):
-    files = [(base, journal.read(base, 0, size)) for base, size in journal.segments()]
+    files = []
+    for base, size in journal.segments():
+        with journal.open_segment(base) as file:
+            files.append((base, file.read(size)))
     found = [(record.number, record.payload) for base, data in files for record in parse_segment(base, 0, data)[0]]
     assert all(payload == bytes([number % 251]) * RECORD for number, payload in found)
     return [number for number, _ in found]

@@ -64,6 +64,17 @@ def test_a_station_boots_from_a_flash_with_ranges_and_sensors_and_goes_on(tmp_pa
         assert {key: found[serial][key] for key in then} == pytest.approx(then, rel=1e-3), serial
 
 
+def test_a_station_boots_from_a_flash_with_a_compressed_configuration_and_goes_on(tmp_path):
+    sample = shutil.copytree(ROOT / "tests/samples/configuration-v3", tmp_path / "forty")
+    assert b'"format":3' in (sample / "flash/journal/00000001").read_bytes()
+    with booted(sample, MORNING) as (board, link), open_archive(sample / "demo.sqlite", create=True) as archive:
+        board.run(700)
+        assert not link.ask("status")["problems"] and not pull(link, archive).lost
+        assert runs_of(archive)[0].setup.config == json.loads((sample / "config.json").read_text("utf-8"))
+    found = calibrate(sample / "campaign.toml").to_dict()["instruments"]["CMP11 240040"]
+    assert found["series_used"] == 2 and found["sensitivity"] == pytest.approx(8.45, rel=1e-3)
+
+
 def test_a_station_boots_from_its_old_flash_and_goes_on(sample):
     with booted(sample, MORNING + DAY) as (board, link):
         status = link.ask("status")

@@ -2,15 +2,20 @@
 
 import copy
 import json
+import zlib
 from base64 import b64encode
 from binascii import crc32
 
 import pytest
 
-from helpers import HOUR, running
+from helpers import HOUR, REFERENCE, running, wired
 from pyracal import InputError
+from pyracal.bench.rp2040 import crowding
+from pyracal.data.archive.journal import Malformed
+from pyracal.data.archive.setups import Setup
 from pyracal.station.link import operations
-from pyracal.station.link.configuration import station_config
+from pyracal.station.link.configuration import MOST_BYTES, as_sent, station_config
+from pyracal.station.link.protocol import in_json
 
 EVERYTHING = {
     "thermometer": "thermistor",
@@ -74,6 +79,95 @@ def test_json_that_only_micropython_would_read_is_refused(rig):
         rig.link.ask(f"put {at} {b64encode(text[at : at + 150]).decode()}")
     with pytest.raises(InputError, match="not JSON"):
         rig.link.ask(f"configure {crc32(text):08x}")
+
+
+def test_forty_instruments_with_makers_serials_are_accepted_and_recorded(station):
+    tests = [
+        {"serial": f"CMP11 {240000 + channel}", "role": "test", "channel": channel, "sensitivity": 8 + channel / 100}
+        for channel in range(2, 41)
+    ]
+    rig = station(instrument=[REFERENCE | {"channel": 1}, *tests], station={"wiring": "pseudo-differential"})
+    config = station_config(rig.scenario.campaign)
+    assert len(in_json(config)) > MOST_BYTES
+    rig.power_cycle()
+    rig.runtime.run(70)
+    assert operations.configure(rig.link, rig.scenario.campaign) == rig.runs()[-1].setup.number
+    assert rig.runs()[-1].setup.config == config and rig.runs()[-1].readings
+
+
+def test_only_a_configuration_that_is_too_long_is_compressed(rig):
+    campaign = rig.scenario.campaign
+    config = station_config(campaign) | {"filler": ""}
+    config["filler"] = "é" + "x" * (MOST_BYTES - len(in_json(config)) - 2)
+    assert as_sent(campaign, config) == config and as_sent(campaign, config | {"a": 1})["format"] == 3
+
+
+def test_a_configuration_that_stays_too_long_is_refused_with_the_limit():
+    campaign = crowding.largest(random_letters=40)
+    with pytest.raises(InputError, match="a station holds 3,200; shorten the serials"):
+        as_sent(campaign, station_config(campaign))
+
+
+def test_the_longest_configuration_and_gains_share_one_record(station):
+    rig = station(instrument=wired(20))
+    rig.link.ask("stop")
+    for chip in range(1, 5):
+        gain = {"chip": chip, "ppm": -5000, "date": "2026-06-21", "source": '"' * 60}
+        rig.link.ask(f"gain {operations.upload(rig.link, gain)}")
+    with pytest.raises(InputError, match="control characters"):
+        rig.link.ask(f"gain {operations.upload(rig.link, gain | {'source': chr(1) * 60})}")
+    config = station_config(rig.scenario.campaign) | {"filler": ""}
+    config["filler"] = "€" * ((MOST_BYTES - len(in_json(config))) // 3)  # some are cut in two by the upload
+    rig.link.ask(f"configure {operations.upload(rig.link, config)}")
+    rig.link.ask("start")
+    rig.power_cycle()
+    rig.runtime.run(70)
+    assert rig.runs()[-1].setup.config == config and len(rig.runs()[-1].setup.gains) == 4
+
+
+@pytest.mark.parametrize("spoil", [lambda text: text[:-8], lambda text: "!" + text, lambda text: 5])
+def test_a_spoilt_compressed_configuration_is_refused_on_both_sides(rig, spoil):
+    text = b64encode(zlib.compress(in_json(station_config(rig.scenario.campaign)))).decode()
+    spoilt = {"format": 3, "zlib": spoil(text)}
+    with pytest.raises(InputError, match="zlib must be"):
+        rig.link.ask(f"configure {operations.upload(rig.link, spoilt)}")
+    with pytest.raises(Malformed, match="zlib"):
+        Setup.decode(in_json({"setup": 1, "gains": {}, "config": spoilt}))
+
+
+def test_a_stored_set_up_that_no_longer_fits_leaves_a_station_that_says_so(station):
+    rig = station("g167-sum")
+    rig.runtime.run(70)
+    rig.runtime.free_heap = 15000
+    rig.power_cycle()
+    (problem,) = rig.status()["problems"]
+    assert "too little memory for g167-sum with 5 instruments, a tracker, a shade" in problem
+    assert "2 kB short" in problem and "use fewer instruments" in problem
+    assert rig.runs()[-1].readings
+    rig.link.ask("stop")
+    rig.runtime.free_heap = 60000
+    operations.configure(rig.link, rig.scenario.campaign)
+    assert not rig.status()["problems"]
+
+
+def test_on_a_crowded_heap_an_instrument_can_be_taken_off_but_not_added(station):
+    rig = station(instrument=wired(5))
+    rig.link.ask("stop")
+    rig.runtime.free_heap, config = 8000, station_config(rig.scenario.campaign)
+    rig.link.ask(f"configure {operations.upload(rig.link, config | {'instruments': config['instruments'][:4]})}")
+    with pytest.raises(InputError, match="too little memory for iso9847-Ia with 5 instruments"):
+        operations.configure(rig.link, rig.scenario.campaign)
+    assert len(rig.status()["instruments"]) == 4
+
+
+def test_a_set_up_that_a_refusal_left_no_room_for_is_built_again_at_the_next_command(station):
+    rig = station(instrument=wired(5))
+    rig.link.ask("stop")
+    rig.runtime.free_heap, rig.scenario.campaign.cloud_threshold = 1000, 500
+    with pytest.raises(InputError, match="too little memory"):
+        operations.configure(rig.link, rig.scenario.campaign)
+    rig.runtime.free_heap = 8000
+    assert len(rig.status()["instruments"]) == 5 and not rig.status()["problems"]
 
 
 def test_measuring_an_absent_chip_leaves_no_problem(station):

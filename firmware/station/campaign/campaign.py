@@ -2,7 +2,9 @@
 
 import asyncio
 
+from .. import heap
 from ..errors import DeviceError, Refused
+from ..storage.pieces import checksum
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,6 +52,7 @@ class Campaign:
         self.settings = setups.settings
         self.problem = ""  # why the campaign, or a command by hand, could not go on
         self.zeroing = False
+        self.untidy = False  # a change has left a tight heap in small pieces, or no room to bring the old set-up back
         self.by_hand = ""  # the command by hand that is being carried out
         self._tasks: list[asyncio.Task] = []
         self._gps_task: asyncio.Task | None = None
@@ -89,14 +92,16 @@ class Campaign:
         if self._gps_task:
             self._gps_task.cancel()
             self._gps_task = None
+        had_one = bool(self.rig())
         try:
             change()
-        except Refused:
+        except (Refused, MemoryError):
             if not self._resets.safe_mode:
                 self._setups.load()
             raise
         finally:
             self.problem, rig = self._setups.problem, self.rig()
+            self.untidy = had_one and (heap.tight() or not rig)
             if rig and rig.gps:
                 self._gps_task = self._spawn(rig.gps.run)
 
@@ -105,9 +110,16 @@ class Campaign:
         if not self._resets.safe_mode:
             self._change(self._setups.load)
 
-    def configure(self, text: str) -> None:
+    def tidy(self) -> None:
+        """Build the set-up once more, now that the command which changed it has let go of the heap."""
+        try:
+            self.load()
+        finally:
+            self.untidy = False
+
+    def configure(self, text: list[bytes]) -> None:
         """Adopt a campaign. Sending the one in force changes nothing, and keeps its progress."""
-        if text == self.settings.text and self.rig():
+        if checksum(text) == checksum(self.settings.text) and self.rig():
             return
         self.idle()
         self._change(lambda: self._setups.replace(text))

@@ -7,6 +7,7 @@ memory at a time.
 
 import gc
 
+from .. import heap
 from ..errors import Refused
 
 TYPE_CHECKING = False
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Protocol
 
+    from ..campaign.campaign import Campaign
     from ..storage.journal import Journal
 
     class Group(Protocol):
@@ -45,14 +47,21 @@ def whole(text: str, low: int = 0, high: int = 0xFFFFFFFF) -> int:
 
 
 class Commands:
-    def __init__(self, load: "Callable[[str], Group]", journal: "Journal") -> None:
+    def __init__(self, load: "Callable[[str], Group]", journal: "Journal", campaign: "Campaign") -> None:
         self._load = load
         self._journal = journal
+        self._campaign = campaign
         self._loaded: tuple[str, Group] | None = None
+
+    def _unload(self) -> None:
+        """The task of a refused command can keep its group alive. A move by hand does still need its group."""
+        if self._loaded and self._loaded[0] != "manual":
+            heap.empty_class(type(self._loaded[1]))
+        self._loaded = None
 
     def _group(self, name: str) -> "Group":
         if not self._loaded or self._loaded[0] != name:
-            self._loaded = None  # its room may be needed
+            self._unload()  # its room may be needed
             gc.collect()
             self._loaded = (name, self._load(name))
             gc.collect()
@@ -64,6 +73,9 @@ class Commands:
         )
 
     async def execute(self, words: list[str]) -> object:
+        if self._campaign.untidy:
+            self._unload()
+            self._campaign.tidy()
         name = words[0].lower() if words else "help"
         if name == "help":
             return self._help()
@@ -74,7 +86,12 @@ class Commands:
         fewest, most, usage = group.USAGE[name]
         if not fewest <= len(words) - 1 <= most:
             raise Refused("usage: " + usage)
-        reply = await getattr(group, "do_" + name)(*words[1:])
+        earlier = heap.loaded() if name in ("selftest", "bus") else ()
+        try:
+            reply = await getattr(group, "do_" + name)(*words[1:])
+        finally:
+            for driver in heap.loaded_since(earlier) if earlier else ():  # the set-up has not been allowed their room
+                heap.unload(driver)
         if self._journal.next != stored:
             self._journal.flush()
         return reply

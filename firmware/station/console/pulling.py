@@ -4,6 +4,7 @@ from ..campaign.housekeeping import report_dropped
 from ..errors import Refused
 from ..sequences import METHODS
 from ..storage.frames import FORMAT
+from ..storage.pieces import PIECE, Long
 from ..version import VERSION
 from .commands import names, whole
 
@@ -53,8 +54,11 @@ class Pulling:
             "dropped": journal.dropped,
         }
 
-    async def do_read(self, base: str, offset: str, count: str) -> bytes:
-        return self._journal.read(whole(base), whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ))
+    async def do_read(self, base: str, offset: str, count: str) -> Long:
+        start, size = whole(offset, 0, 1 << 20), whole(count, 1, _MAX_READ)
+        with self._journal.open_segment(whole(base)) as file:
+            file.seek(start)
+            return Long([file.read(min(PIECE, size - at)) for at in range(0, size, PIECE)], True)
 
     async def do_confirm(self, identity: str, number: str) -> None:
         self._journal.confirm(identity, whole(number))

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 MAX_LINE = 240  # fits the ESP32's input buffer, even while a scan keeps us from reading
 _FRAMED = 64  # "@"
 _MADE_AS_SENT = "status"  # its reply is never whole in memory, so a repeat gets a fresh one
+_HARMLESS_TWICE = "status log hello segments read confirm start stop put selftest"
+_GIVING_WAY_MS = 1600  # the longest test of one wire
 
 
 class Session:
@@ -32,6 +34,7 @@ class Session:
         self._overflow = False
         self._last_request = b""
         self._last_answer: tuple[bool, object] = (True, None)
+        self._may_try_again = False
 
     async def run(self) -> None:
         while True:
@@ -76,11 +79,27 @@ class Session:
         elif line:
             if echo:
                 await self._outbox.send((echo,))
-            await self._outbox.send(await self._answer(line))
+            await self._reply(line)
             heap.settle(False)  # what the next command keeps then fills the holes
             await asyncio.sleep_ms(0)  # several lines may be waiting
 
+    async def _reply(self, line: bytes) -> None:
+        """On a tight heap, the wire test may hold the room that a command needs. It is then asked to give way."""
+        self._may_try_again = False
+        try:
+            return await self._outbox.send(await self._answer(line))
+        except MemoryError:
+            if not self._may_try_again:
+                raise
+        heap.wanted = True
+        try:
+            await asyncio.sleep_ms(_GIVING_WAY_MS)
+            return await self._outbox.send(await self._answer(line))
+        finally:
+            heap.wanted = False
+
     async def _execute(self, text: str) -> tuple[bool, object]:
+        self._may_try_again = not heap.wanted and text.partition(" ")[0].lower() in _HARMLESS_TWICE.split()
         await self._gate.wait()
         self._deadlines.expect("console")
         try:
@@ -91,6 +110,8 @@ class Session:
         except OSError as error:
             return False, "the flash failed: %s" % error
         except Exception as error:  # noqa: BLE001 - no line on the console may bring the station down
+            if self._may_try_again and isinstance(error, MemoryError):
+                raise
             return False, "that failed: %r" % error
         finally:
             self._deadlines.dismiss("console")

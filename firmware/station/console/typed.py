@@ -3,7 +3,7 @@
 from ..drivers.ds3231 import to_calendar
 from ..errors import Refused
 from ..storage.diagnostics import borrow_datetime
-from ..storage.pieces import Generator, in_base64
+from ..storage.pieces import Generator, Long
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,8 +14,8 @@ _UNIX_ORDINAL = 719163  # of 1970-01-01; `timestamp()` would follow the port's e
 
 def reply(good: bool, value: object) -> "Iterator[bytes]":
     yield b"\r\n"
-    if isinstance(value, bytes) and value:
-        yield from in_base64(value)
+    if isinstance(value, Long):
+        yield from value.encoded()
         yield b"\r\n"
         return
     for line in _lines(value or "ok") if good else ("error: %s" % value,):

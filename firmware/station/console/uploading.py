@@ -2,7 +2,9 @@
 
 import json
 
+from .. import heap
 from ..errors import Refused
+from ..storage.pieces import as_text
 from .commands import whole
 
 TYPE_CHECKING = False
@@ -43,22 +45,27 @@ class Uploading:
 
     async def do_gain(self, check: str) -> None:
         """Later readings belong to a new set-up."""
-        text = self._upload.take(check)
+        text = as_text(self._upload.take(check))
         self._campaign.idle()
         self._report("gain", self._gains.adopt(text))
         self._campaign.renumber(False)
 
     async def do_align(self, check: str) -> None:
-        text, tracker = self._upload.take(check), self._campaign.configured().fixtures.tracker
+        text, tracker = as_text(self._upload.take(check)), self._campaign.configured().fixtures.tracker
         self._campaign.idle()
         if not tracker:
             raise Refused("the campaign has no tracker under [station]")
-        tracker.align(text)
+        from ..storage import fields
+
+        try:
+            tracker.align(text)
+        finally:
+            heap.unload(fields)
         self._report("aligned", text)
 
     async def do_note(self, check: str) -> None:
         try:
-            text = json.loads(self._upload.take(check))
+            text = json.loads(as_text(self._upload.take(check)))
         except ValueError:
             text = None
         if not isinstance(text, str) or len(text.encode()) > 500:

@@ -70,6 +70,8 @@ def parse(asked: bytes, heard: bytes) -> tuple[int, bytes]:
 class Master:
     """One request at a time. It waits only through `pause`, so its owner decides when it may run."""
 
+    __made_later__ = True
+
     def __init__(self, line: "Rs485", timeout_ms: int, pause: "Callable[[int], Awaitable[None]]") -> None:
         self._line = line
         self._timeout_ms = timeout_ms

@@ -18,6 +18,8 @@ class RatioSeries:
     each reading, so an early outlier cannot condemn the good readings that follow it.
     """
 
+    __made_later__ = True
+
     def __init__(self, references: array, tests: array, limit_percent: int = 2) -> None:
         """It keeps its readings in those two columns. Series that are given the same values can share one."""
         self._limit = limit_percent

@@ -116,3 +116,5 @@ async def test(
             if await _test_one(chip, leads, index, instrument, report) and weighs:
                 await _weigh(chip, setup, index, note)
         leads.waiting -= 1
+        if heap.wanted:
+            return

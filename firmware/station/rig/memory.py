@@ -11,13 +11,13 @@ if TYPE_CHECKING:
 
 class Memory:
     def __init__(self, setup: "Setup") -> None:
-        self._values: dict[str, Any] = store.load_for(setup, "memory") or {"setup": setup.number}
+        self.values: dict[str, Any] = store.load_for(setup, "memory") or {"setup": setup.number}
 
     def get(self, key: str, default: "Any" = None) -> "Any":
-        return self._values.get(key, default)
+        return self.values.get(key, default)
 
     def remember(self, *pairs: "Any") -> None:
         """Key, value, key, value, ...: all are stored, or none."""
         for at in range(0, len(pairs), 2):
-            self._values[pairs[at]] = pairs[at + 1]
-        store.save("memory", self._values)
+            self.values[pairs[at]] = pairs[at + 1]
+        store.save("memory", self.values, large=True)

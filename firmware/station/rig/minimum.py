@@ -42,6 +42,8 @@ class Needs:
 class Taken:
     """The circumstances of one series."""
 
+    __made_later__ = True
+
     def __init__(self, time: int, day: int, elevation: float, parts: int, warm: bool, rotation: int) -> None:
         self.time = time
         self.day = day
@@ -52,13 +54,15 @@ class Taken:
 
 
 class Coverage:
+    __made_later__ = True
+
     def __init__(self, saved: "list[list[int]] | None" = None) -> None:
-        self._counts = saved[0] if saved else list(_NOTHING)
-        self._at_homing = saved[1] if saved else []
+        self._counts = list(saved[0] if saved else _NOTHING)  # a copy has no spare places
+        self._at_homing = tuple(saved[1]) if saved else ()
         # For the night's zero, then the capped one, in minutes: the last, and the first series that lacks one.
         self._zeros = saved[2] if saved else [0, 0, 0, 0]
 
-    def saved(self) -> list[list[int]]:
+    def saved(self) -> list:
         return [self._counts, self._at_homing, self._zeros]
 
     def assume(self, series: int, days: int, last_day: int) -> None:
@@ -100,7 +104,7 @@ class Coverage:
         """The host leaves out everything between the last good homing and a slip."""
         if slipped:
             self._counts = list(self._at_homing or _NOTHING)
-        self._at_homing = list(self._counts)
+        self._at_homing = tuple(self._counts)
 
     def lacks_zero(self, wanted: str, now: int) -> str:
         """`wanted` is the campaign's kind of zero. Given the choice, the host takes the nights."""

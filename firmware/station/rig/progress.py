@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from .. import heap
 from ..storage import records, store
 from ..timing.sun import LOWEST_USABLE
 from .minimum import AFTERNOON, MORNING, NOON, Coverage, Taken
@@ -21,6 +22,8 @@ _PAUSE_DAYS = 44  # the host takes readings further apart for two campaigns
 
 class Tally:
     """One test instrument's series so far."""
+
+    __made_later__ = True
 
     def __init__(self, saved: list | None = None) -> None:
         saved = saved or [0, 0.0, 0.0, 0, 0, 0, None]
@@ -122,8 +125,9 @@ class Progress:
         return ""
 
     def save(self) -> None:
-        tallies = (tally.saved() for tally in self.tallies)
+        tallies = [tally.saved() for tally in self.tallies]
         store.save(
             "progress",
             {"setup": self._setup.number, "journal": self._journal, "number": self._number, "tallies": tallies},
+            large=not heap.roomy(),
         )

@@ -30,7 +30,7 @@ class Recorder:
         if self._described != time // 86400:
             # Daily, so that readings stay decodable when an older copy is damaged or freed.
             head = json.dumps({"setup": self._setup.number, "firmware": VERSION, "gains": self._gains.stored})
-            parts = ((head[:-1] + ', "config": ').encode(), self._setup.text.encode(), b"}")
+            parts = [(head[:-1] + ', "config": ').encode()] + self._setup.text + [b"}"]
             if not self._journal.append(records.SETUP, time, *parts):
                 return 0
             self._journal.append(records.ZERO, time, self._zero_payload(zero))

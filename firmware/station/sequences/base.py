@@ -8,7 +8,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from ..rig.memory import Memory
     from ..rig.rig import Rig
     from ..storage.setup import Setup
 
@@ -50,7 +49,7 @@ class Base:
     def needs(setup: "Setup") -> Needs:
         return Needs(1)
 
-    def inherit(self, memory: "Memory", places: list[int]) -> None:
+    def inherit(self, memory: dict, places: list[int]) -> None:
         """Take over an earlier set-up's memory. `places` has each test instrument's place in that, or -1."""
 
     def most_readings(self) -> int:
@@ -61,6 +60,10 @@ class Base:
         """Make the series' buffers, once. So a set-up that is too large fails when it is configured."""
         shared = column(self.most_readings())
         self._reserved = [self.new_series(shared, column(len(shared))) for _ in self.rig.tests]
+
+    def growth(self) -> int:
+        """Return the bytes of heap that a whole campaign adds to those taken when it was configured."""
+        return 100 * len(self.rig.tests) + (1500 if self.rig.details else 0)  # the latter have a task of their own
 
     def new_series(self, shared: "array", own: "array") -> RatioSeries:
         return RatioSeries(shared, own, self.limit_percent)

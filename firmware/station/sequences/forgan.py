@@ -12,7 +12,6 @@ from .beam import Beam
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..rig.memory import Memory
     from ..rig.rig import Rig
     from ..storage.setup import Setup
     from .outdoor import Position
@@ -42,7 +41,7 @@ class Sequence(Beam):
         needs.half_way = False
         return needs
 
-    def inherit(self, memory: "Memory", places: list[int]) -> None:
+    def inherit(self, memory: dict, places: list[int]) -> None:
         """The period stays. A newcomer, or one on the other side of its pair, has nothing from the first."""
         columns = [2 + place if place >= 0 and (place - test) % 2 == 0 else 0 for test, place in enumerate(places)]
         if any(columns):
@@ -52,6 +51,10 @@ class Sequence(Beam):
             self.rig.memory.remember("table", table, "second", memory.get("second"), "due", memory.get("due"))
             self.rig.memory.remember("spans", memory.get("spans"))
             self.state = flags.SECOND if memory.get("second") else 0
+
+    def growth(self) -> int:
+        """The table gets an entry for each bin above 18°, before noon and after it."""
+        return super().growth() + 2 * 72 // _BIN * (112 + 4 * len(self.rig.tests))
 
     async def run(self) -> None:
         if self.rig.fixtures.disc:

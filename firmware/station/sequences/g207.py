@@ -17,6 +17,9 @@ def _range(values: list[int]) -> float:
 
 
 class Sequence(Indoor):
+    def growth(self) -> int:
+        return super().growth() + 2 * _READINGS * (32 + 4 * len(self.rig.codes))  # a run's rows, raw and net
+
     @staticmethod
     def check(setup: "Setup") -> None:
         need_roles(setup, "reference")

@@ -42,6 +42,9 @@ class Sequence(Base):
     def needs(setup: "Setup") -> Needs:
         return Needs(0)
 
+    def growth(self) -> int:
+        return 250 * len(self.rig.codes)  # a minute's samples, and their summary
+
     def daily_bytes(self) -> int:
         return 1440 * (17 + 13 * len(self.rig.codes)) + (self.rig.details.daily_bytes(1440) if self.rig.details else 0)
 

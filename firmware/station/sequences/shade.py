@@ -10,7 +10,6 @@ from .beam import BEAM_SHARE, Beam
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..rig.memory import Memory
     from ..storage.setup import Setup
     from .outdoor import Position
 
@@ -29,11 +28,14 @@ class Sequence(Beam):
         needs.rotations = True
         return needs
 
-    def inherit(self, memory: "Memory", places: list[int]) -> None:
+    def inherit(self, memory: dict, places: list[int]) -> None:
         """A newcomer has the response times measured again."""
         known = memory.get("response")
         responses = [known[place] for place in places] if known and min(places) >= 0 else []
         self.rig.memory.remember("response", responses, "rotation", memory.get("rotation", 0), "due", memory.get("due"))
+
+    def growth(self) -> int:
+        return super().growth() + 42 * (64 + 4 * len(self.rig.tests))  # the scans that show the response times
 
     def most_readings(self) -> int:
         return _LONGEST_S // 120

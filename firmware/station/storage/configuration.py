@@ -6,17 +6,25 @@ from .. import heap
 from ..errors import Refused
 from .fields import Fields, parse
 from .inputs import Input, Wiring
+from .pieces import as_text
 from .setup import Altazimuth, Disc, Divider, Instrument, Quadrants, Setup
 
 FORMAT = 2
+_COMPRESSED = 3  # a format that holds one of the others
 _ROLES = ("test", "reference", "pyrheliometer", "diffuse", "pyrgeometer")
 
 
-def read(number: int, fresh: bool, text: str, chips: int) -> Setup:
+def read(number: int, fresh: bool, text: list[bytes], chips: int) -> Setup:
     """For a board with that many chip selects. Keys that it does not know are passed over."""
-    fields, setup = parse(text, "the configuration"), Setup()
-    if fields.whole("format", 1, 1000) > FORMAT:
-        raise Refused("this firmware reads configuration format %d at most; update it" % FORMAT)
+    fields, setup = parse(as_text(text), "the configuration"), Setup()
+    version = fields.whole("format", 1, 1000)
+    if version > _COMPRESSED:
+        raise Refused("this firmware reads configuration format %d at most; update it" % _COMPRESSED)
+    if version == _COMPRESSED:
+        from . import compressed
+
+        heap.unload(compressed)
+        fields = parse(compressed.expand(fields.text("zlib", 4095)), "the configuration")
     setup.number, setup.fresh, setup.text = number, fresh, text
     _read_method(fields, setup)
     _read_site(fields, setup)

@@ -6,11 +6,14 @@ Nothing on the sampling path needs them. `datetime` takes 15 kB of heap, so it i
 import os
 import sys
 
+from .. import heap
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _KEPT = 20
+_KEPT_WHEN_TIGHT = 8
 
 recent: list[str] = []  # the newest messages; never printed unasked, as a host may not be reading
 
@@ -19,7 +22,7 @@ class _Recent:
     def write(self, text: str) -> None:
         if text.strip():
             recent.append(text.strip())
-            del recent[:-_KEPT]
+            del recent[: -(_KEPT_WHEN_TIGHT if heap.tight() else _KEPT)]
 
     def flush(self) -> None:
         pass

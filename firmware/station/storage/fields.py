@@ -83,10 +83,10 @@ def parse(text: str, name: str) -> Fields:
         table = json.loads(text)
     except ValueError:
         table = None
-    if table is None or sum([_separators(piece) for piece in in_json(table)]) != _separators(text.encode()):
+    if table is None or sum([_separators(piece.decode()) for piece in in_json(table)]) != _separators(text):
         raise Refused("%s is not JSON of the expected form" % name)
     return Fields(table, name)
 
 
-def _separators(text: bytes) -> int:
-    return text.count(b",") + text.count(b":")
+def _separators(text: str) -> int:
+    return text.count(",") + text.count(":")

@@ -1,11 +1,15 @@
 """Each chip's gain correction, as measured against a known voltage."""
 
+import json
+
 from ..errors import Refused
 from . import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_MOST_BYTES = 800  # they share a journal record with the configuration
 
 
 class Gains:
@@ -33,6 +37,10 @@ class Gains:
         date, source = fields.text("date", 10), fields.text("source", 60, "")
         if len(date) != 10:
             raise Refused("write the date as 2026-06-21")
-        self.stored[str(chip)] = {"ppm": ppm, "date": date, "source": source}
+        stored = dict(self.stored)
+        stored[str(chip)] = {"ppm": ppm, "date": date, "source": source}
+        if len(json.dumps(stored).encode()) > _MOST_BYTES:
+            raise Refused("write the source without control characters")
+        self.stored = stored
         store.save("gains", self.stored)
         return "chip %d: %d ppm" % (chip, ppm)

@@ -7,6 +7,8 @@ from ..errors import Refused
 class Input:
     """`chip` counts from 0. `mux` selects the signal and its range. A digital sensor has channel 0 on chip -1."""
 
+    __made_later__ = True
+
     def __init__(self, channel: int, chip: int, pin: int, other_pin: int) -> None:
         self.channel = channel
         self.chip = chip
@@ -19,6 +21,8 @@ class Input:
 
 class Wiring:
     """Channels count from 1: five pairs of pins to a chip, or ten pins against AINCOM."""
+
+    __made_later__ = True
 
     def __init__(self, differential: bool, chips: int) -> None:
         self.differential = differential

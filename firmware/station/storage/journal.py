@@ -149,7 +149,7 @@ class Journal:
             return
         began = ticks_ms()
         if not self._file:  # it stays open, as finding it again costs more than the write
-            self._file = open(frames.path(self._base), "ab")
+            self._file = heap.open_file(frames.path(self._base), "ab")
         for piece in self._pending:
             self._file.write(piece)
         self._file.flush()
@@ -174,12 +174,10 @@ class Journal:
         """Base and size in bytes of each segment, oldest first."""
         return [(base, os.stat(frames.path(base))[6]) for base in self._bases]
 
-    def read(self, base: int, offset: int, count: int) -> bytes:
+    def open_segment(self, base: int) -> "BinaryIO":
         if base not in self._bases:
             raise Refused("there is no segment %d" % base)
-        with open(frames.path(base), "rb") as file:
-            file.seek(offset)
-            return file.read(count)
+        return heap.open_file(frames.path(base), "rb")
 
     def erase(self, feed: "Callable[[], None]", entropy: bytes) -> None:
         """Oldest first, so that a power cut leaves a shorter journal and no reused number."""

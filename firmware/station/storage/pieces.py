@@ -1,29 +1,45 @@
 """JSON in small pieces. A heap that is half empty may still have no room for one long string."""
 
 import json
-from binascii import b2a_base64
+from binascii import b2a_base64, crc32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from typing import Any
 
-_SLICE = 192  # as base64, these bytes just fill the console's buffer
+PIECE = 189  # a multiple of 3, so that the pieces' base64 can be joined; it just fills twelve blocks of heap
 Generator = type(item for item in range(0))
 
 
-def in_base64(data: bytes) -> "Iterator[bytes]":
-    for at in range(0, len(data), _SLICE):
-        yield b2a_base64(data[at : at + _SLICE])[:-1]
+class Long:
+    """A JSON string that is kept in pieces: binary ones, written as base64, or whole characters in UTF-8."""
+
+    __made_later__ = True
+
+    def __init__(self, parts: list[bytes], binary: bool) -> None:
+        self._parts, self._binary = parts, binary
+
+    def encoded(self) -> "Iterator[bytes]":
+        for part in self._parts:
+            yield b2a_base64(part)[:-1] if self._binary else json.dumps(part.decode())[1:-1].encode()
 
 
-def _slices(text: str) -> "Iterator[bytes]":
-    for at in range(0, len(text), _SLICE):
-        yield json.dumps(text[at : at + _SLICE])[1:-1].encode()
+def checksum(parts: "Iterable[bytes]") -> int:
+    """Return the CRC-32 of the parts together."""
+    check = 0
+    for part in parts:
+        check = crc32(part, check)
+    return check
+
+
+def as_text(parts: list[bytes]) -> str:
+    """Join parts that each hold whole characters."""
+    return "".join([part.decode() for part in parts])
 
 
 def in_json(value: "Any") -> "Iterator[bytes]":
-    """Bytes become base64 text, and a generator a list. Each item of a list is one piece, so it must be small."""
+    """A generator becomes a list. Each item of a list is one piece, so it must be small."""
     if isinstance(value, dict) and value:
         lead = "{"
         for key in value:
@@ -31,9 +47,9 @@ def in_json(value: "Any") -> "Iterator[bytes]":
             yield from in_json(value[key])
             lead = ", "
         yield b"}"
-    elif isinstance(value, bytes) or isinstance(value, str) and len(value) > _SLICE:
+    elif isinstance(value, Long):
         yield b'"'
-        yield from in_base64(value) if isinstance(value, bytes) else _slices(value)
+        yield from value.encoded()
         yield b'"'
     elif isinstance(value, Generator) or isinstance(value, list) and value and not isinstance(value[0], (int, float)):
         yield b"["

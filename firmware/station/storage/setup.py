@@ -59,7 +59,7 @@ class Disc:
 class Setup:
     number: int
     fresh: bool  # it has only just got its number, so nothing that is stored belongs to it
-    text: str  # as it was sent, for the journal
+    text: list[bytes]  # as it was sent, for the journal
 
     method: str
     sky: str

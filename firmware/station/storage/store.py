@@ -7,7 +7,8 @@ import json
 import os
 from binascii import crc32
 
-from .pieces import in_json
+from .. import heap
+from .pieces import checksum, in_json
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def _head(check: int) -> bytes:
 def load(name: str) -> "Any":
     """The stored value, or None where the file is absent or damaged."""
     try:
-        with open(name + ".set", "rb") as file:
+        with heap.open_file(name + ".set", "rb") as file:
             head, check = file.readline(), 0
             while piece := file.read(256):
                 check = crc32(piece, check)
@@ -51,10 +52,9 @@ def save(name: str, value: object, large: bool = False) -> None:
 
     The text of a large one is made twice, so that it is never whole in the heap. It may hold no generator.
     """
-    kept, check = [] if large else list(in_json(value)), 0
-    for piece in kept or in_json(value):
-        check = crc32(piece, check)
-    with open("new.tmp", "wb") as file:
+    kept = [] if large else list(in_json(value))
+    check = checksum(kept or in_json(value))
+    with heap.open_file("new.tmp", "wb") as file:
         file.write(_head(check) + b"\n")
         for piece in kept or in_json(value):
             file.write(piece)

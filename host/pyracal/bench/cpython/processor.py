@@ -12,6 +12,7 @@ from ..flash import Flash
 from ..wiring import Bench
 from .chips import CHIPS
 from .console import Console
+from .deflate import deflate_module
 from .files import Files
 from .importer import Importer
 from .loop import Loop
@@ -35,6 +36,7 @@ class Processor:
         self.chip = CHIPS[bench.board]
         self.console = Console(self.chip, self.spend)
         self.libraries = True  # whether logging and datetime are installed
+        self.free_heap = 60000  # what `gc.mem_free` says; no allocation fails here
         self.first_tick = 0  # `ticks_ms` at boot; set it high to see it wrap
         self.crystal_error = 20e-6
         self.powered = self.alive = self.cold = False
@@ -186,7 +188,8 @@ class Processor:
         poller = SimpleNamespace(register=lambda *_: None, poll=lambda _: [1] * console.waiting())
         self.modules = {
             "asyncio": loop.module(),
-            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0, threshold=lambda _: None),
+            "deflate": deflate_module(),
+            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: self.free_heap, threshold=lambda _: None),
             "machine": machine_module(self),
             "micropython": SimpleNamespace(const=lambda value: value),
             "onewire": onewire_module(self),

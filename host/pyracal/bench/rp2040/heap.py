@@ -6,6 +6,8 @@ import re
 from .emulator import Emulator
 
 ESP32_HEAP = 166000  # bytes free at boot, without PSRAM
+# Calculated: it mounts its flash again, with two caches of 1,024 bytes. Each open file has one more, as on a Pico.
+ESP32_CACHES = 2400
 _PROBE_PIN = 28  # no function has it
 
 _BOOT = """\
@@ -22,11 +24,25 @@ _taken = bytearray(max(0, gc.mem_free() - %d))
 # What micropython-lib's logging and datetime were measured to take. Their stand-in takes all of it, all the time.
 _LIBRARIES_HEAP = 5408 + 15248
 _LIBRARIES_FLASH = 16000
+# It does pass messages on, as the station keeps those in the heap.
+_LOGGING = """\
+room, INFO = bytearray(%d), 20
+class Formatter:
+    def __init__(self, stream):
+        self.stream = stream
+    def setLevel(self, _):
+        pass
+    def info(self, _, text):
+        self.handlers[0].stream.write("INFO " + text)
+    setFormatter, warning = setLevel, info
+getLogger = StreamHandler = Formatter
+"""
+_LOGGING_HEAP = 800  # about what that code takes itself
 
 
 def stand_in_libraries() -> dict[str, bytes]:
     """Files that take the room of `logging` and `datetime`, by their path on the board."""
-    logging = f"import sys\nsys.modules['room'] = bytearray({_LIBRARIES_HEAP})\nraise ImportError\n"
+    logging = _LOGGING % (_LIBRARIES_HEAP - _LOGGING_HEAP)
     return {"lib/logging.py": logging.encode(), "lib/room": random.Random(0).randbytes(_LIBRARIES_FLASH)}
 
 

@@ -1,6 +1,7 @@
 """A host that keeps asking an emulated station while it measures."""
 
 import random
+import re
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,32 +10,53 @@ from typing import Any
 from ... import loading
 from ...calibration.methods import METHODS
 from ...campaign import Campaign
+from ...campaign.modbus import Sensor
 from ...campaign.write import to_toml
 from ...data.archive.runs import runs_of
 from ...data.archive.store import Archive, open_archive
+from ...errors import InputError
 from ...station.link import operations
-from ...station.link.protocol import Link
+from ...station.link.protocol import Link, Refusal
 from ...station.link.pull import pull
 from .. import demo, scenario
 from ..cpython import Processor
 from ..flash import Flash
+from ..runtime import BenchPort
 from . import heap, images
 from .emulator import Emulator
 
 COMMANDS = ("status", "typed status", "pull", "selftest", "configure")
-_BREAKS_A_SERIES = ("selftest", "configure")
-_MORNING = demo.START + 9 * 3600
+FURTHER_COMMANDS = ("stop", "reboot", "notes", "too large")
+_BREAKS_A_SERIES = ("selftest", "configure", "stop", "reboot", "too large")
+_SHORT_OF_MEMORY = re.compile(rb"MemoryError[^\r]*|the reply broke off")
+MORNING = demo.START + 9 * 3600
+_SENSOR = Sensor(map="eko", address=1)
 
 
 @dataclass
 class Outcome:
-    reboots: int = 0
+    reboots: int = 0  # other than those asked for
     late_ms: int = 0
     readings: int = 0
     lost_readings: int = 0  # other than to a command that is meant to pause the campaign
     largest_block: int = 1 << 30  # bytes, the least seen
     free: int = 1 << 30
     pauses: list[tuple[float, float]] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)  # of commands, also where a repeat then succeeded
+
+
+class _WatchedPort(BenchPort):
+    """Notes each lack of memory that the station tells of, which a host would hide by asking again."""
+
+    def __init__(self, board: Emulator, failures: list[str]) -> None:
+        super().__init__(board)
+        self._failures, self._line = failures, b""
+
+    def read(self, timeout: float) -> bytes:
+        data = super().read(timeout)
+        *lines, self._line = (self._line + data).split(b"\n")
+        self._failures += [found[0].decode() for line in lines if (found := _SHORT_OF_MEMORY.search(line))]
+        return data
 
 
 def full_table(method: str, channels: int, **keys: Any) -> Campaign:
@@ -72,19 +94,50 @@ def _type_status(board: Emulator) -> None:
         board.run(0.2)
         if b"\nzero: " in (text := text + board.receive()):
             return
-    raise TimeoutError(f"the typed status did not end: {text[-200:]!r}")
+    raise InputError(f"the typed status did not end: {text[-200:]!r}")
 
 
 def _reconfigure(link: Link, campaign: Campaign) -> None:
     link.ask("stop")
     campaign.cloud_threshold -= 1
-    operations.configure(link, campaign)
+    try:
+        operations.configure(link, campaign)
+    finally:
+        link.ask("start")
+
+
+def _offer_too_much(link: Link, campaign: Campaign) -> None:
+    """The set-up in force must outlast one that loads much other code, and is then refused."""
+    tracked = full_table("g167-shade", 20, station={"interval": 5, "modbus": {}})
+    tracked.instrument[-1] = tracked.instrument[-1].model_copy(update={"channel": None, "modbus": _SENSOR})
+    link.ask("stop")
+    try:
+        operations.configure(link, tracked)
+    except Refusal as refusal:
+        if "too little memory" not in str(refusal):
+            raise
+    else:
+        operations.configure(link, campaign)
     link.ask("start")
 
 
 def _give(command: str, board: Emulator, link: Link, campaign: Campaign, archive: Archive) -> None:
     if command == "status":
-        link.ask("status")
+        if "memory" in (failure := link.ask("status")["failure"]):
+            raise InputError(failure)
+    elif command == "stop":
+        link.ask("stop")
+        link.ask("start")
+    elif command == "reboot":
+        board.power_off()
+        board.run(1)
+        board.power_on()
+        board.run(3)
+    elif command == "notes":  # they fill the diagnostic log
+        for _ in range(8):
+            link.ask(f"note {operations.upload(link, 'The domes were cleaned, and the desiccant was changed.')}")
+    elif command == "too large":
+        _offer_too_much(link, campaign)
     elif command == "typed status":
         _type_status(board)
     elif command == "pull":
@@ -97,30 +150,34 @@ def _give(command: str, board: Emulator, link: Link, campaign: Campaign, archive
 
 def _count_readings(archive: Archive, interval: int, since: float, outcome: Outcome) -> None:
     taken = {reading.time for run in runs_of(archive) for reading in run.readings if reading.time > since}
-    missing = set(range(min(taken), max(taken), interval)) - taken
+    missing = set(range(min(taken, default=0), max(taken, default=0), interval)) - taken
     lost = [time for time in missing if not any(start - 3 < time < end + 5 for start, end in outcome.pauses)]
     outcome.readings, outcome.lost_readings = len(taken) + len(lost), len(lost)
 
 
 def pester(campaign: Campaign, commands: list[str], extra: dict[str, bytes], folder: Path, pause: float) -> Outcome:
     """Give those commands, up to `pause` seconds apart. `extra` holds the libraries and `heap.boot_file`."""
-    built, chance, outcome = scenario.build(campaign, _MORNING), random.Random(0), Outcome()
+    built, chance, outcome = scenario.build(campaign, MORNING), random.Random(0), Outcome()
     flash = images.flashed(_after_two_series(built, extra))
     with closing(Emulator(built.bench, flash=flash)) as board, open_archive(folder / "pestered", True) as archive:
-        link, began = demo.begin(board, campaign), built.bench.time
+        board.power_on()
+        link, began = Link(_WatchedPort(board, outcome.failures)), built.bench.time
         for command in commands:
             board.run(chance.uniform(0, pause))
             if command == "configure":  # a new set-up counts its lateness afresh
-                outcome.late_ms = max(outcome.late_ms, link.ask("status")["late_ms"])
+                outcome.late_ms = max(outcome.late_ms, link.ask("status").get("late_ms", 0))
             start = built.bench.time
-            _give(command, board, link, campaign, archive)
+            try:
+                _give(command, board, link, campaign, archive)
+            except InputError as error:
+                outcome.failures.append(f"{command}: {error}")
             if command in _BREAKS_A_SERIES:
                 outcome.pauses.append((start, built.bench.time))
             block, free = heap.largest_block(board)
             outcome.largest_block, outcome.free = min(outcome.largest_block, block), min(outcome.free, free)
         board.run(campaign.station.interval + 5)
-        outcome.late_ms = max(outcome.late_ms, link.ask("status")["late_ms"])
+        outcome.late_ms = max(outcome.late_ms, link.ask("status").get("late_ms", 0))
         pull(link, archive)
-        outcome.reboots = board.boots - 1
+        outcome.reboots = board.boots - 1 - commands.count("reboot")
         _count_readings(archive, campaign.station.interval, began, outcome)
     return outcome

@@ -1,6 +1,8 @@
 """A stored set-up, checked. Its values are kept as they were written, since certificates record their hash."""
 
 import math
+import zlib
+from base64 import b64decode
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -79,6 +81,16 @@ def _require(table: dict[str, Any], tests: dict[str, Test]) -> None:
         raise Malformed(f"has no valid {', '.join(keys)}")
 
 
+def _expanded(config: dict[str, Any]) -> dict[str, Any]:
+    """Format 3 is a configuration of format 1 or 2, compressed."""
+    if config.get("format") != 3:
+        return config
+    try:
+        return decode_json(zlib.decompress(b64decode(config["zlib"], validate=True)))
+    except (KeyError, TypeError, ValueError, zlib.error):
+        raise Malformed("has no valid zlib") from None
+
+
 def _flaws(config: dict[str, Any]) -> tuple[str, ...]:
     flaws = _failing(config, _WANTED)
     for entry in config["instruments"]:
@@ -102,7 +114,7 @@ class Setup:
         """Raises Malformed where no reading can be understood by it."""
         fields = decode_json(payload)
         _require(fields, _NEEDED_HEAD)
-        config = fields["config"]
+        config = _expanded(fields["config"])
         _require(config, _NEEDED)
         for entry in config["instruments"]:
             newer = config.get("format") == 2

@@ -1,5 +1,6 @@
 """The firmware as bytecode in one file, which takes far less flash and heap than its source."""
 
+import re
 import struct
 import subprocess
 import tempfile
@@ -13,6 +14,7 @@ import mpy_cross
 from ...errors import InputError
 from ...resources import BOARDS, board_files
 from .condensing import condense, short_names
+from .interning import names_in_bytecode, with_names
 from .renaming import renamed
 
 MPY_VERSION = 6
@@ -49,6 +51,18 @@ def pack(files: dict[str, bytes]) -> bytes:
     return struct.pack("<4sBH", b"PYRP", 1, len(index)) + index + b"".join(parts.values())
 
 
+def _names_module(files: dict[str, bytes]) -> bytes:
+    """Return the module that firmware/packed.py loads first. It has the names of the modules that come and go."""
+    sources = {name: path.read_text(encoding="utf-8") for name, path in board_files("pico").items()}
+    passing = {name for text in sources.values() for name in re.findall(r"heap\.unload\((\w+)\)", text)}
+    for name, text in sources.items():  # the self-test borrows drivers
+        if name.startswith("station/console/"):
+            passing.update(re.findall(r"from \.\.drivers(?:\.| import )([a-z]\w+)", text))
+    modules = [f"_{module}" for module in passing if f"_{module}.mpy" in files]
+    names = {name for module in modules for name in [module.encode(), *names_in_bytecode(files[f"{module}.mpy"])]}
+    return with_names(compile_source(b"", f"{_MOUNT}/_names.mpy", Path("names.py")), sorted(names))
+
+
 @cache
 def _packed_station() -> bytes:
     paths = {name: path for name, path in board_files("pico").items() if name.startswith("station/")}
@@ -63,7 +77,8 @@ def _packed_station() -> bytes:
         return target, compile_source(renamed(text, chosen).encode(), f"{_MOUNT}/{target}", paths[name])
 
     with ThreadPoolExecutor() as pool:
-        return pack(dict(pool.map(compiled, condensed)))
+        files = dict(pool.map(compiled, condensed))
+    return pack(files | {"_names.mpy": _names_module(files)})
 
 
 @cache

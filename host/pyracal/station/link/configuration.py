@@ -3,6 +3,8 @@
 A key that has its default is left out, so that a campaign which needs nothing new is sent as it always was.
 """
 
+import zlib
+from base64 import b64encode
 from typing import Any
 
 from ...campaign import Campaign, Instrument, ranges
@@ -10,9 +12,12 @@ from ...campaign.modbus import Bus, Map, expected_serials
 from ...campaign.rules import refusal
 from ...campaign.station import Pt100, Station, Thermistor
 from ...errors import InputError, suggestion
+from .protocol import in_json
 
 Fields = dict[str, Any]
 
+MOST_BYTES = 3200  # with the chips' gains, a configuration must fit one journal record
+_WINDOW_BITS = 10  # the station needs a block of heap of that size to expand it
 _NEGLIGIBLE_OHMS = 1000  # the input current gives 2 µV across it
 _SINCE_FORMAT_2 = {"supply", "series_resistance", "bias_resistance", "modbus"}
 _KEYS_OF_FORMAT_1 = {"serial", "role", "channel", "sensitivity", "detector"}
@@ -160,4 +165,20 @@ def station_config(campaign: Campaign) -> Fields:
         {key: value for key, value in entry.items() if (key, value) != ("role", "test")}
         for entry in config["instruments"]
     ]
-    return config | {"format": 2, "instruments": short}  # the station takes only 3,200 bytes
+    return config | {"format": 2, "instruments": short}
+
+
+def as_sent(campaign: Campaign, config: Fields) -> Fields:
+    """Return the configuration itself where the station has room for it, and otherwise its compressed form."""
+    text = in_json(config)
+    if len(text) <= MOST_BYTES:
+        return config
+    compressed = {"format": 3, "zlib": b64encode(zlib.compress(text, 9, _WINDOW_BITS)).decode()}
+    if (size := len(in_json(compressed))) > MOST_BYTES:
+        serials = sum(len(entry["serial"].encode()) for entry in config["instruments"])
+        raise InputError(
+            f"{campaign.path}: the station's set-up takes {size:,} bytes when compressed, and a station holds"
+            f" {MOST_BYTES:,}; shorten the serials, which have {serials:,} bytes, or use fewer instruments"
+            " or Modbus maps"
+        )
+    return compressed

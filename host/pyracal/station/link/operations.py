@@ -1,6 +1,5 @@
 """What a host does to a station that takes more than one command."""
 
-import json
 import time
 from base64 import b64encode
 from binascii import crc32
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import reserving
 from .ports import PortBusy, SerialPort, find_port
-from .protocol import GIVES_UP_S, Link, Refusal
+from .protocol import GIVES_UP_S, Link, Refusal, in_json
 
 if TYPE_CHECKING:
     from ...campaign import Campaign
@@ -53,7 +52,7 @@ def left_alone(port: str, say: Callable[[str], None]) -> Iterator[None]:
 
 def upload(link: Link, value: object) -> str:
     """Send JSON in pieces. Return the check that the command which uses it must quote."""
-    text = json.dumps(value, separators=(",", ":"), sort_keys=True, ensure_ascii=False).encode()
+    text = in_json(value)
     for offset in range(0, len(text), _UPLOAD_BYTES):
         link.ask(f"put {offset} {b64encode(text[offset : offset + _UPLOAD_BYTES]).decode()}")
     return f"{crc32(text):08x}"
@@ -61,16 +60,16 @@ def upload(link: Link, value: object) -> str:
 
 def configure(link: Link, campaign: "Campaign") -> int:
     """Return the number of the set-up now in force."""
-    from .configuration import station_config
+    from .configuration import as_sent, station_config
 
     config = station_config(campaign)
     try:
-        return int(link.ask(f"configure {upload(link, config)}")["setup"])
-    except Refusal:
-        if config.pop("zero", None) is None:
+        return int(link.ask(f"configure {upload(link, as_sent(campaign, config))}")["setup"])
+    except Refusal as refusal:
+        if "stop it first" not in str(refusal) or config.pop("zero", None) is None:
             raise
         # pyracal 0.1 left that key out. A station that runs the campaign as it was sent then accepts it again.
-        return int(link.ask(f"configure {upload(link, config)}")["setup"])
+        return int(link.ask(f"configure {upload(link, as_sent(campaign, config))}")["setup"])
 
 
 def _sample_clock(link: Link) -> tuple[float, dict[str, Any]]:

@@ -28,6 +28,11 @@ class Unanswered(InputError):
     """No sound reply came, however often the request was repeated, or the port has gone."""
 
 
+def in_json(value: object) -> bytes:
+    """Return a value as it is uploaded."""
+    return json.dumps(value, separators=(",", ":"), sort_keys=True, ensure_ascii=False).encode()
+
+
 def frame(number: int, command: str) -> bytes:
     """The leading line end finishes whatever noise or a person has left on the line."""
     body = f"@{number} {command}".encode()
