@@ -27,6 +27,8 @@ _NOTHING = (0, 0, 0, 0, 0, 0, 0, 90, 0, 0, 0)
 class Needs:
     """A method's minimum. `parts` has the bits of the parts of the day; `heights` is a range of elevations."""
 
+    __made_later__ = True
+
     def __init__(self, series: int, days: int = 0, parts: int = 0, heights: int = 0, zero: bool = False) -> None:
         self.series = series + (1 + series // 10 if days else 0)  # an indoor run has a fixed length
         self.days = days
