@@ -79,8 +79,10 @@ def largest(random_letters: int = 24) -> Campaign:
         entry["thermistor"] = {"channel": next(channels), "series": 100000, "steinhart_hart": curve}
         next(channels)  # its second pin
     for channel in list(channels)[:27]:
-        kind = chance.choice([(9, {"resistance": chance.randrange(2000, 45000)}), (200, {"detector": "photodiode"})])
-        instruments.append({"channel": channel, "sensitivity": round(kind[0] * chance.uniform(0.8, 1.2), 2)} | kind[1])
+        diode = chance.random() < 0.5
+        own: dict[str, Any] = {"detector": "photodiode"} if diode else {"resistance": chance.randrange(2000, 45000)}
+        sensitivity = round((200 if diode else 9) * chance.uniform(0.8, 1.2), 2)
+        instruments.append({"channel": channel, "sensitivity": sensitivity} | own)
     known = [{"role": role, "uncertainty": 1} for role in METHODS["g167-sum"].needs]
     roles = [{"role": "test"}] * (len(instruments) - len(known)) + known
     fields = {
