@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from helpers import DAY, HOUR, MORNING, codes, wired
+from helpers import DAY, HOUR, MORNING, calibrated, codes, wired
 from pyracal import InputError, times
 
 INTERVAL = 30
@@ -58,10 +58,15 @@ def fast_clock(rig):
 def test_a_setting_of_the_clock_is_logged_on_a_full_flash(fast_clock, pulled_first):
     fill(fast_clock)
     if pulled_first:
+        fast_clock.runtime.run(600)
         fast_clock.pull(confirm=False)
+        fast_clock.runtime.run(60)
+        fast_clock.link.ask(f"confirm {fast_clock.link.hello['journal']} {fast_clock.status()['journal']['stored']}")
+        fast_clock.runtime.run(120)
     set_clock(fast_clock)
     found = finding(fast_clock, "clock-was-wrong")
     assert found["departure"] and re.search(r"Set clock_offset = -(599|600|601) ", found["text"])
+    assert "cannot" not in found["text"]
 
 
 def test_a_setting_by_the_gps_outlives_a_power_cut_straight_after_it(station):
@@ -98,6 +103,27 @@ def test_the_pull_that_ends_a_campaign_tells_of_dropped_records_once(rig, option
     assert first.exit_code == 3 and HOUR / INTERVAL <= count <= 1.3 * HOUR / INTERVAL
     assert second.exit_code == 0 and "was full" not in second.stdout
     assert is_full(rig) == bool(options) and dropped(rig) == count
+
+
+def use_up_the_reserve(rig):
+    with pytest.raises(InputError, match="pull without --no-confirm"):
+        for _ in range(300):
+            set_clock(rig)
+
+
+def test_a_result_tells_of_dropped_records_though_the_reserve_is_used_up_and_nothing_is_confirmed(rig):
+    fill(rig)
+    use_up_the_reserve(rig)
+    assert rig.pull(confirm=False).dropped
+    assert "flash-was-full" in codes(calibrated(rig.scenario.campaign.path))
+
+
+def test_pulls_that_confirm_nothing_do_not_use_up_the_reserve(rig):
+    fill(rig)
+    for _ in range(100):
+        rig.runtime.run(INTERVAL)
+        rig.pull(confirm=False)
+    set_clock(rig)
 
 
 def test_the_count_outlives_a_power_cut_and_a_pull_months_later(rig):

@@ -133,7 +133,7 @@ class Campaign:
         """Set the clock, but never unlogged: only the log can show that earlier readings were stamped wrong."""
         await self._gate.wait(1500)
         if self._clock.known and not self._journal.takes_vital():
-            raise Refused("the flash is full, so the setting could not be logged; pull, then set the clock")
+            raise Refused("the flash is full, so the setting could not be logged; first pull without --no-confirm")
         ahead = self._clock.set(millis, tick)
         self._report("clock-set", "%s by %s" % ("was unset," if ahead is None else "%d ms ahead, set" % ahead, source))
         self._journal.flush()  # before the clock chip takes the time

@@ -44,12 +44,16 @@ def flashes(campaign: "Campaign", clock: "Clock", journal: "Journal", resets: "R
 
 
 def report_dropped(journal: "Journal", report: "Report") -> None:
-    """Move the count of dropped records into the log, where there is room for it."""
-    if journal.dropped and journal.takes_vital():
-        kept = "; every boot was logged" if journal.full else ""  # as the reserve has not run out
+    """Move the count of dropped records into the log, where there is room for it.
+
+    While the flash stays full, that is done only when it doubles the count there, so that pulls spare the reserve.
+    """
+    if journal.dropped and journal.takes_vital() and journal.dropped >= journal.dropped_logged:
+        kept = "" if journal.vital_dropped else "; every boot was logged"
         report("records-dropped", "%d, while the flash was full%s" % (journal.dropped, kept))
         journal.flush()
-        journal.dropped = 0
+        journal.dropped_logged += journal.dropped
+        journal.dropped, journal.vital_dropped = 0, False
         journal.save_dropped()
 
 
@@ -59,9 +63,9 @@ async def keep_journal(journal: "Journal", gate: "Gate", report: "Report") -> No
         if journal.waiting_ms() >= _FLUSH_MS:
             await gate.wait()
             journal.flush()
-        if journal.dropped and not journal.full:
+        if journal.dropped and not journal.dropped_logged:  # it has just become full, or has room again
             await gate.wait()
             report_dropped(journal, report)
-        elif journal.dropped_unsaved():
+        if journal.dropped_unsaved():
             await gate.wait()
             journal.save_dropped()

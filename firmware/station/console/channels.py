@@ -38,7 +38,7 @@ async def check(chip: "Ads1263", setup: "Setup", instrument: "Instrument", per_c
     code, fault = await single.convert(chip, instrument.input.mux)
     microvolts = code / 16 * per_count
     if await wires.is_open(chip, instrument):
-        return "FAIL", _OPEN + (", and that it gives under 2.5 V" if wires.bypassed(instrument) else "")
+        return "FAIL", _OPEN
     if fault & faults.OVERLOAD:
         return "FAIL", "more than its range of %d mV; give its sensitivity or full_scale" % (78.125 * instrument.step)
     if fault:

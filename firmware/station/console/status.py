@@ -97,7 +97,9 @@ class Status:
         if self._resets.safe_mode:
             found.append("it kept resetting, last after: %s. It tries again within the hour" % self._resets.cause)
         if book.full:
-            found.append("the flash is full, and %d records since the last pull were not kept; pull now" % book.dropped)
+            found.append(
+                "the flash is full, and %d records were not kept; pull now" % (book.dropped + book.dropped_logged)
+            )
         elif sequence and book.space() < (_WARN_DAYS if sequence.outdoors else 1) * sequence.daily_bytes():
             left = "%d days" % _WARN_DAYS if sequence.outdoors else "a day"  # an indoor run is over within hours
             found.append("the flash has room for under %s; pull soon" % left)

@@ -58,6 +58,8 @@ class Journal:
         self.full = False
         self.dropped = self._load_number("dropped")  # records lost to a full flash, and not yet logged as lost
         self._dropped_saved = self.dropped
+        self.dropped_logged = 0  # those that have been logged as lost since it became full
+        self.vital_dropped = False  # since boot; a boot's own record is vital too
         self._pending: list[bytes | bytearray] = []
         self._waiting = 0  # bytes in that
         self._file: BinaryIO | None = None
@@ -90,6 +92,7 @@ class Journal:
             self._close()
         if not (self._room(size) or in_reserve):
             self.dropped += 1
+            self.vital_dropped |= vital
             return 0
         if not self._pending:
             self._since = ticks_ms()
@@ -120,7 +123,7 @@ class Journal:
             os.remove(frames.path(self._bases.pop(0)))
             self._free = _free_bytes()
             crowded = False  # one at a time, as an older firmware may have left hundreds
-        self.full = False
+        self.full, self.dropped_logged = False, 0
         return True
 
     def takes_vital(self) -> bool:

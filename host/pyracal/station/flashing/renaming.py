@@ -17,7 +17,7 @@ from collections.abc import Iterator
 # Names of the firmware's that MicroPython's own objects, logging or datetime have too. A test holds it to the stubs.
 FOREIGN = set(
     """
-    _loop _state _value add append cancel clear code collect count day days discard drive empty end feed flush full
+    _loop _state _value add append cancel clear code collect count day days discard done drive empty end feed flush full
     function handlers hour idle index items key memory minute now off on parity path put read release replace scan
     second seconds send serial size start state step stop text threshold values wait walk write
     """.split()
