@@ -13,7 +13,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pyracal.bench.rp2040 import crowding, heap, pestering
+import crowding
+import pestering
+
+from pyracal.bench.rp2040 import heap
 from pyracal.station.flashing.install import library_files
 
 SETUPS = [(method, channels) for channels in (40, 20) for method in ("iso9847-Ia", "g167-sum")]

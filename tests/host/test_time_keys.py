@@ -94,7 +94,7 @@ def test_a_key_that_has_no_bearing_is_noted(form, keys, tmp_path):
 
 def test_no_certificate_prints_such_notes(tmp_path):
     findings = read(tmp_path, table("%FT%T+02:00"), sheet="June", station="A").findings
-    assert [re.search("sheet|timezone|station", finding.text)[0] for finding in findings] == [
+    assert [re.search("sheet|timezone|station", finding.with_advice)[0] for finding in findings] == [
         "sheet",
         "timezone",
         "station",

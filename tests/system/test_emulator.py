@@ -5,6 +5,7 @@ import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pestering
 import pytest
 
 from helpers import MORNING, pyracal, refusal, wired
@@ -12,7 +13,7 @@ from pyracal import calibrate
 from pyracal.bench import demo, scenario
 from pyracal.bench.cpython import Processor
 from pyracal.bench.flash import BLOCKS, Flash
-from pyracal.bench.rp2040 import Emulator, images, pestering, probes
+from pyracal.bench.rp2040 import Emulator, images, probes
 from pyracal.bench.serve import Endpoint, serve
 from pyracal.campaign.write import to_toml
 from pyracal.data.archive.store import open_archive

@@ -4,6 +4,8 @@ import contextlib
 import tomllib
 from pathlib import Path
 
+import crowding
+import pestering
 import pytest
 
 from helpers import MORNING, SITE, modbus_sensors, wired
@@ -11,7 +13,7 @@ from pyracal import InputError, loading
 from pyracal.bench import demo, scenario
 from pyracal.bench.campaigns import demo_campaign
 from pyracal.bench.cpython import Processor
-from pyracal.bench.rp2040 import Emulator, crowding, heap, images, pestering
+from pyracal.bench.rp2040 import Emulator, heap, images
 from pyracal.bench.runtime import BenchPort
 from pyracal.campaign.write import to_toml
 from pyracal.data.archive.store import open_archive

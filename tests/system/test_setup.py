@@ -6,11 +6,11 @@ import zlib
 from base64 import b64encode
 from binascii import crc32
 
+import crowding
 import pytest
 
 from helpers import HOUR, REFERENCE, running, wired
 from pyracal import InputError
-from pyracal.bench.rp2040 import crowding
 from pyracal.data.archive.journal import Malformed
 from pyracal.data.archive.setups import Setup
 from pyracal.station.link import operations

@@ -15,8 +15,9 @@ def together(campaign: Campaign, tables: list[Readings]) -> Readings:
     """`tables` has one for each [[data]]."""
     for number, (data, table) in enumerate(zip(campaign.data, tables, strict=True), 1):
         if unused := data.keys_for_other_source:
-            text = f"[[data]] {number}: not used with {'files' if data.files else 'an archive'}: {', '.join(unused)}."
-            table.findings.append(Finding("file-read", text, note=True, internal=True))
+            text = f"Some keys have no bearing on {'files' if data.files else 'an archive'}, and were not used."
+            advice = f"In [[data]] {number}: {', '.join(unused)}."
+            table.findings.append(Finding("file-read", text, note=True, advice=advice, internal=True))
     if len(tables) == 1:
         return tables[0]
     first = _base(campaign, tables)

@@ -24,7 +24,7 @@ def to_utc(stamps: Stamps, lines: Integers, layout: Layout, data: Data) -> tuple
     if stamps.offset is not None:
         time = stamps.wall - stamps.offset
         if data.timezone and zone and _differs(stamps.wall, time, zone):
-            text = f"its times state their own offset, so timezone = {data.timezone!r} was not applied to them."
+            text = f"its times state their own offset, so the timezone {data.timezone!r} was not applied to them."
             layout.remark_aside(text, "If that offset is wrong, correct it with clock_offset.")
         bounds = [(bound.replace(tzinfo=bound.tzinfo or zone) if bound else None, side) for bound, side in bounds]
     elif zone is None:

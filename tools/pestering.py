@@ -7,23 +7,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ... import loading
-from ...calibration.methods import METHODS
-from ...campaign import Campaign
-from ...campaign.modbus import Sensor
-from ...campaign.write import to_toml
-from ...data.archive.runs import runs_of
-from ...data.archive.store import Archive, open_archive
-from ...errors import InputError
-from ...station.link import operations
-from ...station.link.protocol import Link, Refusal
-from ...station.link.pull import pull
-from .. import demo, scenario
-from ..cpython import Processor
-from ..flash import Flash
-from ..runtime import BenchPort
-from . import heap, images
-from .emulator import Emulator
+from pyracal import loading
+from pyracal.bench import demo, scenario
+from pyracal.bench.cpython import Processor
+from pyracal.bench.flash import Flash
+from pyracal.bench.rp2040 import heap, images
+from pyracal.bench.rp2040.emulator import Emulator
+from pyracal.bench.runtime import BenchPort
+from pyracal.calibration.methods import METHODS
+from pyracal.campaign import Campaign
+from pyracal.campaign.modbus import Sensor
+from pyracal.campaign.write import to_toml
+from pyracal.data.archive.runs import runs_of
+from pyracal.data.archive.store import Archive, open_archive
+from pyracal.errors import InputError
+from pyracal.station.link import operations
+from pyracal.station.link.protocol import Link, Refusal
+from pyracal.station.link.pull import pull
 
 COMMANDS = ("status", "typed status", "pull", "selftest", "configure")
 FURTHER_COMMANDS = ("stop", "reboot", "notes", "too large")

@@ -7,17 +7,19 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ... import loading
-from ...calibration.methods import METHODS
-from ...campaign import Campaign
-from ...campaign.modbus import MAKERS
-from ...campaign.write import to_toml
-from ...station.link import operations
-from ...station.link.protocol import Link, Refusal
-from .. import scenario
-from ..runtime import BenchPort
-from . import images, pestering
-from .emulator import Emulator
+import pestering
+
+from pyracal import loading
+from pyracal.bench import scenario
+from pyracal.bench.rp2040 import images
+from pyracal.bench.rp2040.emulator import Emulator
+from pyracal.bench.runtime import BenchPort
+from pyracal.calibration.methods import METHODS
+from pyracal.campaign import Campaign
+from pyracal.campaign.modbus import MAKERS
+from pyracal.campaign.write import to_toml
+from pyracal.station.link import operations
+from pyracal.station.link.protocol import Link, Refusal
 
 _CHANNELS = 20
 _SITE = {"latitude": 39.742, "longitude": -105.18, "altitude": 1829}
