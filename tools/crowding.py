@@ -22,6 +22,7 @@ from pyracal.station.link import operations
 from pyracal.station.link.protocol import Link, Refusal
 
 _CHANNELS = 20
+_MAPS = [name for name, registers in MAKERS.items() if registers.signal]
 _SITE = {"latitude": 39.742, "longitude": -105.18, "altitude": 1829}
 _TRACKER = {"steps_per_degree": 5, "azimuth_limits": [-135, 135]}
 
@@ -40,7 +41,7 @@ def drawn(seed: int, left_out: int) -> Campaign:
         {"role": role, "sensitivity": 9.87, "uncertainty": 1, "channel": next(channels)} for role in roles
     ]
     tests: list[dict[str, Any]] = [
-        {"modbus": {"map": chance.choice(list(MAKERS)), "address": address}}
+        {"modbus": {"map": chance.choice(_MAPS), "address": address}}
         for address in range(1, 1 + chance.choice([0, 0, 1, 4]) * ("tracker" not in station))
     ]
     tests += [
@@ -74,7 +75,7 @@ def largest(random_letters: int = 24) -> Campaign:
     chance, channels = random.Random(0), iter(range(1, 41))
     instruments: list[dict[str, Any]] = []
     for address in range(1, 14):
-        sensor = {"map": list(MAKERS)[address % 3], "address": address, "stored_serial": chance.randrange(1, 60000)}
+        sensor = {"map": _MAPS[address % len(_MAPS)], "address": address, "stored_serial": chance.randrange(1, 60000)}
         instruments.append({"modbus": sensor})
     for entry in instruments[:6]:
         curve = [round(term * chance.uniform(0.99, 1.01), 11) for term in (1.0295e-3, 2.391e-4, 1.568e-7)]
