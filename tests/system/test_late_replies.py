@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from helpers import REFERENCE
+from helpers import MORNING, REFERENCE, modbus_sensors
 from pyracal.data.archive import details
 from pyracal.data.readings import own_irradiance, own_temperature
 
@@ -156,3 +156,18 @@ def test_the_self_test_names_a_sensor_whose_replies_cannot_be_told_apart(station
     rig.runtime.run(3 * INTERVAL)
     (failure,) = [text for _, verdict, text in rig.link.ask("selftest", 60) if verdict == "FAIL"]
     assert "another length" in failure
+
+
+def test_a_sensor_that_there_was_no_time_to_ask_is_not_said_to_be_silent(station):
+    """The tracker's long moves at the start leave the bus little time."""
+    instruments = [
+        {"serial": role, "role": role, "sensitivity": 9, "uncertainty": 1} for role in ("pyrheliometer", "diffuse")
+    ]
+    instruments = [entry | {"channel": channel} for channel, entry in enumerate(instruments, 1)]
+    rig = station("g167-sum", at=MORNING + 17, instrument=instruments + modbus_sensors(13, "kipp-zonen"))
+    told = []
+    for _ in range(40):
+        rig.runtime.run(5)
+        told += rig.status()["problems"]
+    assert any("in time" in text for text in told) and not any("does not answer" in text for text in told)
+    assert not rig.status()["problems"]

@@ -121,6 +121,8 @@ class Sensor:
             text = "holds the serial %d; check the addresses, or give stored_serial" % self.stored_serial()
         elif self.fault == ALARM:
             text = "flags its own reading (status %Xh); see its manual" % self.status()
+        elif self.fault == NO_DATA and not self.failed:
+            text = "was not asked in time, as while the tracker moves far or other sensors fail"
         else:
             text = _TROUBLES[self.fault]
         return "%s, at Modbus address %d, %s" % (self.serial, self.node.address, text)
