@@ -68,7 +68,7 @@ class _Pull:
         listing = link.ask("segments")
         self.identity: str = listing["journal"]
         self.stored: int = listing["stored"]
-        self.unlogged: int = listing.get("dropped", 0)  # dropped records, whose count the log has no room for
+        self.unlogged: int = listing.get("dropped", 0)  # dropped records that its log does not yet tell of
         held, sizes = archive.offsets(self.identity), dict(listing["segments"])
         ends = [*list(sizes)[1:], self.stored + 1]
         self.segments = [
@@ -183,7 +183,7 @@ def pull(
 def _round(
     link: Link, archive: Archive, progress: Callable[[int, int], None] | None, confirm: bool
 ) -> tuple[Pulled, int]:
-    """Copy what the station lists. Also return the count of dropped records that it could not log."""
+    """Copy what the station lists. Also return the count of dropped records that it has not logged."""
     work = _Pull(link, archive, progress)
     try:
         work.copy()
