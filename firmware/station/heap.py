@@ -54,6 +54,12 @@ def tight() -> bool:
     return _garbage < 8000
 
 
+def give_up_spare() -> None:
+    """Free the spare block, until the heap next settles."""
+    global _spare
+    _spare = None
+
+
 def open_file(path: str, mode: str) -> "Any":
     """Open a file, even where the free heap is all in small pieces.
 

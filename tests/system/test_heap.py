@@ -73,6 +73,11 @@ def test_a_stored_set_up_that_is_too_large_leaves_a_station_that_answers_and_tak
         assert len(link.ask("status")["instruments"]) == 6 and board.boots == 1
 
 
+def test_a_set_up_that_takes_the_last_block_of_the_heap_is_refused_by_name_too():
+    """`fullest` raises at any other refusal. With this seed, one set-up leaves no block of 256 bytes."""
+    assert crowding.fullest(1, heap.stand_in_libraries() | heap.boot_file(SMALL_HEAP))
+
+
 def test_the_most_nested_set_up_leaves_room_on_the_stack(tmp_path):
     """Another build of MicroPython may take more for each call."""
     main = board_files("pico")["main.py"].read_text("utf-8").replace("station.run(", "deeper(3, ")

@@ -73,7 +73,11 @@ class Setups:
                 return
         except MemoryError:
             missing = 0
-        self._drop()
+        try:
+            self._drop()
+        except MemoryError:  # it has left no block even for that; but now its sequence has been let go
+            heap.give_up_spare()
+            self._drop()
         from . import shortage
 
         heap.unload(shortage)
