@@ -25,7 +25,6 @@ SEARCH_SHARES = {"status": 4, "typed status": 2, "pull": 3, "stop": 2, "reboot":
 SEARCH_SHARES |= {"selftest": 1, "configure": 2, "too large": 1}
 SEEDS = 8
 PAUSE_S = 6
-SMALL_HEAP = heap.ESP32_HEAP - heap.ESP32_CACHES
 
 
 def shuffled(shares: dict[str, int], seed: int) -> list[str]:
@@ -35,7 +34,7 @@ def shuffled(shares: dict[str, int], seed: int) -> list[str]:
 
 
 def search(seed: int, libraries: dict[str, bytes]) -> bool:
-    extra = libraries | heap.boot_file(SMALL_HEAP)
+    extra = libraries | heap.boot_file(heap.ESP32_HEAP_LESS_CACHES)
     if not (campaign := crowding.fullest(seed, extra)):
         print(f"seed {seed}, {crowding.drawn(seed, 0).method}: refused at every size", flush=True)
         return True

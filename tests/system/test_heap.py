@@ -22,8 +22,6 @@ from pyracal.station.link import operations
 from pyracal.station.link.protocol import Link
 from pyracal.station.link.pull import pull
 
-SMALL_HEAP = heap.ESP32_HEAP - heap.ESP32_CACHES
-
 
 @pytest.mark.parametrize(
     ("campaign", "free"),
@@ -52,7 +50,7 @@ def mixed(analogue):
 def test_a_stored_set_up_that_is_too_large_leaves_a_station_that_answers_and_takes_a_smaller_one(tmp_path):
     """CPython has no end of heap, so it stands for an older firmware that accepted it."""
     built = scenario.build(mixed(11), MORNING)
-    files = images.file_system(heap.stand_in_libraries() | heap.boot_file(SMALL_HEAP))
+    files = images.file_system(heap.stand_in_libraries() | heap.boot_file(heap.ESP32_HEAP_LESS_CACHES))
     with contextlib.closing(Processor(built.bench, flash=files)) as older:
         demo.begin(older, built.campaign)
         older.run(700)
@@ -75,7 +73,7 @@ def test_a_stored_set_up_that_is_too_large_leaves_a_station_that_answers_and_tak
 
 def test_a_set_up_that_takes_the_last_block_of_the_heap_is_refused_by_name_too():
     """`fullest` raises at any other refusal. With this seed, one set-up leaves no block of 256 bytes."""
-    assert crowding.fullest(1, heap.stand_in_libraries() | heap.boot_file(SMALL_HEAP))
+    assert crowding.fullest(1, heap.stand_in_libraries() | heap.boot_file(heap.ESP32_HEAP_LESS_CACHES))
 
 
 def test_the_most_nested_set_up_leaves_room_on_the_stack(tmp_path):

@@ -7,7 +7,8 @@ from .emulator import Emulator
 
 ESP32_HEAP = 166000  # bytes free at boot, without PSRAM
 # Calculated: it mounts its flash again, with two caches of 1,024 bytes. Each open file has one more, as on a Pico.
-ESP32_CACHES = 2400
+_ESP32_CACHES = 2400
+ESP32_HEAP_LESS_CACHES = ESP32_HEAP - _ESP32_CACHES
 _PROBE_PIN = 28  # no function has it
 
 _BOOT = """\

@@ -32,7 +32,8 @@ class Visit:
 
 def _stamps(run: RunOutline, timing: Verdict) -> Floats:
     """Return the first and last stamp of each block, which show every long pause."""
-    return np.ravel([(block.earliest, block.latest) for block in run.blocks if timing.keeps(run, block.first)]) * 1.0
+    ends = [(block.earliest, block.latest) for block in run.blocks if timing.keeps(run, block.first)]
+    return np.array(ends, float).ravel()
 
 
 def _returns(stamps: list[Floats]) -> Floats:
